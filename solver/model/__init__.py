@@ -1,0 +1,1 @@
+"""The problem: cases, settings, plans, and the evaluator that prices them."""

@@ -1,0 +1,116 @@
+"""A case: places, offers and vehicles."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+ROUNDING = 1e-9
+"""The share by which a load or an emission may pass its limit: room for rounding in sums, no more."""
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The cost or the emission of one trip."""
+
+    fixed: float = 0.0
+    per_distance: float = 0.0
+    per_load: float = 0.0
+    load_exponent: float = 1.0
+    per_load_distance: float = 0.0
+
+    def __call__(self, distance: float, load: float) -> float:
+        bend = self.per_load * load**self.load_exponent if self.per_load else 0.0
+        return self.fixed + self.per_distance * distance + bend + self.per_load_distance * load * distance
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.fixed or self.per_distance or self.per_load or self.per_load_distance)
+
+    @property
+    def is_bent(self) -> bool:
+        """Whether it grows faster than the load."""
+        return self.per_load > 0 and self.load_exponent > 1
+
+
+@dataclass(frozen=True, eq=False)
+class Vehicle:
+    """A travel or goods vehicle. `leg_cost`, if any, holds a triangle for each leg: (place, place, 3)."""
+
+    name: str
+    cost: Formula = Formula()
+    emission: Formula = Formula()
+    cost_range: tuple[float, float] = (1.0, 1.0)
+    capacity: float = math.inf
+    leg_cost: Floats | None = None
+
+    def carries(self, load: float) -> bool:
+        return load <= self.capacity * (1 + ROUNDING)
+
+    @cached_property
+    def is_fuzzy(self) -> bool:
+        legs = self.leg_cost
+        return tuple(self.cost_range) != (1, 1) or (legs is not None and bool(np.ptp(legs, axis=2).any()))
+
+
+@dataclass(frozen=True)
+class Item:
+    """Something to buy, in whole units."""
+
+    name: str
+    demand: int
+    weight: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Everything about a problem but the policy. Place 0 is the depot.
+
+    `distance` is (place, place); `price` and `available` are (place, item); `coordinates` is (place, 2).
+    """
+
+    name: str
+    places: tuple[str, ...]
+    distance: Floats
+    items: tuple[Item, ...]
+    price: Floats
+    available: Ints
+    travel_vehicles: tuple[Vehicle, ...]
+    goods_vehicles: tuple[Vehicle, ...] = ()
+    coordinates: Floats | None = None
+
+    @cached_property
+    def demand(self) -> Ints:
+        return np.array([item.demand for item in self.items], dtype=np.int64)
+
+    @cached_property
+    def weight(self) -> Floats:
+        return np.array([item.weight for item in self.items], dtype=np.float64)
+
+    @cached_property
+    def stock(self) -> Ints:
+        """What a plan could buy at each place: nothing at the depot, and never more than the demand."""
+        stock = np.minimum(self.available, self.demand)
+        stock[0] = 0
+        return stock
+
+    @property
+    def total_load(self) -> float:
+        return float(self.demand @ self.weight)
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        return self.travel_vehicles + self.goods_vehicles
+
+    @property
+    def is_fuzzy(self) -> bool:
+        return any(vehicle.is_fuzzy for vehicle in self.vehicles)
+
+    @property
+    def emits(self) -> bool:
+        return not all(vehicle.emission.is_zero for vehicle in self.vehicles)

@@ -1,0 +1,68 @@
+"""A plan, its figures, and what a solver answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Stop:
+    """`travel_vehicle` drives the arriving leg.
+
+    `goods_vehicle` leaves here for the depot (direct) or follows on the arriving leg (along).
+    """
+
+    place: str
+    travel_vehicle: str
+    goods_vehicle: str | None = None
+    bought: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The stops in order, the depot last. With no demand there are none."""
+
+    shipping: str
+    stops: tuple[Stop, ...]
+
+
+class StopFigures(NamedTuple):
+    """One stop's share of a plan's figures. `load` is that of its goods vehicle."""
+
+    load: float
+    purchase_cost: float
+    travel_cost: float
+    transport_cost: float
+    cost_low: float
+    cost_mode: float
+    cost_high: float
+    emission: float
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A plan's worth. Purchase, travel and transport cost add up to `cost_mode`."""
+
+    purchase_cost: float
+    travel_cost: float
+    transport_cost: float
+    cost_low: float
+    cost_mode: float
+    cost_high: float
+    cost: float
+    emission: float
+    carbon_cost: float
+    paid_cost: float
+    stops: tuple[StopFigures, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    """`status` is optimal, feasible, infeasible or not_found; `reason` says why there is no plan."""
+
+    status: str
+    plan: Plan | None = None
+    figures: Figures | None = None
+    lower_bound: float | None = None
+    seconds: float = 0.0
+    reason: str | None = None

@@ -1,0 +1,187 @@
+"""From a case to the arrays of a search, and from its best route back to a plan."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.jit.dice import new_dice
+from solver.model.bounds import cheapest_purchase
+from solver.model.case import ROUNDING, Case, Floats, Formula, Vehicle
+from solver.model.plan import Plan, Stop
+from solver.model.setting import Goal, at_stance
+from solver.search import state
+from solver.search.state import COST, EMISSION, EXPONENT, PER_DISTANCE, PER_LOAD, Search
+
+SWAPS = 20
+TABULATED_LOADS = 2**15
+COVER_ENTRIES = 2**24
+"""The most entries of a `Cover`. A case with more distinct prices goes to the general search."""
+
+
+def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, cover: bool = True) -> Search:
+    """A search for a convex goal, with room for `parents` routes. `cover` allows the covering search."""
+    levels = _price_levels(case) if cover and not case.goods_vehicles else []
+    problem = _problem(case, goal, shipping == "along" and bool(case.goods_vehicles), bool(levels))
+    rows = _cover(case, levels)
+    places = len(case.places)
+    legs = np.zeros((places, places))
+    goods = problem.goods
+    tariff = state.Tariff(
+        legs=legs,
+        into=legs if problem.symmetric or not problem.covering else np.zeros_like(legs),
+        guide=np.zeros_like(legs) if problem.along else legs,
+        rates=np.zeros((len(goods.capacity), 3)),
+        bend=np.zeros(goods.bend.shape[1:]),
+    )
+    route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents)
+    scratch = state.Scratch(
+        order=np.zeros(places + 1, np.int64),
+        queue=np.zeros(places, np.int64),
+        waiting=np.zeros(places, np.int64),
+        pinned=np.full(places, -1, np.int64),
+        detour=np.zeros(places),
+        inside=np.zeros(places, np.float32),
+        choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
+        chosen=np.zeros(2 * places, np.int64),
+        swaps=np.zeros((SWAPS + 1, 5)),
+        trail=np.zeros((2, SWAPS + 1), np.int64),
+        seen=np.zeros(509),
+    )
+    walk = np.zeros(1, state.WALK)[0]
+    walk["price"], walk["shadow"] = -1.0, goal.credit + problem.least_price
+    return Search(problem, rows, tariff, route, store, scratch, walk, new_dice(seed))
+
+
+def best_plan(case: Case, search: Search, shipping: str) -> Plan | None:
+    """The plan in the BEST slot, unless it breaks a rule."""
+    store, route = search.store, search.route
+    if store.totals[state.BEST]["score"] >= state.WALL:
+        return None
+    for part in store:
+        part[state.WORKING] = part[state.BEST]
+    tour = route.tour[: route.totals["size"] + 2].tolist()
+    bought = route.bought.T
+    if search.problem.covering:
+        bought = cheapest_purchase(case.price, case.stock * (route.position > 0)[:, None], case.demand)
+    stops = []
+    for origin, place in zip(tour, tour[1:], strict=False):
+        basket = {item.name: int(n) for item, n in zip(case.items, bought[place].tolist(), strict=True) if n}
+        goods = None
+        if case.goods_vehicles and (basket or shipping == "along"):
+            goods = case.goods_vehicles[route.goods_by[origin if shipping == "along" else place]].name
+        stops.append(Stop(case.places[place], case.travel_vehicles[route.travel_by[origin]].name, goods, basket))
+    return Plan(shipping, tuple(stops))
+
+
+def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Problem:
+    total = case.total_load
+    # Weightless goods still need a vehicle, so they get a trace of a weight.
+    weight = np.where(case.weight > 0, case.weight, 1e-13 * max(total, 1.0))
+    travel = _fleet(case.travel_vehicles, goal.stance, 0.0)
+    goods = _fleet(case.goods_vehicles or (Vehicle("free"),), goal.stance, total)
+    legs = _least_legs(case, travel, goal.penalty) + (_least_legs(case, goods, goal.penalty) if along else 0)
+    scale = float(legs.mean()) or 1.0
+    emission = max(vehicle.emission(float(case.distance.mean()), total) for vehicle in case.vehicles)
+    np.fill_diagonal(legs, np.inf)
+    stock = case.stock.astype(np.float64)
+    usual_price = (case.price * stock).sum(axis=0) / np.maximum(stock.sum(axis=0), 1)
+    matrices = [case.distance, *travel.surcharge, *(goods.surcharge if along else ())]
+    return state.Problem(
+        along=along,
+        bent=any(vehicle.cost.is_bent or vehicle.emission.is_bent for vehicle in case.goods_vehicles),
+        covering=covering,
+        symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
+        flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),
+        cap=float(goal.cap),
+        penalty=float(goal.penalty),
+        credit=float(goal.credit),
+        limit=float(goal.limit) * (1 + ROUNDING / 2),
+        least_price=1e-7 * scale / (emission or 1.0),
+        tolerance=1e-11 * scale + 1e-14 * float(usual_price @ case.demand),
+        empty=float(weight.min()) / 2,
+        distance=np.require(case.distance, np.float64, ["C", "W"]),
+        near=np.argsort(legs, axis=1, kind="stable")[:, :-1].astype(np.uint16, order="C"),
+        price=np.array(case.price.T, np.float64, order="C"),
+        stock=np.array(stock.T, order="C"),
+        demand=case.demand.astype(np.float64),
+        weight=weight,
+        usual_price=usual_price,
+        bargains=np.argsort((case.price - usual_price) / weight, axis=1, kind="stable").astype(np.int64, order="C"),
+        travel=travel,
+        goods=goods,
+    )
+
+
+def _fleet(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> state.Fleet:
+    def row(formula: Formula, factor: float) -> list[float]:
+        linear = (formula.fixed, formula.per_distance, formula.per_load_distance, formula.per_load)
+        return [*(factor * term for term in linear), formula.load_exponent]
+
+    terms = np.array(
+        [[row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)] for v in vehicles],
+        dtype=np.float64,
+    )
+    capacity = np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
+    surcharge = np.zeros((0, 0, 0))
+    for index, vehicle in enumerate(vehicles):
+        if vehicle.leg_cost is not None:
+            if not surcharge.size:
+                surcharge = np.zeros((len(vehicles), *vehicle.leg_cost.shape[:2]))
+            surcharge[index] = at_stance(*np.moveaxis(vehicle.leg_cost, 2, 0), stance)
+    loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[:, None]
+    bend = [terms[:, kind, PER_LOAD] * loads ** terms[:, kind, EXPONENT] for kind in (COST, EMISSION)]
+    return state.Fleet(terms, capacity, surcharge, np.array(bend, order="C"))
+
+
+def _least_legs(case: Case, fleet: state.Fleet, price: float) -> Floats:
+    """Each leg by its best empty vehicle."""
+    least = np.full(case.distance.shape, np.inf)
+    for index, rates in enumerate(fleet.terms[:, COST] + price * fleet.terms[:, EMISSION]):
+        legs = rates[state.FIXED] + rates[PER_DISTANCE] * case.distance
+        np.minimum(least, legs + fleet.surcharge[index] if fleet.surcharge.size else legs, out=least)
+    return least
+
+
+def _price_levels(case: Case) -> list[Floats]:
+    """Each item's distinct prices, or nothing where a `Cover` would be too large or inexact."""
+    levels = [np.unique(price[stock > 0]) for price, stock in zip(case.price.T, case.stock.T, strict=True)]
+    fits = sum(map(len, levels)) * len(case.places) <= COVER_ENTRIES and case.demand.max() < 2**22
+    return levels if fits else []
+
+
+def _cover(case: Case, levels: list[Floats]) -> state.Cover:
+    item = np.repeat(np.arange(len(levels)), np.array([len(prices) for prices in levels], np.int64))
+    level = np.concatenate([[], *levels])
+    step = np.concatenate([[], *(np.diff(prices, append=prices[-1:]) for prices in levels)])
+    supply = np.array(case.stock.T[item] * (case.price.T[item] <= level[:, None]), np.float32, order="C")
+    markets, rows = np.nonzero(supply.T)
+    return state.Cover(
+        step=step,
+        need=case.demand[item].astype(np.float64),
+        reach=supply.max(axis=1).astype(np.float64),
+        supply=supply,
+        start=np.searchsorted(markets, np.arange(len(case.places) + 1)).astype(np.int64),
+        rows=rows.astype(np.uint32),
+        amounts=supply[rows, markets],
+    )
+
+
+def _routes(places: int, items: int, rows: int, slots: int) -> tuple[state.Route, state.Store]:
+    """The store, and the working route as views of its first slot."""
+    loaded, covered = (places, 0) if items else (0, places)
+    whole = {"tour": (places + 1,), "position": (places,), "stale": (loaded,)}
+    whole |= {"travel_by": (places,), "goods_by": (loaded,)}
+    real: dict[str, tuple[int, ...]] = dict.fromkeys(("bought", "more", "less"), (items, places))
+    real |= dict.fromkeys(("load", "aboard", "fare"), (loaded,))
+    real |= {"missing": (items,), "unmet": (rows,), "worth": (covered,), "relief": (covered,)}
+    views, blocks = {}, []
+    for shapes, kind in ((whole, np.int64), (real, np.float64)):
+        block, start = np.zeros((slots, sum(map(math.prod, shapes.values()))), kind), 0
+        for name, shape in shapes.items():
+            views[name] = block[state.WORKING, start : start + math.prod(shape)].reshape(shape)
+            start += math.prod(shape)
+        blocks.append(block)
+    totals = np.zeros(slots, state.TOTALS)
+    totals["score"] = np.inf
+    return state.Route(totals=totals[state.WORKING], **views), state.Store(blocks[0], blocks[1], totals)

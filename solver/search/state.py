@@ -1,0 +1,156 @@
+"""The arrays that a search works on. N is the number of places, K of items, V of vehicles.
+
+Local search minimises `cost + price * emission` at one shadow `price` at a time, so that each trip
+picks its vehicle alone. `vehicles.settle` then scores a route on the true objective.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.jit.dice import Dice
+from solver.model.case import Floats, Ints
+
+COST, EMISSION = 0, 1
+FIXED, PER_DISTANCE, PER_LOAD_DISTANCE, PER_LOAD, EXPONENT = range(5)
+
+WORKING, ACCEPTED, CHILD, BEST, POPULATION = range(5)
+"""Slots of the `Store`: the route being changed, the walk's place, its best, the best of all, parents."""
+
+WALL = 1e100
+"""Routes that break a rule score above this, the worse the more."""
+
+TOTALS = np.dtype(
+    [
+        ("size", "i8"),  # markets visited
+        ("bill", "f8"),
+        ("short", "f8"),  # units of demand not met
+        ("freight", "f8"),  # of all goods trips, at `price`
+        ("price", "f8"),
+        ("logistics", "f8"),  # travel and freight, at `price`
+        ("cost", "f8"),  # cost and emission with the vehicles that `settle` chose
+        ("emission", "f8"),
+        ("score", "f8"),
+    ]
+)
+WALK = np.dtype(
+    [
+        ("price", "f8"),  # what the tariff is set to
+        ("shadow", "f8"),  # the estimate of the right price
+        ("stride", "f8"),  # the last relative change of that estimate
+        ("heat", "f8"),  # a typical small loss of one step
+        ("steps", "i8"),  # of this round
+        ("steps_left", "i8"),
+        ("true_objective", "i8"),  # whether this round compares true scores, not priced ones
+        ("queued", "i8"),
+        ("stamp", "i8"),
+        ("work", "i8"),  # roughly, trips priced so far: a clock that repeats exactly
+    ]
+)
+
+
+class Fleet(NamedTuple):
+    terms: Floats  # (V, COST or EMISSION, term), costs read at the goal's stance
+    capacity: Floats  # (V,), infinite where the whole demand fits
+    surcharge: Floats  # (V, N, N) leg costs, or (0, 0, 0)
+    bend: Floats  # (COST or EMISSION, whole load, V): the power term, tabulated
+
+
+class Problem(NamedTuple):
+    along: bool
+    bent: bool  # some goods trip grows faster than its load
+    covering: bool  # goods move for nothing, and `Cover` is filled
+    symmetric: bool
+    flat: bool  # one rate and no limit: the priced objective is the true one
+    cap: float
+    penalty: float
+    credit: float  # at most the penalty
+    limit: float
+    least_price: float  # a trace of a price, so that of equal plans the cleaner wins
+    tolerance: float  # smaller gains are rounding
+    empty: float  # smaller loads are no load
+    distance: Floats  # (N, N)
+    near: NDArray[np.uint16]  # (N, N - 1): the other places, nearest first
+    price: Floats  # (K, N)
+    stock: Floats  # (K, N)
+    demand: Floats  # (K,)
+    weight: Floats  # (K,), above 0
+    usual_price: Floats  # (K,)
+    bargains: Ints  # (N, K): each market's items, best value for their weight first
+    travel: Fleet
+    goods: Fleet
+
+
+class Cover(NamedTuple):
+    """The bill as a sum over R rows, one for each item and price level: `step * unmet demand`."""
+
+    step: Floats  # (R,) to the item's next price; 0 marks its last row, where unmet demand is a shortage
+    need: Floats  # (R,)
+    reach: Floats  # (R,) the most that one market supplies
+    supply: NDArray[np.float32]  # (R, N) stock at or below the row's price
+    start: Ints  # (N + 1,) where each market's entries start in `rows` and `amounts`
+    rows: NDArray[np.uint32]
+    amounts: NDArray[np.float32]
+
+
+class Tariff(NamedTuple):
+    """Cost plus emission at the shadow price."""
+
+    legs: Floats  # (N, N) by the best travel vehicle
+    into: Floats  # (N, N) its transpose
+    guide: Floats  # (N, N) what tour moves go by: `legs`, with a half-laden goods trip if along
+    rates: Floats  # (V, 3) of goods vehicles: FIXED, PER_DISTANCE, PER_LOAD_DISTANCE
+    bend: Floats  # (whole load, V)
+
+
+class Route(NamedTuple):
+    """A plan in the making: views of the store's WORKING slot. Trips are indexed by where they start."""
+
+    totals: Any  # a TOTALS record
+    tour: Ints  # (N + 1,) depot, markets, depot
+    position: Ints  # (N,) in the tour, or -1
+    stale: Ints  # (N,) whether `more` and `less` are out of date
+    travel_by: Ints  # (N,)
+    goods_by: Ints  # (N,)
+    bought: Floats  # (K, N)
+    missing: Floats  # (K,) demand less purchases
+    load: Floats  # (N,) bought here
+    aboard: Floats  # (N,) on the goods trip from here
+    fare: Floats  # (N,) of that trip
+    more: Floats  # (K, N) cost of one more unit, delivered
+    less: Floats  # (K, N) saving of one unit less
+    unmet: Floats  # (R,) covering only, like the next two
+    worth: Floats  # (N,) what visiting a market takes off the bill
+    relief: Floats  # (N,) and off the shortage
+
+
+class Store(NamedTuple):
+    words: Ints  # (slot, all whole numbers of a route)
+    numbers: Floats  # (slot, all its other numbers)
+    totals: Any  # (slot,) TOTALS
+
+
+class Scratch(NamedTuple):
+    order: Ints  # (N + 1,)
+    queue: Ints  # (N,) places whose surroundings changed
+    waiting: Ints  # (N,) whether in the queue
+    pinned: Ints  # (N,) equals the walk's stamp while a step may not undo its own change here
+    detour: Floats  # (N,)
+    inside: NDArray[np.float32]  # (N,) 1 where visited
+    choices: Floats  # (2N, V, COST or EMISSION) for each trip
+    chosen: Ints  # (2N,)
+    swaps: Floats  # (SWAPS + 1, 5) other vehicles worth trying
+    trail: Ints  # (2, SWAPS + 1)
+    seen: Floats  # priced values of routes already settled, hashed
+
+
+class Search(NamedTuple):
+    problem: Problem
+    cover: Cover
+    tariff: Tariff
+    route: Route
+    store: Store
+    scratch: Scratch
+    walk: Any  # a WALK record
+    dice: Dice

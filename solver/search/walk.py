@@ -1,0 +1,142 @@
+"""The local search that educates a child: rounds of disturbing, descending and annealed acceptance.
+
+A round compares routes either at the shadow price, which is cheap, or on the true objective.
+"""
+
+import math
+
+from solver.jit.decorators import kernel
+from solver.jit.dice import chance, uniform
+from solver.search.cover import cover_step, refit
+from solver.search.freight import descend, freight_step
+from solver.search.objective import offset, slope
+from solver.search.route import copy, priced_value, reload_all, restore, unpin_all, wake_all
+from solver.search.state import ACCEPTED, CHILD, WALL, WORKING, Search
+from solver.search.tour import kick, next_awake
+from solver.search.trim import trim
+from solver.search.trips import set_price
+from solver.search.vehicles import emission_at_price, settle
+
+HEAT = 1.0
+SMALL_LOSS = 0.15
+"""`walk.heat` follows the loss that this share of losing steps stay under."""
+
+
+@kernel
+def improve(s: Search) -> None:
+    """Descend from a complete route."""
+    unpin_all(s)
+    if s.problem.covering:
+        refit(s, 0.0, 0.0)
+    else:
+        descend(s, True)
+
+
+@kernel
+def begin_round(s: Search, steps: int, true_objective: bool) -> None:
+    """Start a round from the working route."""
+    s.walk.steps = s.walk.steps_left = steps
+    s.walk.true_objective = true_objective
+    s.route.totals.score = priced_value(s)
+    if true_objective:
+        settle(s, 0.0)
+        trim(s)
+        for index in range(len(s.scratch.seen)):
+            s.scratch.seen[index] = 0.0
+    copy(s, WORKING, ACCEPTED)
+    copy(s, WORKING, CHILD)
+
+
+@kernel
+def _allowed_price(s: Search, price: float) -> float:
+    problem = s.problem
+    highest = math.inf if problem.limit < math.inf else problem.penalty + problem.least_price
+    return min(max(price, problem.credit + problem.least_price), highest)
+
+
+@kernel
+def adapt_price(s: Search) -> bool:
+    """Move the shadow price towards the objective's slope at the working route, and descend there.
+
+    Returns whether they differed: if not, the priced objective is the true one around this route.
+    """
+    walk, totals = s.walk, s.route.totals
+    emission = emission_at_price(s)
+    wanted = slope(s.problem, emission)
+    if abs(wanted - walk.price) <= 1e-9 * walk.price or emission == 0:
+        return False
+    way = 1.0 if wanted > walk.price else -1.0
+    stride = abs(walk.stride) * (1.3 if way * walk.stride > 0 else 0.5) if walk.stride else 1.0
+    walk.stride = way * min(max(stride, 0.02, 0.5 / (totals.size + 1)), 1.5)
+    price = walk.price * math.exp(walk.stride)
+    natural = max(totals.cost - totals.bill, s.problem.tolerance) / emission
+    if way > 0:
+        price = min(max(price, 0.02 * natural), 1e3 * natural + s.problem.penalty)
+    walk.shadow = _allowed_price(s, price)
+    set_price(s, walk.shadow)
+    reload_all(s)
+    wake_all(s)
+    improve(s)
+    return True
+
+
+@kernel
+def _true_score(s: Search, value: float, bar: float) -> float:
+    """Score the working route truly, unless its priced `value` shows that it cannot get under `bar`."""
+    bound = value + offset(s.problem, s.walk.price)
+    if bound >= bar or value >= WALL:
+        return math.inf
+    mark = value - s.walk.price * emission_at_price(s)
+    slot = int(abs(mark) * 4099 % len(s.scratch.seen))
+    if abs(s.scratch.seen[slot] - mark) < 1e3 * s.problem.tolerance and chance(s.dice, 0.8):
+        return math.inf
+    s.scratch.seen[slot] = mark
+    gap = min(bar - bound, 0.02 * s.route.totals.logistics)
+    leeway = 0.0 if s.problem.covering or chance(s.dice, 0.6) else 2 * uniform(s.dice) * gap / s.walk.price
+    settled = settle(s, leeway)
+    totals = s.route.totals
+    promising = totals.cost + s.walk.price * totals.emission + bound - value < s.store.totals[CHILD].score
+    return trim(s) if promising else settled
+
+
+@kernel
+def take_step(s: Search) -> None:
+    """Disturb the accepted route, descend, and keep the result if it is good enough."""
+    walk, dice, totals = s.walk, s.dice, s.store.totals
+    reordering = not (walk.true_objective and chance(dice, 0.25))
+    if walk.true_objective and chance(dice, 40 / len(s.route.position) ** 2):
+        spread = 4 * abs(walk.stride) * (2 * uniform(dice) - 1)
+        set_price(s, _allowed_price(s, walk.shadow * math.exp(spread)))
+        reload_all(s)
+    if not s.problem.covering:
+        freight_step(s, reordering)
+    elif reordering:
+        cover_step(s)
+    else:
+        kick(s)
+    while walk.queued:
+        next_awake(s)
+    cooled = walk.heat * HEAT * walk.steps_left / walk.steps
+    bar = totals[ACCEPTED].score - cooled * math.log(1 - uniform(dice))
+    value = priced_value(s)
+    if walk.true_objective:
+        value = _true_score(s, value, bar)
+    else:
+        _track_heat(s, value - totals[ACCEPTED].score)
+    s.route.totals.score = value
+    if value <= bar:
+        copy(s, WORKING, ACCEPTED)
+        if value < totals[CHILD].score - s.problem.tolerance:
+            copy(s, WORKING, CHILD)
+    else:
+        restore(s, ACCEPTED)
+    walk.steps_left -= 1
+    walk.work += 20
+
+
+@kernel
+def _track_heat(s: Search, loss: float) -> None:
+    if 1e-6 * s.route.totals.logistics < loss < WALL / 1e9:
+        if s.walk.heat == 0:
+            s.walk.heat = loss / 4
+        s.walk.heat *= 1 + 0.05 * (SMALL_LOSS - (loss < s.walk.heat))
