@@ -39,7 +39,10 @@ def _lack(s: Search, market: int) -> bool:
         missing = total = 0.0
         for row in range(len(s.cover.step)):
             if s.cover.step[row] == 0:
-                missing, total = missing + max(s.cover.need[row] + s.route.unmet[row], 0.0), total + s.cover.need[row]
+                missing, total = (
+                    missing + max(s.cover.need[row] + s.route.unmet[row], 0.0),
+                    total + s.cover.need[row],
+                )
         return missing > 0.1 * total  # Rare items are better fetched than waited for.
     basket(s, market, largest_load(s), False, True)
     for missing in s.route.missing:

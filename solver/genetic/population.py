@@ -68,7 +68,10 @@ def likeness(s: Search, member: int) -> float:
     for position in range(size + 1):
         at, there = member_position(s, member, tour[position]), tour[position + 1]
         if at >= 0:
-            shared += 1 + (there == member_stop(s, member, at + 1) or there == member_stop(s, member, at - 1 if at else other))
+            shared += 1 + (
+                there == member_stop(s, member, at + 1)
+                or there == member_stop(s, member, at - 1 if at else other)
+            )
     return shared / (size + other + 2)
 
 

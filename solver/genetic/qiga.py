@@ -4,7 +4,12 @@ import math
 
 import numpy as np
 
-from solver.genetic.operators import ivf_crossover, quantum_initialisation, quantum_selection, sigmoid_mutation
+from solver.genetic.operators import (
+    ivf_crossover,
+    quantum_initialisation,
+    quantum_selection,
+    sigmoid_mutation,
+)
 from solver.genetic.population import PROGRESS, Operators, Population, admit
 from solver.genetic.register import rescaled_register
 from solver.jit.decorators import entry, kernel
@@ -43,7 +48,9 @@ def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Se
 def usual_work(search: Search) -> float:
     """The default effort, on the clock of `walk.work`."""
     markets = len(search.problem.distance) - 1
-    return min(9e3 * max(markets, 4) ** 2, 6e7 * math.sqrt(max(markets, 200) / 200)) * (1 if search.problem.flat else 1.5)
+    return min(9e3 * max(markets, 4) ** 2, 6e7 * math.sqrt(max(markets, 200) / 200)) * (
+        1 if search.problem.flat else 1.5
+    )
 
 
 @kernel
@@ -57,7 +64,9 @@ def _conceive(s: Search, population: Population) -> None:
     else:
         mother = quantum_selection(s, population)
         if operators.crossover:
-            ivf_crossover(s, population, (mother, quantum_selection(s, population), quantum_selection(s, population)))
+            ivf_crossover(
+                s, population, (mother, quantum_selection(s, population), quantum_selection(s, population))
+            )
         else:
             copy(s, POPULATION + mother, WORKING)
         if operators.mutation:

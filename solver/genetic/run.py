@@ -35,7 +35,9 @@ def load_kernels(name: str) -> None:
     algorithm = _algorithm(name)
     if not algorithm.evolve.signatures:
         ones = np.ones((2, 1), np.int64)
-        case = Case("", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), 1.0 * ones, ones, (Vehicle(""),))
+        case = Case(
+            "", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), 1.0 * ones, ones, (Vehicle(""),)
+        )
         arguments = algorithm.prepare(case, Goal(0.0, 0.0, 0.0, 0.0, np.inf), "direct", Options(name))
         with FileLock(cache_folder() / f"{algorithm.__name__}.lock"):
             algorithm.evolve.compile(tuple(map(numba.typeof, (*arguments, 0, True))))

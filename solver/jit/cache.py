@@ -1,7 +1,7 @@
 """Where compiled kernels are kept.
 
 Numba checks only the file that defines a cached function, and so serves stale code after a callee in
-another file changes. The folder is therefore named by a hash of all the solver's sources.
+another file changes. The folder is therefore named by a hash of all kernel sources.
 """
 
 import hashlib
@@ -12,23 +12,28 @@ from pathlib import Path
 
 
 @cache
-def cache_folder() -> Path:
-    """The first writable of $GREENTPP_CACHE, the user's cache folder and a private temporary one."""
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(path.read_bytes())
+def cache_root() -> Path:
+    """$GREENTPP_CACHE or the user's cache folder; where that is read-only, a private temporary one."""
     user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111 (no home is no error)
     owner = os.getuid() if hasattr(os, "getuid") else 0
     spare = Path(tempfile.gettempdir(), f"greentpp-{owner}")
-    for root in (Path(os.environ.get("GREENTPP_CACHE") or Path(user, "greentpp")), spare):
-        folder = root.absolute() / digest.hexdigest()[:16]
+    for root in (Path(os.environ.get("GREENTPP_CACHE") or Path(user, "greentpp")).absolute(), spare):
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root == spare and root.stat().st_uid != owner:
-                continue  # Cached kernels are code: load none from a folder that someone else made.
-            folder.mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
+            tempfile.TemporaryFile(dir=root).close()
         except OSError:
             continue
-        return folder
+        if root != spare or root.stat().st_uid == owner:  # Kernels are code: trust no stranger's folder.
+            return root
     return Path(tempfile.mkdtemp(prefix="greentpp-"))
+
+
+@cache
+def cache_folder() -> Path:
+    digest = hashlib.sha256()
+    for package in ("jit", "search", "genetic"):
+        for path in sorted((Path(__file__).parents[1] / package).glob("*.py")):
+            digest.update(path.read_bytes())
+    folder = cache_root() / digest.hexdigest()[:16]
+    folder.mkdir(exist_ok=True)
+    return folder

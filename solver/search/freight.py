@@ -85,14 +85,18 @@ def freight_step(s: Search, reordering: bool) -> None:
     elif draw < 0.8 or not centre:  # Bring a market in, and often send one or two away.
         spared = fetch_best(s, centre, 1 + mostly_small(dice, 8), True)
         for _ in range(below(dice, 5) * 2 // 3 if spared else 0):
-            victim = nearby(s, spared, True, mostly_small(dice, 4)) if chance(dice, 0.5) else _weak_stop(s, spared)
+            victim = (
+                nearby(s, spared, True, mostly_small(dice, 4)) if chance(dice, 0.5) else _weak_stop(s, spared)
+            )
             if victim:
                 drop(s, victim)
                 pin(s, victim)
     else:  # Change the size of a load, or of two, and with it the vehicle.
         if draw < 0.93:
             keep = some_load_limit(s)
-            unload(s, centre, keep if keep < s.route.load[centre] else s.route.load[centre] * below(dice, 3) / 3)
+            unload(
+                s, centre, keep if keep < s.route.load[centre] else s.route.load[centre] * below(dice, 3) / 3
+            )
             spared = centre
         if draw > 0.87:
             spared = any_stop(s)

@@ -28,7 +28,10 @@ def reckon(s: Search, item: int) -> None:
             aboard, fare = route.aboard[market], route.fare[market]
             more += haul(s, market, there, aboard + weight[item]) - fare
             less += fare - haul(s, market, there, max(aboard - weight[item], 0.0))
-            route.more[item, market], route.less[item, market] = price[item, market] + more, price[item, market] + less
+            route.more[item, market], route.less[item, market] = (
+                price[item, market] + more,
+                price[item, market] + less,
+            )
         return
     stale = route.stale
     for market in route.tour[1 : route.totals.size + 1]:
@@ -99,7 +102,9 @@ def relay_cost(s: Search, source: int, middle: int, target: int, first: float, s
         for position in range(min(a, b, c), max(a, b, c)):
             place = route.tour[position]
             extra = (first - second) * (position >= b) - first * (position >= a) + second * (position >= c)
-            change += haul(s, place, route.tour[position + 1], route.aboard[place] + extra) - route.fare[place]
+            change += (
+                haul(s, place, route.tour[position + 1], route.aboard[place] + extra) - route.fare[place]
+            )
         return change
     change = shipment(s, middle, route.load[middle] + first - second) - route.fare[middle]
     if target == source:
@@ -182,11 +187,16 @@ def _converter(s: Search, gained: int, lost: int, besides: int) -> tuple[int, fl
 def _relay(s: Search, gained: int, lost: int, source: int, middle: int, target: int) -> float:
     """`middle` takes one item from `source` and hands another to `target`, in the best amounts found."""
     price, heavy, light = s.problem.price, s.problem.weight[gained], s.problem.weight[lost]
-    markup_in, markup_out = price[gained, middle] - price[gained, source], price[lost, target] - price[lost, middle]
+    markup_in, markup_out = (
+        price[gained, middle] - price[gained, source],
+        price[lost, target] - price[lost, middle],
+    )
     most_in, most_out = movable(s, gained, source, middle), movable(s, lost, middle, target)
     even = min(most_out, np.ceil(most_in * heavy / light))
     best, best_in, best_out = -s.problem.tolerance, 0.0, 0.0
-    for index, units_out in enumerate((1.0, 2.0, 3.0, np.floor(even / 8), np.floor(even / 2), even - 1, even)):
+    for index, units_out in enumerate(
+        (1.0, 2.0, 3.0, np.floor(even / 8), np.floor(even / 2), even - 1, even)
+    ):
         if units_out > most_out or (index > 2 and units_out <= 3):
             continue
         matching = np.floor(units_out * light / heavy)

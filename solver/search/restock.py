@@ -124,7 +124,9 @@ def _make_room(s: Search) -> bool:
         market, item, other = any_stop(s), below(s.dice, len(weight)), below(s.dice, len(weight))
         units = min(route.missing[item], room(s, market, item))
         if item != other and units > 0 and route.bought[other, market] > 0:
-            freed = min(route.bought[other, market], 1 + below(s.dice, int(units * weight[item] / weight[other]) + 2))
+            freed = min(
+                route.bought[other, market], 1 + below(s.dice, int(units * weight[item] / weight[other]) + 2)
+            )
             book(s, market, other, -freed)
             fit = np.floor((largest_load(s) - route.load[market]) / weight[item])
             book(s, market, item, min(units, fit))

@@ -34,7 +34,9 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
         rates=np.zeros((len(goods.capacity), 3)),
         bend=np.zeros(goods.bend.shape[1:]),
     )
-    route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents)
+    route, store = _routes(
+        places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents
+    )
     scratch = state.Scratch(
         order=np.zeros(places + 1, np.int64),
         queue=np.zeros(places, np.int64),
@@ -70,7 +72,9 @@ def best_plan(case: Case, search: Search, shipping: str) -> Plan | None:
         goods = None
         if case.goods_vehicles and (basket or shipping == "along"):
             goods = case.goods_vehicles[route.goods_by[origin if shipping == "along" else place]].name
-        stops.append(Stop(case.places[place], case.travel_vehicles[route.travel_by[origin]].name, goods, basket))
+        stops.append(
+            Stop(case.places[place], case.travel_vehicles[route.travel_by[origin]].name, goods, basket)
+        )
     return Plan(shipping, tuple(stops))
 
 
@@ -107,7 +111,9 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
         demand=case.demand.astype(np.float64),
         weight=weight,
         usual_price=usual_price,
-        bargains=np.argsort((case.price - usual_price) / weight, axis=1, kind="stable").astype(np.int64, order="C"),
+        bargains=np.argsort((case.price - usual_price) / weight, axis=1, kind="stable").astype(
+            np.int64, order="C"
+        ),
         travel=travel,
         goods=goods,
     )
@@ -119,17 +125,24 @@ def _fleet(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> sta
         return [*(factor * term for term in linear), formula.load_exponent]
 
     terms = np.array(
-        [[row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)] for v in vehicles],
+        [
+            [row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)]
+            for v in vehicles
+        ],
         dtype=np.float64,
     )
-    capacity = np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
+    capacity = np.array(
+        [math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles]
+    )
     surcharge = np.zeros((0, 0, 0))
     for index, vehicle in enumerate(vehicles):
         if vehicle.leg_cost is not None:
             if not surcharge.size:
                 surcharge = np.zeros((len(vehicles), *vehicle.leg_cost.shape[:2]))
             surcharge[index] = at_stance(*np.moveaxis(vehicle.leg_cost, 2, 0), stance)
-    loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[:, None]
+    loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[
+        :, None
+    ]
     bend = [terms[:, kind, PER_LOAD] * loads ** terms[:, kind, EXPONENT] for kind in (COST, EMISSION)]
     return state.Fleet(terms, capacity, surcharge, np.array(bend, order="C"))
 

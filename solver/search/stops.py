@@ -85,7 +85,9 @@ def drop_idle(s: Search) -> bool:
         if route.load[market] == 0:
             saving = detour(s, before, market, after)
             if s.problem.along:
-                saving += route.fare[before] + route.fare[market] - haul(s, before, after, route.aboard[before])
+                saving += (
+                    route.fare[before] + route.fare[market] - haul(s, before, after, route.aboard[before])
+                )
             if saving > -s.problem.tolerance:
                 drop(s, market)
                 dropped = True
@@ -99,7 +101,9 @@ def _relocate(s: Search, market: int) -> bool:
     now = route.totals.freight + detour(s, route.tour[before], market, route.tour[before + 2])
     _leave(s, market)
     extra, after = best_insertion(s, market, route.load[market])
-    gains = after != before and route.totals.freight + extra < now - (1 - SURE) * abs(now) - s.problem.tolerance
+    gains = (
+        after != before and route.totals.freight + extra < now - (1 - SURE) * abs(now) - s.problem.tolerance
+    )
     if gains:
         wake_around(s, route.tour[max(before, 1)])
     enter(s, market, after if gains else before)

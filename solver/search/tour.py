@@ -59,7 +59,9 @@ def _turning(s: Search, i: int, j: int) -> float:
     extra, tour, guide = 0.0, s.route.tour, s.tariff.guide
     if not s.problem.symmetric:
         for position in range(i + 1, j):
-            extra += guide[tour[position + 1], tour[position]] - guide[tour[position], tour[position + 1]] * SURE
+            extra += (
+                guide[tour[position + 1], tour[position]] - guide[tour[position], tour[position + 1]] * SURE
+            )
     return extra
 
 

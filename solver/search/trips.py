@@ -101,10 +101,14 @@ def set_price(s: Search, price: float) -> None:
             cost, emission = goods.terms[vehicle, COST, term], goods.terms[vehicle, EMISSION, term]
             tariff.rates[vehicle, term] = cost + price * emission
         for load in range(len(tariff.bend)):
-            tariff.bend[load, vehicle] = goods.bend[COST, load, vehicle] + price * goods.bend[EMISSION, load, vehicle]
+            tariff.bend[load, vehicle] = (
+                goods.bend[COST, load, vehicle] + price * goods.bend[EMISSION, load, vehicle]
+            )
     for vehicle in range(len(travel.terms)):
         fixed = travel.terms[vehicle, COST, FIXED] + price * travel.terms[vehicle, EMISSION, FIXED]
-        rate = travel.terms[vehicle, COST, PER_DISTANCE] + price * travel.terms[vehicle, EMISSION, PER_DISTANCE]
+        rate = (
+            travel.terms[vehicle, COST, PER_DISTANCE] + price * travel.terms[vehicle, EMISSION, PER_DISTANCE]
+        )
         for origin in range(places):
             legs, distance = tariff.legs[origin], problem.distance[origin]
             for end in range(places):
@@ -119,7 +123,9 @@ def set_price(s: Search, price: float) -> None:
         tariff.legs[origin, origin] = 0.0
         if problem.along:
             for end in range(places):
-                tariff.guide[origin, end] = tariff.legs[origin, end] + haul(s, origin, end, np.floor(half_load))
+                tariff.guide[origin, end] = tariff.legs[origin, end] + haul(
+                    s, origin, end, np.floor(half_load)
+                )
         elif problem.covering and not problem.symmetric:
             for end in range(places):
                 tariff.into[end, origin] = tariff.legs[origin, end]

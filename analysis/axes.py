@@ -1,0 +1,195 @@
+"""The axes of a run, read from its cells, and the values at which they are held."""
+
+import itertools
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from analysis.database import identifier, literal
+from analysis.run import Run
+from conf import InputError
+from conf.errors import suggestion
+
+COLUMN_OF = {
+    "policy.penalty": "penalty",
+    "policy.cap": "cap",
+    "policy.credit": "credit_given",
+    "policy.max_emission": "max_emission",
+    "risk.measure": "measure",
+    "risk.alpha": "alpha",
+    "substitution.own": "own_elasticity",
+    "substitution.cross": "cross_elasticity",
+    "instance.availability": "availability",
+    "instance.seed": "instance_seed",
+    "shipping": "shipping",
+    "fleet": "fleet",
+    "file": "instance",
+    "solver": "solver",
+    "seed": "seed",
+}
+POLICY = ("penalty", "cap", "credit_given", "max_emission")
+RISK = ("measure", "alpha")
+_EXPRESSIONS = {"availability": "(availability_low || '-' || availability_high)"}
+_ORDERS = {"availability": "(availability_low + availability_high, availability_low)"}
+_FAVOURED = {
+    "max_emission": "max_emission DESC NULLS FIRST",
+    "revision": "revision DESC",
+    "solver": "solver <> 'qiga', solver",
+    "shipping": "shipping <> 'best', shipping DESC",
+    "measure": "measure = 'crisp', measure",
+    "seed": "seed",
+    "instance_seed": "instance_seed",
+    "instance": "instance",
+}
+"""Where an axis is held by default, if not at its middle value."""
+
+
+def expression(column: str) -> str:
+    return _EXPRESSIONS.get(column) or identifier(column)
+
+
+def ordering(column: str) -> str:
+    return _ORDERS.get(column) or identifier(column)
+
+
+def conditions(values: Mapping[str, Any]) -> str:
+    tests = (f"{expression(c)} {'IS NULL' if v is None else '= ' + literal(v)}" for c, v in values.items())
+    return " AND ".join(tests) or "true"
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`partners` are the columns that cannot be held while this one moves: zipped or sampled with it."""
+
+    column: str
+    levels: int
+    numeric: bool
+    sampled: bool
+    partners: tuple[str, ...]
+
+
+class Axes:
+    """`pins` are values that the user holds, as text by column or config key."""
+
+    def __init__(self, run: Run, pins: Mapping[str, str] | None = None) -> None:
+        self.run = run
+        self.column_of = COLUMN_OF | {key: column for key, column, _ in run.key_columns}
+        self.columns = [*self.column_of.values(), "revision"]
+        types = run.database.sql(f"SELECT {', '.join(map(expression, self.columns))} FROM results").types
+        self._types = dict(zip(self.columns, map(str, types), strict=True))
+        self.pins = dict(self._pin(name, text) for name, text in (pins or {}).items())
+        self._held: dict[frozenset[str], dict[str, Any]] = {}
+        if self.pins and not self._one(f"SELECT count(*) FROM results WHERE {self.pinned}")[0]:
+            raise InputError(
+                f"No cell has all of {', '.join(f'{c}={v}' for c, v in self.pins.items())}. Hold fewer."
+            )
+
+    def column(self, name: str) -> str:
+        column = {**self.column_of, "credit": "credit_given"}.get(name, name)
+        if column not in self.columns:
+            raise InputError(f"{name} is not a setting of this run. {suggestion(name, self.columns)}")
+        return column
+
+    @property
+    def pinned(self) -> str:
+        return conditions(self.pins)
+
+    @cached_property
+    def swept(self) -> dict[str, Axis]:
+        """The columns that take several values among the cells that the pins leave."""
+        levels = {
+            c: n
+            for c, n in zip(self.columns, self._distinct([c] for c in self.columns), strict=True)
+            if n > 1
+        }
+        makers = [column for column in ("instance_seed", "instance_markets") if column in levels]
+        if makers and "instance" in levels and len(set(self._distinct([makers, [*makers, "instance"]]))) == 1:
+            del levels["instance"]  # A generated case is named after these.
+        sampled = {
+            self.column_of.get(key)
+            for study in self.run.studies
+            for key, axis in study["axes"].items()
+            if isinstance(axis, dict) and "sampled" in axis
+        }
+        pairs = [pair for pair in itertools.combinations(levels, 2) if levels[pair[0]] == levels[pair[1]]]
+        zipped = [
+            set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n == levels[pair[0]]
+        ]
+        zipped += [{"instance", *makers}] * ("instance" in levels and self._all_generated)
+
+        def partners(column: str) -> tuple[str, ...]:
+            linked = {other for group in (*zipped, sampled) if column in group for other in group}
+            return tuple(other for other in levels if other in linked and other != column)
+
+        return {
+            c: Axis(c, n, self._types[c] != "VARCHAR", c in sampled, partners(c)) for c, n in levels.items()
+        }
+
+    @property
+    def _all_generated(self) -> bool:
+        return all(
+            "file" not in study["axes"] and "file" not in study["config"] for study in self.run.studies
+        )
+
+    @cached_property
+    def _usual(self) -> dict[str, Any]:
+        usual = {}
+        for column, axis in self.swept.items():
+            order = _FAVOURED.get(column) or f"any_value({ordering(column)})"
+            usual[column] = self._one(
+                f"SELECT {expression(column)} FROM results WHERE {self.pinned} GROUP BY 1 ORDER BY {order} "
+                f"LIMIT 1 OFFSET {0 if column in _FAVOURED else (axis.levels - 1) // 2}"
+            )[0]
+        return usual
+
+    def held(self, free: Iterable[str]) -> dict[str, Any]:
+        """Values for all swept columns but the `free` ones and their partners.
+
+        Of the slices that have a plan, the one with most cells; of those, the nearest to the middle of every axis.
+        """
+        loose = frozenset(
+            c for column in free if column in self.swept for c in (column, *self.swept[column].partners)
+        )
+        if loose not in self._held:
+            others = [column for column in self.swept if column not in loose]
+            values: tuple[Any, ...] = ()
+            if others:
+                agreement = " + ".join(
+                    f"coalesce({conditions({c: self._usual[c]})}, false)::INT" for c in others
+                )
+                values = self._one(
+                    f"SELECT {', '.join(map(expression, others))} FROM results WHERE {self.pinned} GROUP BY ALL "
+                    f"ORDER BY count(paid_cost) > 0 DESC, count(*) DESC, max({agreement}) DESC, "
+                    + ", ".join(str(number + 1) for number in range(len(others)))
+                    + " LIMIT 1"
+                )
+            self._held[loose] = self.pins | dict(zip(others, values, strict=True))
+        return self._held[loose]
+
+    def _pin(self, name: str, text: str) -> tuple[str, Any]:
+        column = self.column(name)
+        value: Any = None if text == "null" else text
+        try:
+            if value and column == "availability" and text.startswith("["):
+                value = "{}-{}".format(*json.loads(text))
+            elif value is not None and self._types[column] != "VARCHAR":
+                value = int(text) if text.isdigit() and self._types[column] != "DOUBLE" else float(text)
+            found = self._one(f"SELECT count(*) FROM results WHERE {conditions({column: value})}")[0]
+        except (ValueError, IndexError):
+            found = 0
+        if not found:
+            known = self.run.database.sql(
+                f"SELECT DISTINCT {expression(column)} FROM results ORDER BY 1 LIMIT 20"
+            ).fetchall()
+            listed = ", ".join("null" if each is None else str(each) for (each,) in known)
+            raise InputError(f"No cell has {name}={text}. Its values include {listed}.")
+        return column, value
+
+    def _distinct(self, groups: Iterable[Iterable[str]]) -> tuple[Any, ...]:
+        counts = [f"count(DISTINCT hash({', '.join(map(expression, group))}))" for group in groups]
+        return self._one(f"SELECT {', '.join(counts)} FROM results WHERE {self.pinned}") if counts else ()
+
+    def _one(self, sql: str) -> tuple[Any, ...]:
+        return self.run.database.execute(sql).fetchall()[0]

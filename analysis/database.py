@@ -1,0 +1,85 @@
+"""An in-memory DuckDB that reaches for nothing, and the SQL files that it runs."""
+
+import atexit
+import glob
+import shutil
+import tempfile
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import jinja2
+
+from analysis.folder import Folder
+
+SQL = Path(__file__).parent / "sql"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(value: Any) -> str:
+    """A value as SQL text. Floats come back to the last bit."""
+    if value is None:
+        return "NULL"
+    if isinstance(value, float):
+        return f"'{value!r}'::DOUBLE"
+    if isinstance(value, int):
+        return str(value)
+    return "'" + str(value).replace("'", "''") + "'"
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(SQL),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters |= {"name": identifier, "value": literal}
+    return templates
+
+
+def sql_text(file: str, **parameters: Any) -> str:
+    return _templates().get_template(file).render(**parameters)
+
+
+@cache
+def _spill_folder() -> Path:
+    folder = tempfile.mkdtemp(prefix="greentpp-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def connect(**settings: Any) -> duckdb.DuckDBPyConnection:
+    config: dict[str, Any] = {
+        "autoinstall_known_extensions": False,
+        "autoload_known_extensions": False,
+        **settings,
+    }
+    database = duckdb.connect(config=config | {"temp_directory": tempfile.mkdtemp(dir=_spill_folder())})
+    database.execute("SET enable_progress_bar = false")
+    database.execute(sql_text("views/macros.sql"))
+    return database
+
+
+def attach_files(
+    database: duckdb.DuckDBPyConnection, view: str, folder: Folder, names: Sequence[str]
+) -> None:
+    """Make a view of Parquet files. With none, it is an empty table with the schema of records called `view`."""
+    paths = [folder.path(name) for name in names]
+    if folder.is_local and paths:
+        escaped = ", ".join(literal(glob.escape(path)) for path in paths)
+        database.execute(f"CREATE VIEW {view} AS FROM read_parquet([{escaped}], hive_partitioning = false)")
+    elif paths:
+        from pyarrow import dataset
+
+        database.register(view, dataset.dataset(paths, filesystem=folder.files, format="parquet"))
+    else:
+        from analysis.schema import SCHEMAS
+
+        database.register(view, SCHEMAS[view.removeprefix("stored_")].empty_table())

@@ -1,0 +1,92 @@
+"""The named queries: templates in sql/queries, filled in with a run's axes.
+
+A template starts with its description, and a line `-- Parameters: name=default ...` if it has any.
+`held("cap")` in it is the condition that holds every axis but `cap` at one value.
+"""
+
+import math
+import re
+import shlex
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any, NoReturn
+
+from analysis.axes import POLICY, RISK, Axes, conditions, expression, ordering
+from analysis.database import SQL, sql_text
+from conf import InputError
+
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Query:
+    name: str
+    description: str
+    parameters: dict[str, str]
+
+
+@cache
+def catalogue() -> dict[str, Query]:
+    queries = {}
+    for path in sorted((SQL / "queries").glob("*.sql")):
+        head = re.match(r"(--.*\n)+", path.read_text(encoding="utf-8"))
+        description, _, parameters = re.sub(r"\s*--\s*", " ", head[0] if head else "").partition(
+            "Parameters:"
+        )
+        defaults = dict(word.split("=") for word in parameters.split())
+        queries[path.stem] = Query(path.stem, description.strip(), defaults)
+    return queries
+
+
+class Question:
+    """A named query put to one run. `held` is filled as its SQL is written."""
+
+    def __init__(self, axes: Axes, name: str, parameters: Mapping[str, Any] | None = None) -> None:
+        self.axes, self.name, self.parameters = axes, name, {k: str(v) for k, v in (parameters or {}).items()}
+        self.held: dict[str, Any] = {}
+        helpers = {"held": self._hold, "column": self._column, "number": _number, "refuse": self._refuse}
+        helpers |= {"expression": expression, "ordering": ordering}
+        given = catalogue()[name].parameters | self.parameters
+        self.sql = sql_text(f"queries/{name}.sql", axes=axes, POLICY=POLICY, RISK=RISK, **helpers, **given)
+
+    @cached_property
+    def _answer(self) -> tuple[list[str], list[tuple[Any, ...]]]:
+        cursor = self.axes.run.database.execute(self.sql)
+        return [column[0] for column in cursor.description], cursor.fetchall()
+
+    @property
+    def columns(self) -> list[str]:
+        return self._answer[0]
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [dict(zip(self.columns, row, strict=True)) for row in self._answer[1]]
+
+    @property
+    def command(self) -> str:
+        """The command that gives these rows."""
+        words = (f"{k}={'null' if v is None else v}" for k, v in (self.parameters | self.axes.pins).items())
+        return shlex.join(["greentpp", "sql", "DIR", self.name, *words])
+
+    def _hold(self, *free: str | Iterable[str]) -> str:
+        self.held = self.axes.held(
+            column for each in free for column in ([each] if isinstance(each, str) else each)
+        )
+        return conditions(self.held)
+
+    def _column(self, name: str) -> str:
+        """A parameter that names an axis. Left empty, it is the run's first."""
+        return self.axes.column(name) if name else next(iter(self.axes.swept), "penalty")
+
+    def _refuse(self, problem: str) -> NoReturn:
+        raise InputError(f"{self.name}: {problem}")
+
+
+def _number(text: str, name: str) -> float:
+    try:
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(f"{name} must be a number of at least 0, not {text!r}.")

@@ -1,0 +1,1 @@
+"""The HTML report: sections turn named queries into findings, charts and tables."""

@@ -1,0 +1,174 @@
+"""Vega-Lite charts, drawn to SVG with no browser. Users' text only ever enters as data or as a title."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+Spec = dict[str, Any]
+COLOURS = ["#0b6e6e", "#d1621c", "#4a5fb5", "#a8388a", "#7d8f1f", "#8a6240", "#2fa4d6", "#555555", "#d4a800"]
+WIDTH, HEIGHT = 340, 200
+_TIP = "tip: "
+_STYLE = {
+    "font": "Helvetica, Arial, sans-serif",
+    "view": {"stroke": None},
+    "axis": {
+        "labelFontSize": 12,
+        "titleFontSize": 12,
+        "titleFontWeight": 400,
+        "gridColor": "#e9ecec",
+        "tickCount": 5,
+    },
+    "legend": {
+        "orient": "top",
+        "labelFontSize": 12,
+        "titleFontSize": 12,
+        "titleFontWeight": 400,
+        "labelLimit": 170,
+    },
+    "range": {"category": COLOURS},
+}
+
+
+class Point(NamedTuple):
+    """A `y` of None leaves a gap in its line. `low` and `high` span a band."""
+
+    x: Any
+    y: Any
+    tip: str
+    series: str = ""
+    low: float | None = None
+    high: float | None = None
+
+
+def chart(
+    rows: Sequence[dict[str, Any]], layers: list[Spec], width: int = WIDTH, height: int = HEIGHT
+) -> Spec:
+    """Each row has a `tip`, which the layers that carry `TIPPED` show."""
+    values = [row | {"tip": _TIP + row["tip"]} for row in rows]
+    return {"data": {"values": values}, "layer": layers, "width": width, "height": height, "config": _STYLE}
+
+
+TIPPED = {"description": {"field": "tip"}}
+
+
+def amount(field: str, title: str | None, zero: bool = False) -> Spec:
+    return {
+        "field": field,
+        "type": "quantitative",
+        "title": title,
+        "scale": {"zero": zero},
+        "axis": {"format": ",~r"},
+    }
+
+
+def category(field: str, title: str | None, order: Sequence[Any], angle: int | None = None) -> Spec:
+    names = list(dict.fromkeys(order))
+    if angle is None:
+        angle = 0 if sum(len(str(name)) + 1 for name in names) < 48 else -40
+    axis = {"labelAngle": angle, "labelOverlap": "greedy" if len(names) > 14 else False, "labelLimit": 130}
+    return {"field": field, "type": "nominal", "title": title, "scale": {"domain": names}, "axis": axis}
+
+
+def colours(order: Sequence[str], title: str | None = None, palette: Sequence[str] = COLOURS) -> Spec:
+    names = list(dict.fromkeys(order))
+    columns = max(1, 52 // (4 + max(map(len, names), default=0)))
+    legend = {"title": title, "columns": columns, "symbolOpacity": 1} if names != [""] else None
+    return {
+        "field": "series",
+        "type": "nominal",
+        "scale": {"domain": names, "range": list(palette)},
+        "legend": legend,
+    }
+
+
+def lines(
+    points: Sequence[Point], x: str, y: str, join: str | None = "linear", legend: str | None = None
+) -> Spec:
+    """Dots, joined by lines (`linear`, `step-after`) or not at all (None)."""
+    xs = [point.x for point in points]
+    across = category("x", x, xs) if any(isinstance(value, str) for value in xs) else amount("x", x)
+    encoding = {
+        "x": across,
+        "y": amount("y", y),
+        "color": colours([point.series for point in points], legend),
+    }
+    if len({point.y for point in points if point.y is not None}) == 1:
+        encoding["y"]["scale"] = {"zero": True}
+    if all(isinstance(point.y, int | None) for point in points):
+        encoding["y"]["axis"]["tickMinStep"] = 1
+    layers: list[Spec] = []
+    if any(point.low is not None for point in points):
+        band = {"x": across, "y": amount("low", y), "y2": {"field": "high"}, "color": encoding["color"]}
+        layers.append({"mark": {"type": "area", "opacity": 0.14, "aria": False}, "encoding": band})
+    if join:
+        line = {
+            "type": "line",
+            "interpolate": join,
+            "strokeWidth": 2,
+            "aria": False,
+            "invalid": "break-paths-show-domains",
+        }
+        layers.append({"mark": line, "encoding": encoding})
+    dots = {"type": "circle", "size": 46 if len(points) < 90 else 14, "opacity": 1 if join else 0.75}
+    layers.append({"mark": dots, "encoding": encoding | TIPPED})
+    return chart([point._asdict() for point in points], layers)
+
+
+def bars(
+    points: Sequence[Point], x: str | None, y: str | None, stacked: bool, legend: str | None = None
+) -> Spec:
+    """Bars that lie on their side: `x` names them, so that long names can be read."""
+    names, series = [point.x for point in points], list(dict.fromkeys(point.series for point in points))
+    encoding = {
+        "y": category("x", x, names, 0),
+        "x": amount("y", y, zero=True),
+        "color": colours(series, legend),
+    }
+    encoding["y"]["axis"]["labelOverlap"] = len(set(names)) > 40
+    if not stacked and len(series) > 1:
+        encoding["yOffset"] = {"field": "series", "scale": {"domain": series}}
+    height = min(len(set(names)), 40) * (20 if stacked else 8 + 11 * len(series))
+    rows = [point._asdict() | {"rank": series.index(point.series)} for point in points]
+    encoding["order"] = {"field": "rank"}
+    return chart(rows, [{"mark": "bar", "encoding": encoding | TIPPED}], WIDTH - 60, max(height, 50))
+
+
+def heat_map(
+    points: Sequence[Point], x: str, y: str, fill: str, states: dict[str, str] | None = None
+) -> Spec:
+    """Tiles at (`x`, `series`), coloured by the number `y` or, given `states`, by its name. None is grey."""
+    rows = list(dict.fromkeys(point.series for point in points))
+    place = {"x": category("x", x, [point.x for point in points]), "y": category("series", y, rows[::-1], 0)}
+    if states:
+        present = {
+            name: colour for name, colour in states.items() if any(point.y == name for point in points)
+        }
+        colour = colours(list(present), None, list(present.values())) | {"field": "y"}
+    else:
+        legend = {"title": fill, "format": ",~r", "gradientLength": 240, "titleLimit": 300, "tickCount": 4}
+        colour = {
+            "field": "y",
+            "type": "quantitative",
+            "scale": {"scheme": "yellowgreenblue"},
+            "legend": legend,
+        }
+    ground = {"mark": {"type": "rect", "color": "#d5d5d5"}, "encoding": place | TIPPED}
+    tiles = {
+        "mark": "rect",
+        "transform": [{"filter": "datum.y != null"}],
+        "encoding": place | TIPPED | {"color": colour},
+    }
+    return chart(
+        [point._asdict() for point in points],
+        [ground | {"transform": [{"filter": "datum.y == null"}]}, tiles],
+    )
+
+
+def to_svg(spec: Spec, name: str) -> str:
+    """The chart, with each tip as its mark's title, and ids that no other chart of the page has."""
+    import vl_convert
+
+    svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+    svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", svg)
+    svg = re.sub(r"<[^<>]*>", lambda tag: re.sub(r'( id="|="url\(#)', rf"\g<1>{name}-", tag[0]), svg)
+    return re.sub(rf'<(path|line) aria-label="{_TIP}([^"]*)"([^<>]*)/>', r"<\1\3><title>\2</title></\1>", svg)

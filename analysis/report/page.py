@@ -1,0 +1,88 @@
+"""Writing report.html, and each figure's SVG and CSV."""
+
+import io
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from analysis.axes import Axes
+from analysis.export import write_rows
+from analysis.queries import Question
+from analysis.report.charts import to_svg
+from analysis.report.parts import Context, Figure
+from analysis.report.sections import SECTIONS
+from analysis.run import Run
+
+
+def write_report(run: Run, pins: Mapping[str, str] | None = None) -> str:
+    """Returns where the report is."""
+    context = Context(Axes(run, pins))
+    sections = [found for section in SECTIONS if (found := section(context))]
+    files: dict[str, str] = {}
+    for figure in (figure for section in sections for figure in section.figures):
+        figure.name = re.sub(r"[^A-Za-z0-9_-]", "_", figure.name)[:100]
+        while f"figures/{figure.name}.csv" in files:
+            figure.name += "_"
+        files[f"figures/{figure.name}.csv"] = _csv(figure)
+        if figure.spec:
+            files[f"figures/{figure.name}.svg"] = to_svg(figure.spec, figure.name)
+
+    def held(question: Question | None) -> str:
+        """What a figure or finding holds, in words."""
+        return context.words.settings(question.held) if question else ""
+
+    def unusual(question: Question | None) -> str:
+        """What it holds elsewhere than the reference cell does."""
+        usual = context.ask("reference").held
+        return (
+            context.words.settings({c: v for c, v in question.held.items() if usual.get(c, v) != v})
+            if question
+            else ""
+        )
+
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    page = templates.get_template("page.html").render(
+        subject=_subject(context),
+        tally=run.tally,
+        axes=[context.words.name(column) for column in context.swept],
+        reference=held(context.ask("reference")),
+        sections=sections,
+        held=held,
+        unusual=unusual,
+        svg=lambda figure: Markup(files[f"figures/{figure.name}.svg"]),
+        studies=[study | {"settings": _settings(study)} for study in run.studies],
+    )
+    for name, text in (files | {"report.html": page}).items():
+        run.folder.write(name, text.encode("utf-8", "replace"))
+    for name in run.folder.listing("figures", ".svg").keys() | run.folder.listing("figures", ".csv").keys():
+        if name not in files:
+            run.folder.delete(name)
+    return run.folder.shown("report.html")
+
+
+def _csv(figure: Figure) -> str:
+    text = io.StringIO()
+    write_rows(figure.question.columns, (list(row.values()) for row in figure.question.rows), "csv", text)
+    return text.getvalue()
+
+
+def _subject(context: Context) -> str:
+    count = f"SELECT count(DISTINCT instance), min(instance) FROM results WHERE {context.axes.pinned}"
+    ((cases, name),) = context.run.database.sql(count).fetchall()
+    return name if cases == 1 else f"{cases:,} cases"
+
+
+def _settings(study: dict[str, Any]) -> str:
+    return "\n".join(
+        f"{key}: {json.dumps(value, ensure_ascii=False)}"
+        for key, value in (study["axes"] | study["config"]).items()
+    )

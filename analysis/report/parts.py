@@ -1,0 +1,87 @@
+"""What a section is made of, and what it is given."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from analysis.axes import Axes
+from analysis.queries import Question, Row
+from analysis.report.charts import Spec
+from analysis.report.route_map import route_map
+from analysis.report.words import Words
+
+
+@dataclass
+class Figure:
+    """A chart, or else a table with `header` and `body`. `question` gave its data."""
+
+    name: str
+    title: str
+    question: Question
+    spec: Spec | None = None
+    note: str = ""
+    header: Sequence[str] = ()
+    body: Sequence[Sequence[str]] = ()
+
+
+@dataclass
+class Finding:
+    """A sentence, and the question whose held axes it depends on."""
+
+    text: str
+    question: Question | None = None
+    headline: bool = True
+
+
+@dataclass
+class Section:
+    name: str
+    title: str
+    introduction: str = ""
+    findings: list[Finding] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+
+
+class Context:
+    """A run's axes, the words for its numbers, and its answers to named queries."""
+
+    def __init__(self, axes: Axes) -> None:
+        self.axes, self.swept, self.run = axes, axes.swept, axes.run
+        self._asked: dict[str, Question] = {}
+
+    def ask(self, name: str, **parameters: Any) -> Question:
+        key = json.dumps([name, parameters], sort_keys=True)
+        if key not in self._asked:
+            self._asked[key] = Question(self.axes, name, parameters)
+        return self._asked[key]
+
+    @cached_property
+    def reference(self) -> Row:
+        return next(iter(self.ask("reference").rows), {})
+
+    @property
+    def has_plans(self) -> bool:
+        return self.reference.get("paid_cost") is not None
+
+    @cached_property
+    def words(self) -> Words:
+        """In the fleet's units, unless the run's fleets disagree on them."""
+        cases = f"SELECT case_id FROM results WHERE {self.axes.pinned}"
+        units = self.run.database.sql(
+            f"SELECT DISTINCT units FROM stored_cases WHERE hex_id(case_id) IN ({cases})"
+        ).fetchall()
+        flat = f"SELECT bool_and(credit = penalty) FROM results WHERE {self.axes.pinned}"
+        return Words(
+            units[0][0] if len(units) == 1 else {}, bool(self.run.database.sql(flat).fetchall()[0][0])
+        )
+
+    def route(self, name: str, title: str, plan: Row, note: str = "") -> Figure:
+        """The map of the plan with this `plan_id` and `case_id`."""
+        question = self.ask("route", plan=plan["plan_id"], case=plan["case_id"])
+        facts = "SELECT geographic, drawn, vehicles FROM stored_cases WHERE hex_id(case_id) = ?"
+        geographic, drawn, fleet = self.run.database.execute(facts, [plan["case_id"]]).fetchall()[0]
+        vehicles = [vehicle["name"] for vehicle in json.loads(fleet)["travel_vehicles"]]
+        note += " The case has no coordinates, so places are laid out to match their distances." * drawn
+        return Figure(name, title, question, route_map(question.rows, geographic, vehicles), note.strip())

@@ -1,0 +1,126 @@
+"""Numbers, units and the names of axes, as an analyst would write them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+NAMES = {
+    "credit_given": "credit",
+    "max_emission": "emission limit",
+    "measure": "risk measure",
+    "own_elasticity": "own-price elasticity",
+    "cross_elasticity": "cross-price elasticity",
+    "instance": "case",
+    "instance_seed": "case seed",
+    "instance_markets": "number of markets",
+    "instance_stock_scale": "stock multiple",
+    "instance_demand_scale": "demand multiple",
+    "seed": "search seed",
+    "revision": "revision of the input",
+    "paid_cost": "paid cost",
+}
+RATES = ("penalty", "credit_given")
+EMISSIONS = ("cap", "max_emission")
+_NULLS = {"credit_given": "equal to the penalty", "availability": "as in the file"}
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """All whole digits, and at least `digits` significant ones."""
+    if value is None:
+        return "n/a"
+    if abs(value) < 1e-9:
+        return "0"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "\u2212")
+
+
+def percent(share: float | None) -> str:
+    return "n/a" if share is None else f"{number(round(100 * share, 4), 3 if abs(share) >= 0.1 else 2)}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(words: Sequence[str]) -> str:
+    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+@dataclass(frozen=True)
+class Words:
+    """`units` are the fleet's. Where emission is in kg, carbon prices are shown per tonne."""
+
+    units: Mapping[str, str] = field(default_factory=dict)
+    flat: bool = False
+    """Whether the credit always equals the penalty, which is then simply a carbon price."""
+
+    @property
+    def money_unit(self) -> str:
+        return self.units.get("money", "cost units")
+
+    @property
+    def emission_unit(self) -> str:
+        return self.units.get("emission", "emission units")
+
+    @property
+    def rate_scale(self) -> int:
+        return 1000 if self.emission_unit.split()[0] == "kg" else 1
+
+    @property
+    def rate_unit(self) -> str:
+        per = "tonne" if self.rate_scale > 1 else self.units.get("emission", "unit emitted")
+        return f"{self.units.get('money', '')} per {per}".strip()
+
+    def money(self, value: float | None) -> str:
+        return f"{number(value)} {self.money_unit}"
+
+    def emission(self, value: float | None) -> str:
+        return f"{number(value)} {self.emission_unit}"
+
+    def rate(self, value: float) -> str:
+        return f"{number(value * self.rate_scale, 4)} {self.rate_unit}"
+
+    def name(self, column: str) -> str:
+        return (
+            "carbon price"
+            if column == "penalty" and self.flat
+            else NAMES.get(column, column.replace("_", " "))
+        )
+
+    def title(self, column: str) -> str:
+        """A column's name with its unit, for an axis or a table."""
+        unit = None
+        if column in RATES:
+            unit = self.rate_unit
+        elif column in (*EMISSIONS, "emission"):
+            unit = self.units.get("emission")
+        elif column.endswith("cost"):
+            unit = self.units.get("money")
+        elif column == "availability":
+            unit = "units of an item at a market"
+        return capital(self.name(column)) + (f" ({unit})" if unit else "")
+
+    def scaled(self, column: str, value: Any) -> Any:
+        return value * self.rate_scale if column in RATES and value is not None else value
+
+    def bare(self, column: str, value: Any) -> str:
+        """A setting without its unit."""
+        if value is None:
+            return _NULLS.get(column, "none")
+        return number(self.scaled(column, value), 5) if isinstance(value, float) else str(value)
+
+    def setting(self, column: str, value: Any) -> str:
+        unit = (
+            self.rate_unit if column in RATES else self.units.get("emission") if column in EMISSIONS else None
+        )
+        return self.bare(column, value) + (f" {unit}" if unit and value is not None else "")
+
+    def settings(self, values: Mapping[str, Any]) -> str:
+        return ", ".join(
+            f"{self.name(column)} {self.setting(column, value)}" for column, value in values.items()
+        )

@@ -1,0 +1,171 @@
+"""Opening a run folder as SQL views."""
+
+import json
+import logging
+import os
+import re
+import tempfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from analysis.database import attach_files, connect, literal, sql_text
+from analysis.folder import RECORDS, Folder, content_name
+from conf import InputError
+
+log = logging.getLogger("greentpp")
+TABLES = ("results", "solves", "plans")
+"""Derived from the records. A sweep ends by saving them, so that later queries need not pool again."""
+TABLES_VERSION = 1
+"""Raise it when the SQL that derives them changes."""
+STAMP = "tables/current.json"
+
+
+@dataclass(frozen=True)
+class Tally:
+    cells: int
+    statuses: dict[str, int]
+    damaged: list[str]
+
+    @property
+    def done(self) -> int:
+        return sum(self.statuses.values())
+
+    @property
+    def finished(self) -> bool:
+        return self.done == self.cells > 0 and not self.damaged
+
+    def __str__(self) -> str:
+        state = "finished" if self.finished else "unfinished"
+        counts = ", ".join(f"{count:,} {status}" for status, count in self.statuses.items())
+        return f"{state}: {self.done:,} of {self.cells:,} cells" + (f" ({counts})" if counts else "")
+
+
+class Run:
+    """A run folder as it is at one moment: its studies, its tally, and its views in `database`."""
+
+    def __init__(self, folder: Folder, **settings: Any) -> None:
+        folder.check_format()
+        self.folder = folder
+        for attempts_left in range(5, -1, -1):
+            self.database = connect(**settings)
+            try:
+                self._load()
+                return
+            except (FileNotFoundError, duckdb.IOException):  # A running sweep has merged its files.
+                if not attempts_left:
+                    raise
+
+    def _load(self) -> None:
+        folder = self.folder
+        self._records = {part: folder.listing(part) for part in RECORDS}
+        self.studies, damaged = _read_studies(folder)
+        self.key_columns = _key_columns(self.studies)
+        self._fingerprint = content_name(
+            json.dumps([TABLES_VERSION, self._records, self.key_columns]).encode()
+        )
+        saved = None if damaged else self._saved_tally()
+        self.is_saved = saved is not None
+        for part, names in self._records.items():
+            broken = [] if saved else [name for name in names if not folder.is_intact(name)]
+            damaged += broken
+            if not saved or part in ("cases", "setups"):
+                attach_files(
+                    self.database, f"stored_{part}", folder, [name for name in names if name not in broken]
+                )
+        if saved:
+            for table in TABLES:
+                attach_files(self.database, table, folder, [f"tables/{table}.parquet"])
+        else:
+            self.database.execute(sql_text("views/pooling.sql", key_columns=self.key_columns))
+        self.database.execute(sql_text("views/details.sql"))
+        self.tally = saved or self._count(damaged)
+
+    def _saved_tally(self) -> Tally | None:
+        """The tally of the saved tables, if they are whole and derive from today's records."""
+        try:
+            stamp = json.loads(self.folder.read(STAMP))
+            current = stamp["fingerprint"] == self._fingerprint and stamp["files"] == self.folder.listing(
+                "tables"
+            )
+            return Tally(**stamp["tally"]) if current else None
+        except (OSError, ValueError, KeyError, TypeError):
+            return None
+
+    def _count(self, damaged: list[str]) -> Tally:
+        ((cells,),) = self.database.sql("SELECT count(*) FROM pooling.cells").fetchall()
+        statuses = self.database.sql(
+            "SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL"
+        ).fetchall()
+        return Tally(cells, dict(statuses), damaged)
+
+    def save_tables(self) -> None:
+        if self.is_saved:
+            return
+        self.folder.delete(STAMP)
+        with tempfile.TemporaryDirectory(prefix="greentpp-") as scratch:
+            for table in TABLES:
+                file = Path(scratch, f"{table}.parquet")
+                self.database.execute(f"COPY {table} TO {literal(file)} (FORMAT parquet, COMPRESSION zstd)")
+                self.folder.write(f"tables/{file.name}", file.read_bytes())
+                file.unlink()
+        stamp = {
+            "fingerprint": self._fingerprint,
+            "files": self.folder.listing("tables"),
+            "tally": asdict(self.tally),
+        }
+        self.folder.write(STAMP, json.dumps(stamp).encode())
+
+    def warn_if_unfinished(self) -> None:
+        for name in self.tally.damaged:
+            log.warning(
+                "%s is damaged and was left out. Run the sweep again to mend it.", self.folder.shown(name)
+            )
+        if not self.tally.finished:
+            log.warning("The run in %s is %s.", self.folder, self.tally)
+
+
+def open_run(folder: str | os.PathLike[str]) -> duckdb.DuckDBPyConnection:
+    """A DuckDB connection with the views `results`, `solves`, `stops`, `purchases`, `places` and `offers`.
+
+    It holds no lock. Of a sweep that is still running it shows what was solved at the time of the call.
+    """
+    return load_run(folder).database
+
+
+def load_run(location: str | os.PathLike[str], warn: bool = True) -> Run:
+    try:
+        run = Run(Folder(location))
+    except OSError as error:
+        raise InputError(f"{os.fspath(location)} cannot be read: {error}") from None
+    if warn:
+        run.warn_if_unfinished()
+    return run
+
+
+def _read_studies(folder: Folder) -> tuple[list[dict[str, Any]], list[str]]:
+    """The studies, oldest first, and the names of those that are damaged."""
+    studies, damaged = [], []
+    for name in folder.listing("studies", ".json"):
+        try:
+            studies.append(json.loads(folder.read(name)))
+        except ValueError:
+            damaged.append(name)
+    return sorted(studies, key=lambda study: study["started"]), damaged
+
+
+def _key_columns(studies: list[dict[str, Any]]) -> list[tuple[str, str, str]]:
+    """(config key, column, type) for keys that a study set and that have no column of their own."""
+    kinds: dict[str, str] = {}
+    for study in studies:
+        for key, kind in study["columns"].items():
+            kinds[key] = max(kind, kinds.get(key, kind), key=("BIGINT", "DOUBLE", "VARCHAR").index)
+    columns: dict[str, tuple[str, str, str]] = {}
+    for key, kind in kinds.items():
+        column = re.sub(r"\W", "_", key)
+        while column.lower() in columns:
+            column += "_"
+        columns[column.lower()] = (key, column, kind)
+    return list(columns.values())

@@ -1,0 +1,56 @@
+"""The declared schemas of a run folder's records, format 1."""
+
+import pyarrow as pa
+
+ID, REAL, WHOLE, TEXT = pa.uint64(), pa.float64(), pa.int64(), pa.string()
+COSTS = ("purchase_cost", "travel_cost", "transport_cost", "cost_low", "cost_mode", "cost_high", "emission")
+
+PURCHASE = pa.struct({"item": TEXT, "units": WHOLE, "price": REAL})
+STOP = pa.struct(
+    {"place": TEXT, "travel_vehicle": TEXT, "goods_vehicle": TEXT, "load": REAL}
+    | dict.fromkeys(COSTS, REAL)
+    | {"bought": pa.list_(PURCHASE)}
+)
+
+SCHEMAS = {
+    # `price` and `available` are place by item, row after row. `drawn` marks positions laid out from distances.
+    "cases": pa.schema(
+        {"case_id": ID, "instance": TEXT, "places": pa.list_(TEXT), "x": pa.list_(REAL), "y": pa.list_(REAL)}
+        | {"geographic": pa.bool_(), "drawn": pa.bool_(), "items": pa.list_(TEXT), "demand": pa.list_(WHOLE)}
+        | {"weight": pa.list_(REAL), "price": pa.list_(REAL), "available": pa.list_(WHOLE), "vehicles": TEXT}
+        | {"units": pa.map_(TEXT, TEXT), "input": TEXT}
+    ),
+    "setups": pa.schema(
+        {"setup_id": ID, "case_id": ID, "instance": TEXT, "instance_seed": WHOLE, "availability_low": WHOLE}
+        | {"availability_high": WHOLE, "fleet": TEXT, "solver": TEXT, "settings": pa.map_(TEXT, TEXT)}
+        | {"stored_at": WHOLE}
+    ),
+    # The goal is the cell's policy without what cannot move the plan. A search that is not needed is 0.
+    "cells": pa.schema(
+        {"cell": ID, "setup_id": ID, "pool_id": ID, "cap": REAL, "penalty": REAL, "credit_given": REAL}
+        | {
+            "max_emission": REAL,
+            "measure": TEXT,
+            "alpha": REAL,
+            "own_elasticity": REAL,
+            "cross_elasticity": REAL,
+        }
+        | {"shipping": TEXT, "seed": WHOLE, "demand": WHOLE, "goal_stance": REAL, "goal_cap": REAL}
+        | {
+            "goal_penalty": REAL,
+            "goal_credit": REAL,
+            "direct_search": ID,
+            "along_search": ID,
+            "planned_at": WHOLE,
+        }
+    ),
+    # `lower_bound` is on the paid cost under the goal. Times are microseconds since 1970.
+    "searches": pa.schema(
+        {"search_id": ID, "status": TEXT, "reason": TEXT, "shipped": TEXT}
+        | dict.fromkeys(COSTS, REAL)
+        | {"lower_bound": REAL, "markets_visited": WHOLE, "seconds": REAL, "finished_at": WHOLE}
+        | {"stops": pa.list_(STOP)}
+    ),
+}
+
+PARQUET_OPTIONS = {"compression": "zstd"}

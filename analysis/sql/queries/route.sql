@@ -1,0 +1,19 @@
+-- All places of a case, with the position, vehicles and load of each that a plan visits. By default, the
+-- plan of the reference cell.
+-- Parameters: plan= case=
+WITH chosen AS (
+    {% if plan and case %}
+    SELECT {{ plan | value }} AS plan_id, {{ case | value }} AS case_id
+    {% elif plan %}
+    SELECT plan_id, case_id FROM solves WHERE plan_id = {{ plan | value }} ORDER BY cell_id LIMIT 1
+    {% else %}
+    SELECT plan_id, case_id FROM results WHERE {{ held() }} ORDER BY cell_id LIMIT 1
+    {% endif %}
+),
+visits AS (
+    SELECT generate_subscripts(stops, 1) AS position, unnest(stops) AS stop FROM plans SEMI JOIN chosen USING (plan_id)
+)
+SELECT place, is_depot, x, y, position, stop.travel_vehicle, stop.goods_vehicle, stop.load
+FROM (FROM places SEMI JOIN chosen USING (case_id))
+LEFT JOIN visits ON stop.place = place
+ORDER BY position, place

@@ -1,0 +1,28 @@
+-- A stop's `cost` is its purchases, its arriving leg and its goods trip, read as the cell reads costs.
+CREATE VIEW stops AS
+SELECT cell_id, position, stop.place, stop.travel_vehicle, stop.goods_vehicle, stop.load,
+    stop.purchase_cost, stop.travel_cost, stop.transport_cost,
+    at_stance(stop.cost_low, stop.cost_mode, stop.cost_high, stance(measure, alpha)) AS cost, stop.emission
+FROM results JOIN (SELECT plan_id, unnest(stops) AS stop, generate_subscripts(stops, 1) AS position FROM plans) USING (plan_id);
+
+CREATE VIEW purchases AS
+SELECT cell_id, position, place, line.item, line.units, line.price, line.units * line.price AS cost
+FROM results JOIN (
+    SELECT plan_id, position, stop.place, unnest(stop.bought) AS line
+    FROM (SELECT plan_id, unnest(stops) AS stop, generate_subscripts(stops, 1) AS position FROM plans)
+) USING (plan_id);
+
+CREATE VIEW places AS
+SELECT hex_id(case_id) AS case_id, unnest(places) AS place, generate_subscripts(places, 1) = 1 AS is_depot,
+    unnest(x) AS x, unnest(y) AS y
+FROM stored_cases;
+
+CREATE VIEW offers AS
+SELECT hex_id(case_id) AS case_id, places[1 + entry // len(items)] AS place, items[1 + entry % len(items)] AS item,
+    price, available
+FROM (
+    SELECT case_id, places, items, unnest(price) AS price, unnest(available) AS available,
+        generate_subscripts(price, 1) - 1 AS entry
+    FROM stored_cases
+)
+WHERE available > 0;

@@ -1,0 +1,3 @@
+# The Ray cluster that this machine is a node of.
+address: auto
+workers: null

@@ -1,0 +1,3 @@
+# Ray embedded on this machine, on loopback, unless RAY_ADDRESS is set.
+address: null
+workers: null

@@ -1,0 +1,77 @@
+"""Every config key: its default, its type, and how far a change of it reaches."""
+
+from enum import Enum, auto
+from typing import Any, NamedTuple
+
+from conf import limits
+from conf.checks import Check, ListOf, Nullable, Number, OneOf, groups, name, stock_range, switch
+
+MEASURES = ("crisp", "possibility", "necessity", "credibility")
+SHIPPING = ("direct", "along", "best")
+SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
+OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search")
+GROUPS = ("study", "fleet", "solver", "cluster")
+
+
+class Scope(Enum):
+    CELL = auto()
+    """A column of numbers: cheap to sweep by the million."""
+    SETUP = auto()
+    """Each value needs a case or a solver of its own."""
+    RUN = auto()
+    """One value for the whole sweep."""
+
+
+class Key(NamedTuple):
+    default: Any
+    check: Check
+    scope: Scope
+
+
+_SEED = Number(high=2**53, whole=True)
+_UNITS = Number(high=limits.UNITS, whole=True)
+
+KEYS = {
+    "policy.cap": Key(0.0, Number(), Scope.CELL),
+    "policy.penalty": Key(0.0, Number(), Scope.CELL),
+    "policy.credit": Key(None, Nullable(Number()), Scope.CELL),
+    "policy.max_emission": Key(None, Nullable(Number()), Scope.CELL),
+    "risk.measure": Key("crisp", OneOf(MEASURES), Scope.CELL),
+    "risk.alpha": Key(0.5, Number(high=1), Scope.CELL),
+    "substitution.own": Key(0.0, Number(high=1e9), Scope.CELL),
+    "substitution.cross": Key(0.0, Number(high=1e9), Scope.CELL),
+    "substitution.pairs": Key(None, Nullable(groups("[rice,wheat]", 2)), Scope.SETUP),
+    "shipping": Key("best", OneOf(SHIPPING), Scope.CELL),
+    "seed": Key(0, _SEED, Scope.CELL),
+    "instance.markets": Key(10, Number(1, limits.GENERATED_MARKETS, whole=True), Scope.SETUP),
+    "instance.seed": Key(0, _SEED, Scope.SETUP),
+    "instance.availability": Key(None, Nullable(stock_range), Scope.SETUP),
+    "instance.demand": Key(None, Nullable(ListOf(_UNITS, "[173,146]", least=1)), Scope.SETUP),
+    "instance.stock_scale": Key(1.0, Number(high=1e9), Scope.SETUP),
+    "instance.demand_scale": Key(1.0, Number(high=1e9), Scope.SETUP),
+    "instance.width": Key(100.0, Number(high=1e9, above=True), Scope.SETUP),
+    "instance.weight": Key(1.0, Number(high=1e9), Scope.SETUP),
+    "instance.price_spread": Key(0.02, Number(high=1), Scope.SETUP),
+    "fleet": Key(None, Nullable(name), Scope.SETUP),
+    "solver": Key("qiga", name, Scope.SETUP),
+    "solver.name": Key("qiga", OneOf(SOLVERS), Scope.SETUP),
+    "solver.time_limit": Key(None, Nullable(Number(high=1e7, above=True)), Scope.SETUP),
+    "solver.effort": Key(1.0, Number(high=1e6, above=True), Scope.SETUP),
+    "solver.without": Key((), ListOf(OneOf(OPERATORS), "[crossover]"), Scope.SETUP),
+    "design.zip": Key((), groups("[policy.cap,policy.penalty]", 99), Scope.RUN),
+    "design.method": Key("lhs", OneOf(("lhs", "sobol")), Scope.RUN),
+    "design.samples": Key(None, Nullable(Number(1, limits.CELLS, whole=True)), Scope.RUN),
+    "design.seed": Key(0, _SEED, Scope.RUN),
+    "cluster": Key("local", name, Scope.RUN),
+    "cluster.workers": Key(None, Nullable(Number(1, 100_000, whole=True)), Scope.RUN),
+    "cluster.address": Key(None, Nullable(name), Scope.RUN),
+    "study": Key(None, Nullable(name), Scope.RUN),
+    "report": Key(True, switch, Scope.RUN),
+}
+
+FLEET_VALUE = Key(None, lambda value, where: value, Scope.SETUP)
+"""Any `fleet.*` key. The fleet's reader checks it."""
+
+
+def key_of(dotted: str) -> Key:
+    return FLEET_VALUE if dotted.startswith("fleet.") else KEYS[dotted]

@@ -1,0 +1,1 @@
+"""From a study to its cells, and to the searches that they need."""

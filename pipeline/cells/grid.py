@@ -1,0 +1,171 @@
+"""Cells as columns of numbers, a chunk at a time, and the searches that they need."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from conf import InputError, limits
+from conf.keys import KEYS, MEASURES, SHIPPING, Scope
+from pipeline.cells.design import Block, blocks_of, is_setup_key
+from pipeline.cells.setups import Setups
+from pipeline.config.study import Study
+from pipeline.hashing import Hashes, mix
+from solver.model.case import Ints
+from solver.model.setting import Goal, stance_of
+from solver.model.substitutes import substituted
+
+CHUNK = 2**17
+CELL_KEYS = [key for key, spec in KEYS.items() if spec.scope is Scope.CELL]
+CODES = {"risk.measure": MEASURES, "shipping": SHIPPING}
+WAYS = SHIPPING[:2]
+
+SEARCH = np.dtype(
+    [("search_id", "u8"), ("setup", "i4"), ("way", "i4"), ("seed", "i8"), ("own", "f8"), ("cross", "f8")]
+    + [(name, "f8") for name in Goal._fields]
+)
+"""One search: an index into `Grid.setups`, one into `WAYS`, and the simplest goal."""
+
+
+class Cells(NamedTuple):
+    """Columns. `values` is by config key, with NaN for null and names as their `CODES`."""
+
+    values: dict[str, Any]
+    setup: Ints
+    setup_id: Hashes
+    cell: Hashes
+    pool_id: Hashes
+    demand: Ints
+    stance: Any
+    goal: Goal
+    search_ids: list[Hashes]
+    """For each of `WAYS`; 0 where the cell does not need it."""
+
+    def searches(self) -> np.ndarray:
+        """The distinct searches of these cells, in their order."""
+        distinct, first = np.unique(np.stack(self.search_ids, axis=1), return_index=True)
+        rows, ways = np.divmod(np.sort(first[distinct != 0]), len(WAYS))
+        searches = np.empty(len(rows), SEARCH)
+        searches["search_id"], searches["way"] = np.choose(ways, [ids[rows] for ids in self.search_ids]), ways
+        columns = {"setup": self.setup, "seed": self.values["seed"], **self.goal._asdict()}
+        columns |= {"own": self.values["substitution.own"], "cross": self.values["substitution.cross"]}
+        for name, column in columns.items():
+            searches[name] = column[rows]
+        return searches
+
+
+class Grid:
+    """All cells of a study. Making it checks every setup, so that bad input is refused before any work."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.blocks, self.builder = study, blocks_of(study), Setups(study)
+        self.size = math.prod(map(len, self.blocks))
+        parts = [_setup_rows(block) for block in self.blocks]
+        self._setup_codes = [codes for _, codes in parts]
+        self._setup_shape = [len(rows) for rows, _ in parts]
+        if (count := math.prod(self._setup_shape)) > limits.SETUPS:
+            raise InputError(
+                f"The study has {count:,} combinations of file, instance, fleet and solver settings; "
+                f"the limit is {limits.SETUPS:,}. Shorten one of those axes."
+            )
+        self.setups = [
+            self.builder.build({key: value for row in rows for key, value in row.items()})
+            for rows in itertools.product(*(rows for rows, _ in parts))
+        ]
+        self._columns = [
+            {key: _numbers(key, values) for key, values in block.columns.items() if key in CELL_KEYS}
+            for block in self.blocks
+        ]
+        self._traits = {
+            name: np.array([getattr(setup, name) for setup in self.setups], kind)
+            for name, kind in (("setup_id", "u8"), ("problem_id", "u8"), ("is_fuzzy", "?"), ("emits", "?"))
+        }
+        self._hauls = np.array([bool(setup.recipe.fleet.goods_vehicles) for setup in self.setups])
+        self._check_pairs()
+
+    def values_of(self, key: str) -> Any:
+        """All values of a cell key, as numbers."""
+        return next(
+            (columns[key] for columns in self._columns if key in columns), _numbers(key, [KEYS[key].default])
+        )
+
+    def _check_pairs(self) -> None:
+        elastic = [key for key in ("substitution.own", "substitution.cross") if self.values_of(key).any()]
+        for setup in self.setups:
+            if elastic and not setup.pairs:
+                raise InputError(
+                    f"{elastic[0]} needs a pair of substitutes, but {setup.name} has {len(setup.demand)} "
+                    f"item{'s' * (len(setup.demand) > 1)}. Name two, as in substitution.pairs='[[rice,wheat]]'."
+                )
+
+    def chunks(self) -> Iterator[Cells]:
+        for start in range(0, self.size, CHUNK):
+            yield self._cells(np.arange(start, min(start + CHUNK, self.size)))
+
+    def _cells(self, numbers: Ints) -> Cells:
+        values = {key: np.broadcast_to(self.values_of(key)[0], numbers.shape) for key in CELL_KEYS}
+        setup, stride = np.zeros_like(numbers), self.size
+        for columns, codes, count in zip(self._columns, self._setup_codes, self._setup_shape, strict=True):
+            stride //= len(codes)
+            rows = numbers // stride % len(codes)
+            values |= {key: column[rows] for key, column in columns.items()}
+            setup = setup * count + codes[rows]
+        traits = {name: column[setup] for name, column in self._traits.items()}
+        cap, penalty, credit, limit = (
+            values[f"policy.{name}"] for name in ("cap", "penalty", "credit", "max_emission")
+        )
+        own, cross, shipping, seed = (
+            values[key] for key in ("substitution.own", "substitution.cross", "shipping", "seed")
+        )
+        credit_or_none, limit = (
+            np.where(np.isnan(credit), -1.0, credit),
+            np.where(np.isnan(limit), np.inf, limit),
+        )
+        stance = stance_of(values["risk.measure"], values["risk.alpha"])
+        asked = Goal(stance, cap, penalty, np.where(np.isnan(credit), penalty, credit), limit)
+        goal = asked.simplest(traits["is_fuzzy"], traits["emits"])
+        demand_id, demand = self._demand(setup, own, cross)
+        pool_id = mix(traits["setup_id"], own, cross, shipping, seed)
+        cell = mix(pool_id, cap, penalty, credit_or_none, limit, values["risk.measure"], values["risk.alpha"])
+        problem = mix(traits["problem_id"], demand_id, seed, *goal)
+        direct, along, best = (shipping == code for code in range(3))
+        needs = (direct | best, along | (best & self._hauls[setup]))
+        search_ids = [mix(problem, way) * needed for way, needed in enumerate(needs)]
+        return Cells(values, setup, traits["setup_id"], cell, pool_id, demand, stance, goal, search_ids)
+
+    def _demand(self, setup: Ints, own: Any, cross: Any) -> tuple[Hashes, Ints]:
+        """A hash of each cell's demand after substitution, and its total."""
+        _, first, inverse = np.unique(mix(setup, own, cross), return_index=True, return_inverse=True)
+        hashes, totals = np.zeros(len(first), np.uint64), np.zeros(len(first), np.int64)
+        order = np.argsort(setup[first], kind="stable")
+        for group in np.split(order, np.flatnonzero(np.diff(setup[first][order])) + 1):
+            one = self.setups[setup[first[group[0]]]]
+            for part in np.array_split(group, 1 + len(group) * len(one.demand) // 2**22):
+                demand = substituted(one.demand, one.prices, one.pairs, own[first[part]], cross[first[part]])
+                hashes[part], totals[part] = (
+                    mix(np.arange(len(one.demand)), demand).sum(axis=1),
+                    demand.sum(axis=1),
+                )
+        return hashes[inverse], totals[inverse]
+
+
+def _setup_rows(block: Block) -> tuple[list[dict[str, Any]], Ints]:
+    """A block's distinct setup settings, and which of them each of its rows has."""
+    keys = [key for key in block.columns if is_setup_key(key)]
+    if not keys:
+        return [{}], np.broadcast_to(np.int64(0), len(block))
+    distinct: dict[str, tuple[int, dict[str, Any]]] = {}
+    codes = [
+        distinct.setdefault(json.dumps(row), (len(distinct), dict(zip(keys, row, strict=True))))[0]
+        for row in zip(*(block.columns[key] for key in keys), strict=True)
+    ]
+    return [row for _, row in distinct.values()], np.array(codes)
+
+
+def _numbers(key: str, values: Any) -> Any:
+    if key in CODES:
+        return np.array([CODES[key].index(value) for value in values])
+    return np.asarray(values, np.int64 if key == "seed" else np.float64)

@@ -1,0 +1,50 @@
+"""Axes and settings that can have no effect."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from conf.keys import MEASURES
+from pipeline.cells.grid import Grid
+
+
+def idle_axes(grid: Grid) -> Iterator[str]:
+    """A warning for each."""
+    swept = [key for block in grid.blocks for key, values in block.columns.items() if len(values) > 1]
+    typed = [key for key in grid.study.given if key.startswith(("instance.", "fleet."))]
+    for key in dict.fromkeys(swept + typed):
+        if reason := _reason(grid, key):
+            yield f"{key} has no effect: {reason}."
+
+
+def _reason(grid: Grid, key: str) -> str | None:
+    setups, sources = grid.setups, grid.study.sources
+    penalty, credit = grid.values_of("policy.penalty"), grid.values_of("policy.credit")
+    has_offers = bool(sources) and all(source.offers for source in sources)
+    if key == "risk.alpha" and (grid.values_of("risk.measure") == MEASURES.index("crisp")).all():
+        return "risk.measure is crisp. Set it to possibility, necessity or credibility"
+    if key.startswith("risk.") and not any(setup.is_fuzzy for setup in setups):
+        return "no vehicle has a fuzzy cost"
+    if key in ("policy.penalty", "policy.credit", "policy.max_emission") and not any(s.emits for s in setups):
+        return "no vehicle emits anything. Choose a fleet that does, such as fleet=paper"
+    if key == "policy.cap" and not (penalty.any() or np.nan_to_num(credit).any()):
+        return "policy.penalty and policy.credit are 0"
+    if key == "policy.credit" and not grid.values_of("policy.cap").any():
+        return "policy.cap is 0, so nothing is ever under it"
+    if key == "shipping" and not any(setup.recipe.fleet.goods_vehicles for setup in setups):
+        return "the fleet has no goods vehicles"
+    if key in ("instance.markets", "instance.width", "fleet.leg_spread") and sources:
+        return "it shapes generated cases, and these come from files"
+    if key in ("instance.weight", "instance.price_spread") and has_offers:
+        return "the file has its own items and prices"
+    if key == "instance.seed" and has_offers and all(setup.recipe.availability is None for setup in setups):
+        return "nothing is drawn for this file unless instance.availability is set"
+    if key == "fleet.daily_distance" and not any(
+        "cost_per_day" in str(s.recipe.fleet.spec) for s in setups[:1000]
+    ):
+        return "no vehicle has a cost_per_day"
+    if key == "substitution.pairs" and not any(
+        grid.values_of(f"substitution.{x}").any() for x in ("own", "cross")
+    ):
+        return "substitution.own and substitution.cross are 0"
+    return None

@@ -1,0 +1,153 @@
+"""Setups: the combinations of settings that need a case or a solver of their own."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from conf import InputError
+from conf.errors import suggestion
+from conf.keys import KEYS, Scope
+from pipeline.cells.design import FILE
+from pipeline.config.groups import flattened
+from pipeline.config.study import Study, group_settings
+from pipeline.hashing import digest
+from pipeline.inputs import drawing
+from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
+from pipeline.inputs.recipe import Recipe, generated_name, offers_of, pairs_of
+from pipeline.inputs.source import Source
+from solver import Options
+from solver.model.case import Floats, Ints
+from solver.model.substitutes import mean_prices
+from solver.options import ALGORITHM_VERSION
+
+DEFAULTS = {key: spec.default for key, spec in KEYS.items() if spec.scope is Scope.SETUP}
+_INSTANCE = [field.name for field in fields(Recipe) if f"instance.{field.name}" in KEYS]
+
+
+@dataclass(frozen=True, slots=True)
+class Setup:
+    """`setup_id` hashes the settings; `problem_id` only what a search sees, the demand aside."""
+
+    setup_id: int
+    case_id: int
+    problem_id: int
+    name: str
+    changed: Mapping[str, Any]
+    """The settings that differ from their defaults."""
+    recipe: Recipe
+    options: Options
+    demand: Ints
+    prices: Floats
+    pairs: list[tuple[int, int]]
+    is_fuzzy: bool
+
+    @property
+    def emits(self) -> bool:
+        return not all(vehicle.emission.is_zero for vehicle in self.recipe.fleet.vehicles)
+
+    def settings(self) -> dict[str, Any]:
+        """Every setting, the fleet's numbers too."""
+        return DEFAULTS | dict(flattened(self.recipe.fleet.spec, "fleet.")) | dict(self.changed)
+
+
+class Setups:
+    """Builds the setups of one study, composing and checking each fleet and solver once."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self._fleets: dict[str, Fleet] = {}
+        self._solvers: dict[str, dict[str, Any]] = {}
+
+    def source_of(self, recipe: Recipe) -> Source | None:
+        return None if recipe.source is None else self.study.sources[recipe.source]
+
+    def build(self, values: Mapping[str, Any]) -> Setup:
+        index = values.get(FILE)
+        source = None if index is None else self.study.sources[index]
+        solver = values.get("solver", DEFAULTS["solver"])
+        if solver not in self._solvers:
+            self._solvers[solver] = group_settings(self.study.groups, "solver", solver)
+        settings = DEFAULTS | self._solvers[solver] | {key: v for key, v in values.items() if key in DEFAULTS}
+        fleet, tuned = self._fleet(values, source)
+        settings["fleet"] = fleet.name
+        if not (source and source.offers):
+            settings["instance.availability"] = settings["instance.availability"] or drawing.STOCK_RANGE
+        instance = {name: settings[f"instance.{name}"] for name in _INSTANCE}
+        own = source.fleet if source and isinstance(source.fleet, Fleet) and not values.get("fleet") else None
+        recipe = Recipe(index, fleet, own is not None, settings["substitution.pairs"], **instance)
+        without = tuple(sorted(set(settings["solver.without"])))
+        options = Options(
+            settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without
+        )
+
+        offers = offers_of(recipe, source)
+        demand = np.array([item.demand for item in offers.items], np.int64)
+        where = source.map_id if source else (recipe.markets, recipe.seed, recipe.width, fleet.leg_spread)
+        goods = [(item.name, item.weight) for item in offers.items]
+        content = digest(where, fleet.fleet_id, own and own.fleet_id, goods, offers.price, offers.available)
+        name = source.name if source else generated_name(recipe)
+        prices = mean_prices(offers.price, offers.listed)
+        case_id = digest(content, name, demand, prices, dict(fleet.units))
+        # Defaults stay out of the hash, so that a later release can add keys and keep every cell_id.
+        changed = {key: value for key, value in settings.items() if value != DEFAULTS[key]} | tuned
+        return Setup(
+            setup_id=digest(case_id, changed),
+            case_id=case_id,
+            problem_id=digest(
+                content, ALGORITHM_VERSION, options.name, options.time_limit, options.effort, without
+            ),
+            name=name,
+            changed=changed,
+            recipe=recipe,
+            options=options,
+            demand=demand,
+            prices=prices,
+            pairs=pairs_of(recipe, offers),
+            is_fuzzy=any(v.is_fuzzy for v in fleet.vehicles + (own.vehicles if own else ()))
+            or (source is None and fleet.leg_spread > 0),
+        )
+
+    def _fleet(self, values: Mapping[str, Any], source: Source | None) -> tuple[Fleet, dict[str, Any]]:
+        """The fleet without leg costs, and the `fleet.*` settings that change it."""
+        chosen = values.get("fleet") or (source.fleet if source else "paper")
+        label = (
+            f"fleet={chosen}" if isinstance(chosen, str) else f"the fleet of {self.study.files[values[FILE]]}"
+        )
+        if label not in self._fleets:
+            spec = self.study.groups.compose("fleet", chosen) if isinstance(chosen, str) else chosen.spec
+            self._fleets[label] = read_fleet(chosen if isinstance(chosen, str) else chosen.name, spec, label)
+        fleet = self._fleets[label]
+        wanted = {key: _as_floats(value) for key, value in sorted(values.items()) if key.startswith("fleet.")}
+        usual = dict(flattened(fleet.spec, "fleet.")) if wanted else {}
+        tuned = {key: value for key, value in wanted.items() if key not in usual or usual[key] != value}
+        if tuned:
+            label += " with " + ", ".join(f"{key}={json.dumps(value)}" for key, value in tuned.items())
+            if label not in self._fleets:
+                spec = fleet.spec
+                for key, value in tuned.items():
+                    spec = _with_value(spec, key.split(".")[1:], value, key)
+                self._fleets[label] = read_fleet(fleet.name, spec, label)
+        return self._fleets[label], tuned
+
+
+def _as_floats(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_as_floats(each) for each in value]
+    return float(value) if type(value) is int and abs(value) < 2**63 else value
+
+
+def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
+    if not path:
+        return value
+    if not isinstance(tree, Mapping | None):
+        raise InputError(f"{key} goes too deep: leave out .{'.'.join(path)}.")
+    head, tree = path[0], tree or {}
+    if head in KINDS and path[1:] and path[1] not in tree[head]:
+        names = [name for name in tree[head] if ".".join(path[1:]).startswith(f"{name}.")]
+        if not names:
+            raise InputError(f"{key}: the fleet has no such vehicle. {suggestion(path[1], tree[head])}")
+        path = [head, names[0], *path[2 + names[0].count(".") :]]  # A name with a dot in it.
+    return {**tree, head: _with_value(tree.get(head), path[1:], value, key)}

@@ -1,0 +1,126 @@
+"""The commands, their flags and their help."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+OVERRIDES = """\
+A FILE is case JSON, TSPLIB (.tsp, .atsp), TPPLIB (.tpp) or a market table (.csv, .xlsx); with none, the
+case is generated. An OVERRIDE is Hydra's key=value. The keys:
+
+  policy.cap, .penalty, .credit, .max_emission     risk.measure, .alpha
+  substitution.own, .cross, .pairs                 shipping, seed, study, fleet, fleet.*
+  instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .width, .weight, .price_spread
+  solver, solver.time_limit, .effort, .without     design.zip, .samples, .method, .seed
+  cluster.workers, .address                        report
+"""
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"greentpp {version('greentpp')}")
+        parser.exit()
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    top = argparse.ArgumentParser(
+        prog="greentpp",
+        description="Cap-and-trade studies of procurement and freight: the green Traveling Purchaser Problem.",
+        epilog="example:\n  greentpp sweep study=demo\n\nExit status: 0 done, 1 some work failed, 2 bad input, 130 interrupted.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    top.add_argument("--version", action=_Version, nargs=0, help="print the version")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(
+        target: str, summary: str, *examples: str, takes_case: bool = False
+    ) -> argparse.ArgumentParser:
+        parser = commands.add_parser(
+            target.partition(".")[2],
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.\n\n{OVERRIDES * takes_case}",
+            epilog="examples:\n" + "\n".join(f"  greentpp {example}" for example in examples),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        parser.set_defaults(command=target)
+        if takes_case:
+            parser.add_argument("words", nargs="*", metavar="FILE|OVERRIDE")
+            parser.add_argument(
+                "--config-dir", type=Path, metavar="DIR", help="your own study/, fleet/, solver/, cluster/"
+            )
+        else:
+            parser.add_argument("folder", metavar="DIR", help="a run folder: a path or s3://bucket/folder")
+        return parser
+
+    sweep = command(
+        "sweep.sweep",
+        "solve every cell of a study into a run folder, or resume doing so",
+        "sweep study=demo",
+        "sweep markets.xlsx policy.penalty='range(0,1,0.05)' --out runs/mine",
+        "sweep policy.cap=1200,1400 policy.penalty=2 instance.availability='[10,100],[40,100]'",
+        takes_case=True,
+    )
+    sweep.add_argument(
+        "--out", metavar="DIR", help="the run folder (default: runs/ and the study's or file's name)"
+    )
+    sweep.add_argument(
+        "--dry-run", action="store_true", help="show the axes and the number of cells, and stop"
+    )
+
+    solve = command(
+        "case.solve",
+        "solve one case and print its plan",
+        "solve instance.markets=20 policy.penalty=1",
+        takes_case=True,
+    )
+    solve.add_argument("--json", action="store_true", help="print the plan as JSON")
+
+    convert = command(
+        "case.convert", "print the resolved case as JSON", "convert kroA100.tsp > case.json", takes_case=True
+    )
+    for parser in (sweep, solve, convert):
+        parser.add_argument(
+            "--distances", type=Path, metavar="FILE", help="road distances for a market table"
+        )
+        parser.add_argument(
+            "--encoding", metavar="NAME", help="of text files that are not Unicode, such as cp1250"
+        )
+        parser.add_argument(
+            "--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark of a table"
+        )
+
+    sql = command(
+        "results.sql",
+        "query a run folder: results, solves, stops, purchases, places, offers",
+        'sql runs/demo "SELECT penalty, min(emission), max(emission) FROM results GROUP BY ALL ORDER BY ALL"',
+        "sql runs/demo --list",
+        "sql runs/demo curve axis=cap penalty=2 --format csv",
+    )
+    sql.add_argument("query", nargs="?", metavar="QUERY", help="DuckDB SQL, or the name of a query")
+    sql.add_argument(
+        "settings", nargs="*", metavar="NAME=VALUE", help="a named query's parameters, or columns to hold"
+    )
+    sql.add_argument(
+        "--list", action="store_true", help="list the named queries, from which the report is drawn"
+    )
+    sql.add_argument("--show", action="store_true", help="print a named query's SQL instead of running it")
+    sql.add_argument(
+        "--format", choices=["table", "csv", "json"], help="default: by the suffix of --output, else table"
+    )
+    sql.add_argument("--output", type=Path, metavar="FILE", help="write here instead of standard output")
+
+    report = command(
+        "results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo"
+    )
+    report.add_argument(
+        "settings", nargs="*", metavar="COLUMN=VALUE", help="where to hold an axis, such as alpha=1"
+    )
+    command("results.status", "say how far a run has come, and how to resume it", "status runs/demo")
+
+    if words and words[0] in commands.choices:  # Files, overrides and flags may come in any order.
+        return commands.choices[words[0]].parse_intermixed_args(words[1:])
+    return top.parse_args(words or ["--help"])

@@ -1,0 +1,106 @@
+"""The commands that read a run folder."""
+
+import argparse
+import sys
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from analysis.axes import Axes
+from analysis.export import FORMATS, printable, write_rows
+from analysis.queries import Question, catalogue
+from analysis.run import Run, load_run
+from conf import InputError
+from conf.errors import suggestion
+
+
+def sql(arguments: argparse.Namespace) -> None:
+    run = load_run(arguments.folder)
+    if arguments.list:
+        for query in catalogue().values():
+            print(" ".join([query.name, *(f"[{name}=]" for name in query.parameters)]))
+            print(textwrap.fill(query.description, 100, initial_indent="    ", subsequent_indent="    "))
+        return
+    text = _query_text(run, arguments)
+    if arguments.show:
+        print(text)
+        return
+    output: Path | None = arguments.output
+    suffix = output.suffix[1:].lower() if output else None
+    form = arguments.format or (suffix if suffix in FORMATS else "table")
+    try:
+        cursor = run.database.execute(text)
+        columns = [column[0] for column in cursor.description or ()]
+        if output is None:
+            write_rows(columns, _rows(cursor), form, sys.stdout)
+        else:
+            _write_file(output, columns, _rows(cursor), form)
+    except duckdb.Error as error:
+        raise InputError(str(error)) from None
+
+
+def _query_text(run: Run, arguments: argparse.Namespace) -> str:
+    query: str = (arguments.query or "").strip()
+    if not query:
+        raise InputError(
+            'Give a query, such as "SELECT * FROM results LIMIT 5", or --list for the named ones.'
+        )
+    if query in catalogue():
+        given = named_values(arguments.settings)
+        parameters = {name: given.pop(name) for name in catalogue()[query].parameters if name in given}
+        return Question(Axes(run, given), query, parameters).sql
+    if query.isidentifier():
+        raise InputError(f"There is no query named {query}. {suggestion(query, catalogue())}")
+    if arguments.settings:
+        raise InputError(f"Put the whole query in quotes: {arguments.settings[0]} stands outside it.")
+    return query
+
+
+def named_values(words: list[str]) -> dict[str, str]:
+    for word in words:
+        if "=" not in word:
+            raise InputError(f"{word}: write column=value, such as alpha=0.5.")
+    return dict(word.split("=", 1) for word in words)
+
+
+def _rows(cursor: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
+    while rows := cursor.fetchmany(10_000):
+        yield from rows
+
+
+def _write_file(output: Path, columns: list[str], rows: Iterator[tuple[Any, ...]], form: str) -> None:
+    """A query that fails halfway leaves an older file as it was."""
+    direct = output.exists() and not output.is_file()
+    partial = output if direct else output.with_name(f".{output.name}.partial")
+    try:
+        with partial.open("w", encoding="utf-8", newline="") as file:
+            write_rows(columns, rows, form, file)
+        partial.replace(output)
+    except OSError as error:
+        raise InputError(f"--output {output} cannot be written: {error.strerror}.") from None
+    finally:
+        if not direct:
+            partial.unlink(missing_ok=True)
+
+
+def status(arguments: argparse.Namespace) -> None:
+    run = load_run(arguments.folder, warn=False)
+    print(f"The run in {run.folder} is {run.tally}.")
+    for name in run.tally.damaged:
+        print(f"  damaged, and left out: {run.folder.shown(name)}")
+    reasons = "SELECT status, reason, count(*) FROM results WHERE reason IS NOT NULL GROUP BY ALL ORDER BY 1, 3 DESC, 2 LIMIT 10"
+    for state, reason, cells in run.database.sql(reasons).fetchall():
+        print(printable(f"  {cells:,} {state}: {reason}"))
+    complete = run.tally.finished and "error" not in run.tally.statuses
+    print("It was written by:" if complete else "If no sweep is at work on it, resume with:")
+    for study in run.studies:
+        print(printable(f"  {study['command']}"))
+
+
+def report(arguments: argparse.Namespace) -> None:
+    from analysis.report.page import write_report
+
+    print(write_report(load_run(arguments.folder), named_values(arguments.settings)))

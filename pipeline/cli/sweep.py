@@ -1,0 +1,72 @@
+"""greentpp sweep"""
+
+import argparse
+import json
+import logging
+import signal
+from typing import Any
+
+from analysis.export import printable
+from conf import RunError
+from pipeline.cells.design import FILE, Block
+from pipeline.cells.grid import Grid
+from pipeline.cli.study import study_of
+from pipeline.sweeping import checked_grid, command_line, describe, folder_for, preview, run_sweep
+
+log = logging.getLogger("greentpp")
+
+
+def sweep(arguments: argparse.Namespace) -> int:
+    study, overrides = study_of(arguments)
+    grid, folder = checked_grid(study), folder_for(study, arguments.out)
+    if arguments.dry_run:
+        work = preview(grid, folder)
+        for block in grid.blocks:
+            for key in block.columns if len(block) > 1 else ():
+                print(printable(_axis_line(grid, block, key)))
+        print(f"{describe(work)}\nRun folder: {folder}")
+        return 0
+    command = command_line(study, overrides, arguments.config_dir, folder)
+    resume = f"What was solved is kept. To resume, run the same command:\n  {command}"
+    try:
+        outcome = run_sweep(grid, folder, command)
+    except RunError as error:
+        raise RunError(f"{error}\n{resume}") from error
+    except BaseException as error:
+        if not _is_interrupt(error):
+            raise
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        log.info("Interrupted. %s", resume)
+        raise KeyboardInterrupt from None
+    print(f"The run in {folder} is {outcome.tally}.")
+    if outcome.report:
+        print(f"Report: {outcome.report}")
+    if outcome.errors:
+        raise RunError(
+            f"{outcome.errors:,} search{'es' * (outcome.errors > 1)} failed; `greentpp status` says why. "
+            f"The same command tries again:\n  {command}"
+        )
+    return 0
+
+
+def _is_interrupt(error: BaseException | None) -> bool:
+    """Native libraries wrap Ctrl-C in errors of their own."""
+    return error is not None and (
+        isinstance(error, KeyboardInterrupt) or _is_interrupt(error.__cause__ or error.__context__)
+    )
+
+
+def _axis_line(grid: Grid, block: Block, key: str) -> str:
+    def text(value: Any) -> str:
+        if key == FILE:
+            return str(grid.study.files[value])
+        if isinstance(value, float):
+            return f"{value:.12g}"
+        return json.dumps(value, separators=(",", ":"), default=int).strip('"')
+
+    values = block.columns[key]
+    words = (
+        list(map(text, values)) if len(values) <= 10 else [*map(text, values[:4]), "...", text(values[-1])]
+    )
+    kind = "samples" if block.sampled else "zipped" if len(block.columns) > 1 else "values"
+    return f"{key:<24}{len(values):>9,} {kind}: {', '.join(words)}"

@@ -1,0 +1,1 @@
+"""From overrides and Hydra config groups to a study: its fixed settings and its axes."""

@@ -1,0 +1,1 @@
+"""Running searches on Ray actors."""

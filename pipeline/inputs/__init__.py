@@ -1,0 +1,1 @@
+"""Readers of input files, and the building of cases from them."""

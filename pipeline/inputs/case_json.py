@@ -1,0 +1,120 @@
+"""Case JSON, read and written."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from conf import InputError, checks, limits
+from pipeline.inputs.arrays import number_array
+from pipeline.inputs.fleet import KINDS, read_fleet, vehicle_json
+from pipeline.inputs.source import Offers, Source
+from solver import Case, Item
+
+REQUIRED = ("places", "distance", "items", "price", "available", "travel_vehicles")
+OPTIONAL = ("name", "coordinates", "goods_vehicles", "units", "daily_distance", "comment", "description")
+UNITS = checks.Number(high=limits.UNITS, whole=True)
+
+
+def read_case_json(text: str, path: Path, stem: str) -> Source:
+    where = str(path)
+    data = checks.record(_parse(text, path), where, REQUIRED + OPTIONAL, REQUIRED)
+    places = checks.ListOf(checks.name, '["depot", "m1"]', 2, limits.PLACES)(
+        data["places"], f"{where}: places"
+    )
+    items = checks.ListOf(_item, '[{"name": "rice", "demand": 5}]', 1)(data["items"], f"{where}: items")
+    _check_distinct(places, f"{where}: places")
+    _check_distinct([item.name for item in items], f"{where}: items")
+    count = len(places)
+    distance = number_array(data["distance"], (count, count), f"{where}: distance")
+    np.fill_diagonal(distance, 0)
+    price = number_array(data["price"], (count, len(items)), f"{where}: price")
+    available = number_array(data["available"], price.shape, f"{where}: available", UNITS).astype(np.int64)
+    if available[0].any():
+        raise InputError(f"{where}: available[0] gives the depot stock. Put the depot first, with none.")
+    coordinates = data.get("coordinates")
+    if coordinates is not None:
+        coordinates = number_array(
+            coordinates, (count, 2), f"{where}: coordinates", checks.Number(-limits.NUMBER)
+        )
+    spec = {key: data[key] for key in (*KINDS, "units", "daily_distance") if key in data}
+    listed = (available > 0) | (price > 0)
+    listed[0] = False
+    return Source(
+        name=checks.name(data.get("name") or stem, f"{where}: name"),
+        places=places,
+        distance=distance,
+        fleet=read_fleet("own", spec, where, count),
+        coordinates=coordinates,
+        offers=Offers(items, price, available, listed),
+    )
+
+
+def case_json(case: Case, units: Any) -> dict[str, Any]:
+    written = {
+        "name": case.name,
+        "places": list(case.places),
+        "coordinates": None if case.coordinates is None else case.coordinates.tolist(),
+        "distance": case.distance.tolist(),
+        "items": [{"name": item.name, "demand": item.demand, "weight": item.weight} for item in case.items],
+        "price": case.price.tolist(),
+        "available": case.available.tolist(),
+        "travel_vehicles": [vehicle_json(vehicle) for vehicle in case.travel_vehicles],
+        "goods_vehicles": [vehicle_json(vehicle) for vehicle in case.goods_vehicles],
+        "units": dict(units) or None,
+    }
+    return {key: value for key, value in written.items() if value is not None}
+
+
+def _parse(text: str, path: Path) -> Any:
+    def distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        _check_distinct([key for key, _ in pairs], f"{path}: one object")
+        return dict(pairs)
+
+    lists = text.count("[") + 3 * text.count("{") + text.count('"') // 2
+    if text.count(",") > limits.JSON_VALUES or lists > limits.JSON_LISTS:
+        raise InputError(
+            f"{path} is past the limit of {limits.JSON_VALUES:,} values or {limits.JSON_LISTS:,} lists."
+        )
+    decoder = json.JSONDecoder(object_pairs_hook=distinct, strict=False)
+    try:
+        if start := re.search(r'"places"\s*:\s*(?=\[)', text):  # Refuse too many before reading their matrix.
+            count = len(decoder.raw_decode(text, start.end())[0])
+            if count > limits.PLACES:
+                raise InputError(f"{path} has {count:,} places; the limit is {limits.PLACES:,}.")
+        return decoder.decode(text)
+    except json.JSONDecodeError as error:
+        cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        remedy = (
+            "The file ends early: is it truncated?" if cut else "JSON allows no comments or trailing commas."
+        )
+        raise InputError(
+            f"{path}, line {error.lineno}, column {error.colno}: {error.msg}. {remedy}"
+        ) from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError(
+            f"{path} is nested too deeply, or has a number that is too long, for a case."
+        ) from None
+
+
+def _item(entry: Any, where: str) -> Item:
+    checks.record(entry, where, ("name", "demand", "weight"), ("name", "demand"))
+    name = checks.name(entry["name"], f"{where}: name")
+    where = where.replace("each entry", name)
+    return Item(
+        name,
+        UNITS(entry["demand"], f"{where}: demand"),
+        checks.Number()(entry.get("weight", 1), f"{where}: weight"),
+    )
+
+
+def _check_distinct(names: Sequence[str], where: str) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{where} has {name!r} twice. Names must differ.")

@@ -1,0 +1,141 @@
+"""Fleets, from a config group or a case file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from conf import InputError, checks, limits
+from conf.errors import shown
+from pipeline.hashing import digest
+from pipeline.inputs.arrays import number_array
+from solver import Formula, Vehicle
+
+KINDS = ("travel_vehicles", "goods_vehicles")
+UNITS = ("money", "emission", "distance", "load")
+TERMS = tuple(term.name for term in fields(Formula))
+VEHICLE_KEYS = ("name", "cost", "emission", "cost_range", "capacity", "cost_per_day", "leg_cost")
+FLEET_KEYS = (*KINDS, "units", "daily_distance", "leg_spread")
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """`leg_spread` sizes the leg costs of generated cases. `spec` is what it was read from, less leg costs."""
+
+    name: str
+    travel_vehicles: tuple[Vehicle, ...]
+    goods_vehicles: tuple[Vehicle, ...]
+    leg_spread: float = 0.0
+    units: Mapping[str, str] = field(default_factory=dict)
+    spec: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        return self.travel_vehicles + self.goods_vehicles
+
+    @cached_property
+    def fleet_id(self) -> int:
+        plain = [vehicle_json(replace(vehicle, leg_cost=None)) for vehicle in self.vehicles]
+        return digest(plain, len(self.travel_vehicles), *(vehicle.leg_cost for vehicle in self.vehicles))
+
+
+def vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
+    """A vehicle as a case file has it."""
+
+    def terms(formula: Formula) -> dict[str, float]:
+        return {term: value for term, value in asdict(formula).items() if value != getattr(Formula, term)}
+
+    written = {"name": vehicle.name, "cost": terms(vehicle.cost), "emission": terms(vehicle.emission)}
+    optional = {
+        "cost_range": list(vehicle.cost_range),
+        "capacity": None if math.isinf(vehicle.capacity) else vehicle.capacity,
+        "leg_cost": None if vehicle.leg_cost is None else vehicle.leg_cost.tolist(),
+    }
+    return written | {key: value for key, value in optional.items() if value is not None}
+
+
+def read_fleet(name: str, spec: Mapping[str, Any], where: str, places: int | None = None) -> Fleet:
+    """Check a fleet. Only a case file's, which has `places`, may give leg costs."""
+    checks.record(spec, where, FLEET_KEYS, ["travel_vehicles"])
+    daily = checks.Nullable(checks.Number(above=True))(spec.get("daily_distance"), f"{where}: daily_distance")
+    named = {kind: _by_name(spec.get(kind), f"{where}: {kind}") for kind in KINDS}
+    if not named["travel_vehicles"]:
+        raise InputError(f"{where}: travel_vehicles is empty. The purchaser needs at least one.")
+    travel, goods = (
+        tuple(
+            _vehicle(key, entry, f"{where}: {kind}.{key}", daily, places)
+            for key, entry in named[kind].items()
+        )
+        for kind in KINDS
+    )
+    for kind, entries in named.items():
+        named[kind] = {
+            key: {k: v for k, v in entry.items() if k not in ("name", "leg_cost")}
+            for key, entry in entries.items()
+        }
+    units = checks.record(spec.get("units") or {}, f"{where}: units", UNITS)
+    return Fleet(
+        name,
+        travel,
+        goods,
+        checks.Number(high=10)(spec.get("leg_spread", 0), f"{where}: leg_spread"),
+        {key: checks.name(value, f"{where}: units.{key}") for key, value in units.items()},
+        {**spec, **named},
+    )
+
+
+def _by_name(vehicles: Any, where: str) -> dict[str, Any]:
+    """Vehicles come as a mapping by name, or as a list with a `name` in each. A null one is left out."""
+    if isinstance(vehicles, list):
+        entries = [checks.record(entry, where, VEHICLE_KEYS, ["name"]) for entry in vehicles]
+        pairs = [(entry["name"], entry) for entry in entries]
+    elif vehicles is None or isinstance(vehicles, Mapping):
+        pairs = [(key, entry) for key, entry in (vehicles or {}).items() if entry is not None]
+    else:
+        raise InputError(f"{where} must be a list of vehicles, not {shown(vehicles)}.")
+    if len(pairs) > limits.VEHICLES:
+        raise InputError(f"{where} has {len(pairs)} vehicles; the limit is {limits.VEHICLES}.")
+    named: dict[str, Any] = {}
+    for key, entry in pairs:
+        if (key := checks.name(key, f"{where}: name")) in named:
+            raise InputError(f"{where} has two vehicles named {key}. Rename one.")
+        named[key] = entry
+    return named
+
+
+def _vehicle(name: str, entry: Any, where: str, daily: float | None, places: int | None) -> Vehicle:
+    checks.record(entry, where, VEHICLE_KEYS if places else VEHICLE_KEYS[:-1])
+    cost, emission = (_formula(entry.get(kind), f"{where}.{kind}") for kind in ("cost", "emission"))
+    if per_day := checks.Number()(entry.get("cost_per_day", 0), f"{where}.cost_per_day"):
+        if daily is None:
+            raise InputError(f"{where}.cost_per_day needs the fleet's daily_distance to spread it over.")
+        cost = replace(cost, per_distance=cost.per_distance + per_day / daily)
+    ends = entry.get("cost_range")
+    low, high = checks.ListOf(checks.Number(), "[0.9,1.2]", 2, 2)(
+        (1, 1) if ends is None else ends, f"{where}.cost_range"
+    )
+    if not low <= 1 <= high:
+        raise InputError(
+            f"{where}.cost_range is out of order: [{low:g}, {high:g}] must have low <= 1 <= high."
+        )
+    capacity = checks.Nullable(checks.Number())(entry.get("capacity"), f"{where}.capacity")
+    legs = entry.get("leg_cost")
+    if legs is not None and places:
+        legs = number_array(legs, (places, places, 3), f"{where}.leg_cost")
+        for origin, end in np.argwhere((np.diff(legs, axis=2) < 0).any(axis=2))[:1]:
+            raise InputError(
+                f"{where}.leg_cost[{origin}][{end}] is out of order: {legs[origin, end].tolist()} must be "
+                "[low, likeliest, high]."
+            )
+    return Vehicle(name, cost, emission, (low, high), math.inf if capacity is None else capacity, legs)
+
+
+def _formula(terms: Any, where: str) -> Formula:
+    kinds = {"load_exponent": checks.Number(1, limits.LOAD_EXPONENT)}
+    given = checks.record({} if terms is None else terms, where, TERMS)
+    return Formula(
+        **{key: kinds.get(key, checks.Number())(value, f"{where}.{key}") for key, value in given.items()}
+    )

@@ -1,0 +1,142 @@
+"""From a source and settings to a case.
+
+A recipe is small, so it can travel with every batch; the worker builds the matrices.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from conf import InputError, limits
+from conf.errors import suggestion
+from pipeline.inputs import distances, drawing
+from pipeline.inputs.fleet import Fleet
+from pipeline.inputs.source import Offers, Source
+from solver import Case, Vehicle
+from solver.model.case import Floats
+from solver.model.substitutes import mean_prices, substituted
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The `instance.*` settings, the pairs of substitutes and the fleet. `source` None means generated.
+
+    `own_fleet` marks a case file's own, whose leg costs stay with the source.
+    """
+
+    source: int | None
+    fleet: Fleet
+    own_fleet: bool
+    pairs: tuple[tuple[str, ...], ...] | None
+    markets: int
+    seed: int
+    availability: tuple[int, ...] | None
+    demand: tuple[int, ...] | None
+    stock_scale: float
+    demand_scale: float
+    width: float
+    weight: float
+    price_spread: float
+
+
+def generated_name(recipe: Recipe) -> str:
+    return f"generated-{recipe.markets}-{recipe.seed}"
+
+
+def generated_map(recipe: Recipe) -> tuple[tuple[str, ...], Floats]:
+    places = ("depot", *(f"m{number + 1}" for number in range(recipe.markets)))
+    return places, drawing.draw_positions(recipe.seed, len(places), recipe.width)
+
+
+def offers_of(recipe: Recipe, source: Source | None) -> Offers:
+    """Prices, stock and base demand: the file's where it has them and no setting replaces them."""
+    places = len(source.places) if source else recipe.markets + 1
+    if source and source.offers:
+        items, price, listed = source.offers.items, source.offers.price, source.offers.listed
+        available = source.offers.available
+        if recipe.demand is not None:
+            if len(recipe.demand) != len(items):
+                raise InputError(
+                    f"instance.demand has {len(recipe.demand)} entries, but {source.name} has {len(items)} items. "
+                    "Give one for each."
+                )
+            items = tuple(
+                replace(item, demand=units) for item, units in zip(items, recipe.demand, strict=True)
+            )
+    else:
+        items = drawing.draw_items(places - 1, recipe.demand, recipe.weight)
+        price = drawing.draw_prices(recipe.seed, places, len(items), recipe.price_spread)
+        listed = np.broadcast_to(np.arange(places)[:, None] > 0, price.shape)
+    if recipe.availability is not None or not (source and source.offers):
+        available = listed * drawing.draw_stock(
+            recipe.seed, *price.shape, recipe.availability or drawing.STOCK_RANGE
+        )
+    if recipe.stock_scale != 1:
+        available = _scaled(available, recipe.stock_scale, 0.0, "instance.stock_scale")
+    if recipe.demand_scale != 1:
+        demand = _scaled(
+            np.array([item.demand for item in items]), recipe.demand_scale, 0.5, "instance.demand_scale"
+        )
+        items = tuple(replace(item, demand=units) for item, units in zip(items, demand.tolist(), strict=True))
+    return Offers(items, price, available, listed)
+
+
+def _scaled(units: np.ndarray, factor: float, half: float, key: str) -> np.ndarray:
+    scaled = np.floor(np.round(units * factor, 6) + half)
+    if scaled.max() > limits.UNITS:
+        raise InputError(f"{key}={factor:g} gives more than the limit of {limits.UNITS:g} units.")
+    return scaled.astype(np.int64)
+
+
+def pairs_of(recipe: Recipe, offers: Offers) -> list[tuple[int, int]]:
+    """The pairs of substitutes, as columns."""
+    if recipe.pairs is None:
+        return [(0, 1)] if len(offers.items) == 2 else []
+    columns = {item.name: column for column, item in enumerate(offers.items)}
+    for name in (name for pair in recipe.pairs for name in pair if name not in columns):
+        raise InputError(
+            f"substitution.pairs names {name}, which is not an item. {suggestion(name, columns)}"
+        )
+    return [(columns[first], columns[second]) for first, second in recipe.pairs]
+
+
+def build_case(recipe: Recipe, source: Source | None) -> Case:
+    """The case with its base demand."""
+    offers, travel, goods = (
+        offers_of(recipe, source),
+        recipe.fleet.travel_vehicles,
+        recipe.fleet.goods_vehicles,
+    )
+    if source:
+        name, places, points, distance = source.name, source.places, source.coordinates, source.distance
+        if recipe.own_fleet and isinstance(source.fleet, Fleet):
+            travel = _with_leg_costs_of(source.fleet.travel_vehicles, travel)
+            goods = _with_leg_costs_of(source.fleet.goods_vehicles, goods)
+    else:
+        name, (places, points) = generated_name(recipe), generated_map(recipe)
+        distance = np.round(distances.matrix(points, distances.straight), 3)
+        if spread := recipe.fleet.leg_spread:
+            vehicles = [
+                drawing.with_leg_costs(v, n, recipe.seed, distance, spread)
+                for n, v in enumerate(travel + goods)
+            ]
+            travel, goods = tuple(vehicles[: len(travel)]), tuple(vehicles[len(travel) :])
+    return Case(name, places, distance, offers.items, offers.price, offers.available, travel, goods, points)
+
+
+def _with_leg_costs_of(originals: tuple[Vehicle, ...], vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
+    legs = {vehicle.name: vehicle.leg_cost for vehicle in originals}
+    return tuple(replace(vehicle, leg_cost=legs.get(vehicle.name)) for vehicle in vehicles)
+
+
+def with_substitution(case: Case, recipe: Recipe, source: Source | None, own: float, cross: float) -> Case:
+    if not (own or cross):
+        return case
+    offers = offers_of(recipe, source)
+    demand = substituted(
+        case.demand, mean_prices(offers.price, offers.listed), pairs_of(recipe, offers), own, cross
+    )
+    return replace(
+        case,
+        items=tuple(replace(item, demand=n) for item, n in zip(case.items, demand.tolist(), strict=True)),
+    )

@@ -1,0 +1,140 @@
+"""TSPLIB (TSP, ATSP) and TPPLIB files."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from conf import InputError, limits
+from pipeline.inputs import distances
+from pipeline.inputs.source import Source
+from pipeline.inputs.tpplib import read_offers
+from pipeline.inputs.tsplib_text import Document, Section, parse
+from solver.model.case import Floats
+
+SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+TPP_SECTIONS = ("DEMAND_SECTION", "OFFER_SECTION")
+# A layout by columns is the opposite triangle by rows: (upper by rows, with the diagonal).
+TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_ROW": (False, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_COL": (False, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_COL": (False, True),
+    "LOWER_DIAG_COL": (True, True),
+}
+
+
+def read_tsplib(text: str, path: Path, stem: str) -> Source:
+    document = parse(text, path)
+    purchasing = _is_purchasing(document)
+    size, kind = document.dimension, document.word("EDGE_WEIGHT_TYPE")
+    metrics = distances.TPPLIB_METRICS if purchasing else distances.TSPLIB_METRICS
+    numbers, points = np.arange(1, size + 1), None
+    if kind == "EXPLICIT":
+        distance = _explicit(document, size)
+    elif kind in metrics:
+        if "EDGE_WEIGHT_SECTION" in document.sections:
+            document.refuse(
+                "EDGE_WEIGHT_TYPE", f"{kind} contradicts the EDGE_WEIGHT_SECTION. Write EXPLICIT to use it"
+            )
+        numbers, points = _nodes(
+            document.section("NODE_COORD_SECTION"), size, 3 if kind.endswith("3D") else 2
+        )
+        if kind == "GEO" and (np.abs(points) > (90, 360)).any():
+            section, node = (
+                document.section("NODE_COORD_SECTION"),
+                numbers[(np.abs(points) > (90, 360)).any(axis=1)][0],
+            )
+            at = np.flatnonzero(section.numbers(3 * size)[::3] == node)[0]
+            section.refuse(
+                3 * int(at),
+                f"node {node} is off the globe. GEO takes a latitude within ±90, then a longitude",
+            )
+        distance = distances.matrix(points, metrics[kind])
+        points = distances.geo_degrees(points[:, ::-1]) if kind == "GEO" else points[:, :2]
+    else:
+        known = ", ".join([*metrics, "EXPLICIT"])
+        document.refuse(
+            "EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE {kind or '(missing)'} is not supported. Use one of {known}"
+        )
+    for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
+        if points is None and name in document.sections:
+            axes = 3 if name.startswith("NODE") and document.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2
+            points = _nodes(document.sections[name], size, axes)[1][:, :2]
+    return Source(
+        name=re.sub(r"\.(a?tsp|tpp)$", "", document.headers.get("NAME", ("", 0))[0]) or stem,
+        places=tuple(map(str, numbers)),
+        distance=distance,
+        fleet="classic" if purchasing else "paper",
+        coordinates=points,
+        offers=read_offers(document, numbers) if purchasing else None,
+        geographic=kind == "GEO",
+    )
+
+
+def _is_purchasing(document: Document) -> bool:
+    """Whether it is a TPPLIB file. Refuses what we cannot honour."""
+    kind = document.word("TYPE")
+    if kind not in ("", "TSP", "ATSP", "TPP", "ATPP"):
+        document.refuse("TYPE", f"TYPE {kind} is not supported. greentpp reads TSP, ATSP and TPP")
+    purchasing = kind.endswith("TPP") or "OFFER_SECTION" in document.sections
+    for name, section in document.sections.items():
+        if name not in SECTIONS + TPP_SECTIONS * purchasing:
+            what = "fixed edges" if name.startswith("FIXED") else "it"
+            raise InputError(
+                f"{document.path}, line {section.line}: {name} is not supported. greentpp cannot honour {what}; "
+                "remove the section to go on without."
+            )
+    return purchasing
+
+
+def _check_count(section: Section, numbers: Floats, wanted: int, size: int) -> None:
+    if len(numbers) != wanted:
+        found = f"only {len(numbers):,}. Is the file truncated, or" if len(numbers) < wanted else "more. Is"
+        section.refuse(
+            wanted,
+            f"DIMENSION {size} needs {wanted:,} numbers, but there are {found} DIMENSION wrong? Mend one",
+        )
+
+
+def _nodes(section: Section, size: int, axes: int) -> tuple[np.ndarray, Floats]:
+    """Node numbers and their points, by rising number."""
+    numbers = section.numbers(size * (axes + 1))
+    _check_count(section, numbers, size * (axes + 1), size)
+    section.require(numbers, np.abs(numbers) <= limits.NUMBER / 10, "{} is too large for a coordinate")
+    rows = numbers.reshape(size, axes + 1)
+    first = np.zeros(size, bool)
+    first[np.unique(rows[:, 0], return_index=True)[1]] = True
+    whole = (rows[:, 0] % 1 == 0) & (rows[:, 0] >= 0)
+    section.require(
+        numbers, whole, f"{{}} is not a node number. Give a number and {axes} coordinates", 0, axes + 1
+    )
+    section.require(numbers, first, "node {} has two positions. Keep one", 0, axes + 1)
+    rows = rows[np.argsort(rows[:, 0])]
+    return rows[:, 0].astype(np.int64), rows[:, 1:]
+
+
+def _explicit(document: Document, size: int) -> Floats:
+    layout, section = document.word("EDGE_WEIGHT_FORMAT"), document.section("EDGE_WEIGHT_SECTION")
+    if layout == "FULL_MATRIX":
+        given = np.ones((size, size), bool)
+    elif layout in TRIANGLES:
+        upper, diagonal = TRIANGLES[layout]
+        lower = np.tri(size, k=diagonal - 1, dtype=bool)
+        given = lower.T if upper else lower
+    else:
+        known = ", ".join(["FULL_MATRIX", *TRIANGLES])
+        document.refuse(
+            "EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT must be one of {known}, not {layout or '(missing)'}"
+        )
+    numbers = section.numbers(int(given.sum()))
+    _check_count(section, numbers, int(given.sum()), size)
+    sound = ((numbers >= 0) & (numbers <= limits.NUMBER)) | np.eye(size, dtype=bool)[given]
+    section.require(numbers, sound, f"the distance {{}} must be from 0 to {limits.NUMBER:g}")
+    distance = np.zeros((size, size))
+    distance[given] = numbers
+    np.fill_diagonal(distance, 0)
+    return distance if layout == "FULL_MATRIX" else distance + distance.T

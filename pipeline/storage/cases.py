@@ -1,0 +1,106 @@
+"""The cases, setups and input files of a study, as records."""
+
+import itertools
+import json
+import time
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import pyarrow as pa
+
+from analysis.folder import Folder, content_name
+from pipeline.cells.grid import Grid
+from pipeline.cells.setups import Setup
+from pipeline.inputs.distances import layout
+from pipeline.inputs.fleet import KINDS, Fleet, vehicle_json
+from pipeline.inputs.recipe import generated_map, offers_of
+from pipeline.inputs.source import Source
+from pipeline.storage.parquet import add_tables, stored_ids, table_of
+
+
+def store_cases(folder: Folder, grid: Grid) -> None:
+    """Add whatever the folder does not have yet."""
+    study = grid.study
+    copies = []
+    for path in filter(None, (*study.files, study.reading.distances)):
+        data = path.read_bytes() if path.is_file() else b""  # A pipe cannot be read twice.
+        copies.append(
+            f"inputs/{content_name(data)[:12]}-{path.name[-60:].encode('utf-8', 'replace').decode()}"
+        )
+        if data and folder.listing("inputs", "").get(copies[-1]) != len(data):
+            folder.write(copies[-1], data)
+
+    @cache
+    def positions(source: Source) -> Any:
+        return layout(source.distance) if source.coordinates is None else source.coordinates
+
+    @cache
+    def vehicles(fleet: Fleet) -> str:
+        return json.dumps(
+            {kind: [vehicle_json(replace(v, leg_cost=None)) for v in getattr(fleet, kind)] for kind in KINDS}
+        )
+
+    def case_row(setup: Setup) -> dict[str, Any]:
+        recipe, source = setup.recipe, grid.builder.source_of(setup.recipe)
+        offers = offers_of(recipe, source)
+        places, points = (source.places, positions(source)) if source else generated_map(recipe)
+        return {
+            "case_id": setup.case_id,
+            "instance": setup.name,
+            "places": places,
+            "x": points[:, 0],
+            "y": points[:, 1],
+            "geographic": bool(source and source.geographic),
+            "drawn": bool(source and source.coordinates is None),
+            "items": [item.name for item in offers.items],
+            "demand": setup.demand,
+            "weight": [item.weight for item in offers.items],
+            "price": offers.price.ravel(),
+            "available": offers.available.ravel(),
+            "vehicles": vehicles(recipe.fleet),
+            "units": list(recipe.fleet.units.items()),
+            "input": None if recipe.source is None else copies[recipe.source],
+        }
+
+    clock = itertools.count(time.time_ns() // 1000)
+
+    def setup_row(setup: Setup) -> dict[str, Any]:
+        return _setup_row(setup) | {"stored_at": next(clock)}
+
+    for part, column, row in (("cases", "case_id", case_row), ("setups", "setup_id", setup_row)):
+        stored = stored_ids(folder, part, column)
+        new = {getattr(setup, column): setup for setup in grid.setups if getattr(setup, column) not in stored}
+        add_tables(folder, part, _grouped(part, map(row, new.values())))
+
+
+def _setup_row(setup: Setup) -> dict[str, Any]:
+    def text(value: Any) -> str | None:
+        return value if isinstance(value, str | None) else json.dumps(value, separators=(",", ":"))
+
+    settings = setup.settings()
+    low, high = setup.recipe.availability or (None, None)
+    return {
+        "setup_id": setup.setup_id,
+        "case_id": setup.case_id,
+        "instance": setup.name,
+        "instance_seed": setup.recipe.seed,
+        "availability_low": low,
+        "availability_high": high,
+        "fleet": settings["fleet"],
+        "solver": settings["solver"],
+        "settings": [(key, text(value)) for key, value in settings.items()],
+    }
+
+
+def _grouped(part: str, rows: Iterable[dict[str, Any]]) -> Iterator[pa.Table]:
+    """Tables of bounded size."""
+    group, size = [], 0
+    for row in rows:
+        group.append(row)
+        size += 500 + len(row.get("price", ()))
+        if size > 2**21:
+            yield table_of(part, group)
+            group, size = [], 0
+    yield table_of(part, group)

@@ -1,0 +1,113 @@
+"""A sweep from end to end."""
+
+import errno
+import logging
+import os
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from analysis.folder import Folder
+from analysis.run import Run, Tally
+from conf import RunError
+from pipeline.cells.grid import Grid
+from pipeline.cells.idle_axes import idle_axes
+from pipeline.config.study import Study
+from pipeline.execution.connection import cluster_address, connected
+from pipeline.execution.progress import progress
+from pipeline.storage.cases import store_cases
+from pipeline.storage.cells import Work, plan_work
+from pipeline.storage.claim import claim, is_run_folder
+from pipeline.storage.searches import merge_searches
+from pipeline.storage.study import store_study
+
+log = logging.getLogger("greentpp")
+POOLING_MEMORY = "400MB"
+"""Beyond it DuckDB works on disk, which keeps the driver's memory flat."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`errors` counts this sweep's failed searches; `tally` is of the whole folder."""
+
+    folder: Folder
+    tally: Tally
+    errors: int
+    report: str | None
+    effort: Any
+
+
+def checked_grid(study: Study) -> Grid:
+    grid = Grid(study)
+    for warning in idle_axes(grid):
+        log.warning("%s", warning)
+    return grid
+
+
+def folder_for(study: Study, out: str | os.PathLike[str] | None) -> Folder:
+    if out is not None:
+        return Folder(out)
+    name = study.run_setting("study") or (study.files[0].stem.lstrip(".") if len(study.files) == 1 else None)
+    return Folder(Path("runs", name or "sweep"))
+
+
+def command_line(study: Study, overrides: Sequence[str], config_dir: Any, folder: Folder) -> str:
+    flags = {
+        "--config-dir": config_dir,
+        **{f"--{key}": value for key, value in vars(study.reading).items()},
+        "--out": folder,
+    }
+    given = [str(word) for flag, value in flags.items() if value is not None for word in (flag, value)]
+    return shlex.join(["greentpp", "sweep", *map(str, study.files), *overrides, *given])
+
+
+def preview(grid: Grid, folder: Folder) -> Work:
+    """What a sweep would have to do. Writes nothing."""
+    return plan_work(grid, folder if is_run_folder(folder) else None, write=False)
+
+
+def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
+    is_run_folder(folder)
+    address = cluster_address(grid.study.run_setting("cluster.address"))
+    try:
+        with claim(folder) as token:
+            store_study(folder, grid, command)
+            store_cases(folder, grid)
+            work = plan_work(grid, folder, write=True)
+            log.info("%s", describe(work))
+            effort = _search(grid, work, folder, token, address) if len(work.pending) else None
+            del work
+            merge_searches(folder, everything=True)
+            run = Run(folder, memory_limit=POOLING_MEMORY, threads=2, preserve_insertion_order=False)
+            run.save_tables()
+            run.database.close()
+            report = None
+            if grid.study.run_setting("report"):
+                from analysis.report.page import write_report
+
+                report = write_report(Run(folder, memory_limit=POOLING_MEMORY, threads=2))
+    except (OSError, duckdb.IOException) as error:
+        full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "No space" in str(error)
+        raise RunError(
+            f"The disk is full ({error}). Free some space." if full else f"Cannot write to {folder}: {error}."
+        ) from error
+    return Outcome(folder, run.tally, effort.errors if effort else 0, report, effort)
+
+
+def describe(work: Work) -> str:
+    stored = work.searches - len(work.pending)
+    cells = f"{work.cells:,} cells need" if work.cells != 1 else "1 cell needs"
+    return f"{cells} {work.searches:,} search{'es' * (work.searches != 1)}: {stored:,} stored, {len(work.pending):,} to do."
+
+
+def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | None) -> Any:
+    workers = grid.study.run_setting("cluster.workers")
+    shared = sum(source.nbytes for source in grid.study.sources)
+    with progress(len(work.pending)) as show, connected(address, workers, shared):
+        from pipeline.execution.dispatch import Dispatcher
+
+        return Dispatcher(grid, work.pending, folder, token, workers).run(show)
