@@ -3,22 +3,23 @@
 import math
 import time
 from dataclasses import replace
+from importlib import import_module
 
-from solver.model.bounds import obstacle
+from solver.model.bounds import PROVEN_GAP, obstacle
 from solver.model.case import Case
 from solver.model.evaluate import evaluate
 from solver.model.plan import Figures, Plan, Result
 from solver.model.setting import Goal, Setting, goal_of
 from solver.options import Options
 
-PROVEN_GAP = 1e-7
-"""A plan is optimal when a bound comes this close, as a share of its cost."""
 
 
 def load_solver(name: str) -> None:
     """Compile or load what a solver needs, so that no search is timed with it."""
     from solver.genetic.run import load_kernels
 
+    if name == "exact":
+        import_module("solver.exact.run")
     load_kernels("qiga" if name == "exact" else name)
 
 

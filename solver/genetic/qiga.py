@@ -1,7 +1,5 @@
 """The quantum-inspired genetic algorithm: steady state, with local search on every child, and restarts."""
 
-import math
-
 import numpy as np
 
 from solver.genetic.operators import (
@@ -43,14 +41,6 @@ def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Se
         operators=Operators(*(name not in options.without for name in OPERATORS)),
     )
     return search, population
-
-
-def usual_work(search: Search) -> float:
-    """The default effort, on the clock of `walk.work`."""
-    markets = len(search.problem.distance) - 1
-    return min(9e3 * max(markets, 4) ** 2, 6e7 * math.sqrt(max(markets, 200) / 200)) * (
-        1 if search.problem.flat else 1.5
-    )
 
 
 @kernel

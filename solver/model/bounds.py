@@ -5,6 +5,9 @@ import numpy as np
 from solver.model.case import ROUNDING, Case, Floats, Ints
 from solver.model.setting import Goal
 
+PROVEN_GAP = 1e-7
+"""A plan is optimal when a bound comes this close, as a share of its cost."""
+
 
 def cheapest_purchase(price: Floats, stock: Ints, demand: Ints) -> Ints:
     """Units bought, as (place, item), when each item goes to its cheapest offers first."""

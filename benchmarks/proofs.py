@@ -1,0 +1,50 @@
+"""Generated cases with optima proven by `solver=exact`. Proofs are kept in work/, by the case's content."""
+
+import json
+from collections.abc import Iterator
+
+from benchmarks import cases
+from pipeline.hashing import digest
+from solver import Case, Options, Setting, solve
+
+PROOF_SECONDS = 15
+SHAPES = [("direct", 7), ("direct", 10), ("direct", 14), ("along", 6)]
+PURCHASING = [(markets, items, share) for markets in (40, 60) for items in (50, 100) for share in (None, 0.8, 0.95)]
+
+
+def _kept(case: Case, make):
+    path = cases.WORK / "proofs" / f"{case.name}-{digest(case.distance, case.price, case.available):x}.json"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(make()))
+    return json.loads(path.read_text())
+
+
+def _prove(case: Case, settings: list[Setting]) -> list:
+    results = [(setting, solve(case, setting, Options("exact", 99, PROOF_SECONDS))) for setting in settings]
+    return [
+        (vars(setting), result.figures.paid_cost, result.figures.travel_cost + result.figures.transport_cost)
+        for setting, result in results
+        if result.status == "optimal"
+    ]
+
+
+def green(seeds: range) -> Iterator[tuple[Case, Setting, tuple[float, float]]]:
+    """The settings that were proven in time, with the optimum's paid and logistics cost."""
+    for seed in seeds:
+        for family in (cases.bent, cases.trucks):
+            for shipping, markets in SHAPES:
+                case = family(markets, seed)
+
+                def make(case=case, shipping=shipping):
+                    return _prove(case, cases.policies(case, shipping, *cases.emission_range(case, shipping)))
+
+                for setting, paid, logistics in _kept(case, make):
+                    yield case, Setting(**setting), (paid, logistics)
+
+
+def purchasing() -> Iterator[tuple[Case, float]]:
+    for markets, items, share in PURCHASING:
+        case = cases.purchasing(markets, items, share, 1)
+        for _, paid, _ in _kept(case, lambda case=case: _prove(case, [Setting()])):
+            yield case, paid

@@ -1,0 +1,1 @@
+"""The exact solver: a mixed-integer programme on HiGHS, with cuts added as they are needed."""

@@ -1,0 +1,110 @@
+"""A linear programme built from arrays, and HiGHS to solve it."""
+
+import math
+import threading
+import time
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from solver.model.case import Floats, Ints
+
+
+class Answer(NamedTuple):
+    """`bound` is infinite if there is no solution, and minus infinity if nothing is known."""
+
+    values: Floats | None
+    bound: float
+    finished: bool
+
+
+class Programme:
+    """Minimises `cost` over columns from 0 to `upper`."""
+
+    def __init__(self) -> None:
+        self.cost, self.upper, self.whole = np.zeros(0), np.zeros(0), np.zeros(0, bool)
+        self._blocks: list[tuple[sparse.csr_array, Floats, Floats]] = []
+        self._relaxation: Any = None
+        self._passed = 0
+
+    def columns(self, upper: Any, cost: Any = 0.0, whole: bool = False) -> Ints:
+        """New columns in the shape of `upper`. Returns their indices."""
+        upper, start = np.asarray(upper, np.float64), len(self.cost)
+        self.upper = np.append(self.upper, upper)
+        self.cost = np.append(self.cost, np.broadcast_to(cost, upper.shape))
+        self.whole = np.append(self.whole, np.full(upper.size, whole))
+        return np.arange(start, start + upper.size).reshape(upper.shape)
+
+    def rows(self, count: int, terms: list[tuple[Any, Any, Any]], low: Any = -math.inf, high: Any = math.inf) -> None:
+        """`count` new rows. Each term is (row, column, coefficient): arrays that broadcast together."""
+        row, column, value = (
+            np.concatenate([np.ravel(part) for part in parts])
+            for parts in zip(*(np.broadcast_arrays(*term) for term in terms), strict=True)
+        )
+        matrix = sparse.csr_array((value.astype(np.float64), (row, column)), shape=(count, len(self.cost)))
+        matrix.eliminate_zeros()
+        self._blocks.append((matrix, np.full(count, low, np.float64), np.full(count, high, np.float64)))
+
+    def relax(self, deadline: float) -> Answer:
+        """Solve without integrality, from the last basis."""
+        highs = self._relaxation = self._relaxation or self._highs()
+        loaded, self._passed = self._add_rows(highs, self._passed), len(self._blocks)
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.perf_counter(), 0))
+        status = _run(highs) if loaded else None
+        if status == highspy.HighsModelStatus.kOptimal:
+            return Answer(np.array(highs.getSolution().col_value), highs.getInfo().objective_function_value, True)
+        return _without_solution(status)
+
+    def solve(self, deadline: float, start: tuple[Ints, Floats] | None, gap: float) -> Answer:
+        """Solve to within `gap`. `start` gives the whole columns of a known solution."""
+        highs = self._highs()
+        loaded, whole = self._add_rows(highs, 0), np.flatnonzero(self.whole).astype(np.int32)
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        settings = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "mip_feasibility_tolerance": 1e-7}
+        for name, value in (settings | {"time_limit": max(deadline - time.perf_counter(), 0.0)}).items():
+            highs.setOptionValue(name, value)
+        if start:
+            highs.setSolution(len(start[0]), start[0].astype(np.int32), start[1])
+        status = _run(highs) if loaded else None
+        if status not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
+            return _without_solution(status)
+        solution, bound = highs.getSolution(), highs.getInfo().mip_dual_bound
+        values = np.array(solution.col_value) if solution.value_valid else None
+        return Answer(values, bound if math.isfinite(bound) else -math.inf, status == highspy.HighsModelStatus.kOptimal)
+
+    def _highs(self) -> Any:
+        highs, count = highspy.Highs(), len(self.cost)
+        highs.silent()
+        highs.setOptionValue("threads", 1)
+        highs.addVars(count, np.zeros(count), self.upper)
+        highs.changeColsCost(count, np.arange(count, dtype=np.int32), self.cost)
+        return highs
+
+    def _add_rows(self, highs: Any, first: int) -> bool:
+        """False if HiGHS refuses them, as it does coefficients too large to trust."""
+        statuses = [
+            highs.addRows(len(low), low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+            for matrix, low, high in self._blocks[first:]
+        ]
+        return highspy.HighsStatus.kError not in statuses
+
+
+def _without_solution(status: Any) -> Answer:
+    proven = status == highspy.HighsModelStatus.kInfeasible
+    return Answer(None, math.inf if proven else -math.inf, proven)
+
+
+def _run(highs: Any) -> Any:
+    """Run in a thread, so that Ctrl-C is heard at once."""
+    thread = threading.Thread(target=highs.run, daemon=True)
+    highs.HandleUserInterrupt = True
+    thread.start()
+    try:
+        thread.join()
+    except KeyboardInterrupt:
+        highs.cancelSolve()
+        thread.join(2)
+        raise
+    return highs.getModelStatus()
