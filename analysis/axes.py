@@ -82,9 +82,7 @@ class Axes:
         self.pins = dict(self._pin(name, text) for name, text in (pins or {}).items())
         self._held: dict[frozenset[str], dict[str, Any]] = {}
         if self.pins and not self._one(f"SELECT count(*) FROM results WHERE {self.pinned}")[0]:
-            raise InputError(
-                f"No cell has all of {', '.join(f'{c}={v}' for c, v in self.pins.items())}. Hold fewer."
-            )
+            raise InputError(f"No cell has all of {', '.join(f'{c}={v}' for c, v in self.pins.items())}. Hold fewer.")
 
     def column(self, name: str) -> str:
         column = {**self.column_of, "credit": "credit_given"}.get(name, name)
@@ -99,11 +97,7 @@ class Axes:
     @cached_property
     def swept(self) -> dict[str, Axis]:
         """The columns that take several values among the cells that the pins leave."""
-        levels = {
-            c: n
-            for c, n in zip(self.columns, self._distinct([c] for c in self.columns), strict=True)
-            if n > 1
-        }
+        levels = {c: n for c, n in zip(self.columns, self._distinct([c] for c in self.columns), strict=True) if n > 1}
         makers = [column for column in ("instance_seed", "instance_markets") if column in levels]
         if makers and "instance" in levels and len(set(self._distinct([makers, [*makers, "instance"]]))) == 1:
             del levels["instance"]  # A generated case is named after these.
@@ -114,24 +108,18 @@ class Axes:
             if isinstance(axis, dict) and "sampled" in axis
         }
         pairs = [pair for pair in itertools.combinations(levels, 2) if levels[pair[0]] == levels[pair[1]]]
-        zipped = [
-            set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n == levels[pair[0]]
-        ]
+        zipped = [set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n == levels[pair[0]]]
         zipped += [{"instance", *makers}] * ("instance" in levels and self._all_generated)
 
         def partners(column: str) -> tuple[str, ...]:
             linked = {other for group in (*zipped, sampled) if column in group for other in group}
             return tuple(other for other in levels if other in linked and other != column)
 
-        return {
-            c: Axis(c, n, self._types[c] != "VARCHAR", c in sampled, partners(c)) for c, n in levels.items()
-        }
+        return {c: Axis(c, n, self._types[c] != "VARCHAR", c in sampled, partners(c)) for c, n in levels.items()}
 
     @property
     def _all_generated(self) -> bool:
-        return all(
-            "file" not in study["axes"] and "file" not in study["config"] for study in self.run.studies
-        )
+        return all("file" not in study["axes"] and "file" not in study["config"] for study in self.run.studies)
 
     @cached_property
     def _usual(self) -> dict[str, Any]:
@@ -149,16 +137,12 @@ class Axes:
 
         Of the slices that have a plan, the one with most cells; of those, the nearest to the middle of every axis.
         """
-        loose = frozenset(
-            c for column in free if column in self.swept for c in (column, *self.swept[column].partners)
-        )
+        loose = frozenset(c for column in free if column in self.swept for c in (column, *self.swept[column].partners))
         if loose not in self._held:
             others = [column for column in self.swept if column not in loose]
             values: tuple[Any, ...] = ()
             if others:
-                agreement = " + ".join(
-                    f"coalesce({conditions({c: self._usual[c]})}, false)::INT" for c in others
-                )
+                agreement = " + ".join(f"coalesce({conditions({c: self._usual[c]})}, false)::INT" for c in others)
                 values = self._one(
                     f"SELECT {', '.join(map(expression, others))} FROM results WHERE {self.pinned} GROUP BY ALL "
                     f"ORDER BY count(paid_cost) > 0 DESC, count(*) DESC, max({agreement}) DESC, "

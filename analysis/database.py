@@ -67,9 +67,7 @@ def connect(**settings: Any) -> duckdb.DuckDBPyConnection:
     return database
 
 
-def attach_files(
-    database: duckdb.DuckDBPyConnection, view: str, folder: Folder, names: Sequence[str]
-) -> None:
+def attach_files(database: duckdb.DuckDBPyConnection, view: str, folder: Folder, names: Sequence[str]) -> None:
     """Make a view of Parquet files. With none, it is an empty table with the schema of records called `view`."""
     paths = [folder.path(name) for name in names]
     if folder.is_local and paths:

@@ -28,25 +28,19 @@ def _table(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
         return "NULL" if value is None else printable(str(value))
 
     body = list(rows)
-    numeric = [
-        all(isinstance(row[at], int | float | Decimal | None) for row in body) for at in range(len(columns))
-    ]
+    numeric = [all(isinstance(row[at], int | float | Decimal | None) for row in body) for at in range(len(columns))]
     lines = [[text(value) for value in row] for row in (columns, *body)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
-        cells = (
-            v.rjust(w) if right else v.ljust(w) for v, w, right in zip(line, widths, numeric, strict=True)
-        )
+        cells = (v.rjust(w) if right else v.ljust(w) for v, w, right in zip(line, widths, numeric, strict=True))
         print("  ".join(cells).rstrip(), file=out)
 
 
 def _csv(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
     def inert(value: Any) -> Any:
         """A leading apostrophe keeps a spreadsheet from running text as a formula."""
-        risky = isinstance(value, str) and (
-            value.lstrip().startswith(tuple("=+-@")) or value[:1] in ("\t", "\r")
-        )
+        risky = isinstance(value, str) and (value.lstrip().startswith(tuple("=+-@")) or value[:1] in ("\t", "\r"))
         return "'" + value if risky else value
 
     writer = csv.writer(out, lineterminator="\n")

@@ -32,9 +32,7 @@ class Folder:
         if not self.is_local:
             self.files, self.root = _bucket(self.location)
         elif "://" in self.location or not self.location:
-            raise InputError(
-                f"{self.location!r} is not a run folder's place. Give a path, or s3://bucket/folder."
-            )
+            raise InputError(f"{self.location!r} is not a run folder's place. Give a path, or s3://bucket/folder.")
         else:
             self.files, self.root = (
                 fs.LocalFileSystem(),
@@ -54,15 +52,11 @@ class Folder:
         return bool(self.files.get_file_info(self.path(name)).is_file)
 
     def entries(self, part: str = "") -> list[fs.FileInfo]:
-        return list(
-            self.files.get_file_info(fs.FileSelector(self.path(part).rstrip("/"), allow_not_found=True))
-        )
+        return list(self.files.get_file_info(fs.FileSelector(self.path(part).rstrip("/"), allow_not_found=True)))
 
     def listing(self, part: str, suffix: str = ".parquet") -> dict[str, int]:
         """The sizes of a part's files, by name. Hidden files, as other programs leave them, do not count."""
-        found = (
-            entry for entry in self.entries(part) if entry.is_file and not entry.base_name.startswith(".")
-        )
+        found = (entry for entry in self.entries(part) if entry.is_file and not entry.base_name.startswith("."))
         return dict(sorted((f"{part}/{e.base_name}", e.size) for e in found if e.base_name.endswith(suffix)))
 
     def read(self, name: str) -> bytes:
@@ -108,19 +102,13 @@ class Folder:
 
     def check_format(self) -> None:
         if not self.has(MARKER):
-            raise InputError(
-                f"{self} is not a run folder: it has no {MARKER}. Give a folder that a sweep wrote."
-            )
+            raise InputError(f"{self} is not a run folder: it has no {MARKER}. Give a folder that a sweep wrote.")
         try:
             version = json.loads(self.read(MARKER))["format"]
         except (ValueError, KeyError, TypeError):
-            raise InputError(
-                f'{self.shown(MARKER)} is damaged. It should read {{"format": {FORMAT}}}.'
-            ) from None
+            raise InputError(f'{self.shown(MARKER)} is damaged. It should read {{"format": {FORMAT}}}.') from None
         if version != FORMAT:
-            raise InputError(
-                f"{self} has format {version}, and this greentpp reads format {FORMAT}. Upgrade greentpp."
-            )
+            raise InputError(f"{self} has format {version}, and this greentpp reads format {FORMAT}. Upgrade greentpp.")
 
 
 def _bucket(location: str) -> tuple[fs.FileSystem, str]:
@@ -128,9 +116,7 @@ def _bucket(location: str) -> tuple[fs.FileSystem, str]:
     root, _, query = location.removeprefix("s3://").partition("?")
     options, setting = dict(parse_qsl(query)), os.environ.get
     if not root.strip("/") or set(options) - {"endpoint_override", "region", "scheme"}:
-        raise InputError(
-            f"{location} must read s3://bucket/folder, with at most ?endpoint_override=...&region=..."
-        )
+        raise InputError(f"{location} must read s3://bucket/folder, with at most ?endpoint_override=...&region=...")
     usual = {
         "region": setting("AWS_REGION") or setting("AWS_DEFAULT_REGION") or "us-east-1",
         "endpoint_override": setting("AWS_ENDPOINT_URL_S3") or setting("AWS_ENDPOINT_URL"),

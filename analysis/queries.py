@@ -31,9 +31,7 @@ def catalogue() -> dict[str, Query]:
     queries = {}
     for path in sorted((SQL / "queries").glob("*.sql")):
         head = re.match(r"(--.*\n)+", path.read_text(encoding="utf-8"))
-        description, _, parameters = re.sub(r"\s*--\s*", " ", head[0] if head else "").partition(
-            "Parameters:"
-        )
+        description, _, parameters = re.sub(r"\s*--\s*", " ", head[0] if head else "").partition("Parameters:")
         defaults = dict(word.split("=") for word in parameters.split())
         queries[path.stem] = Query(path.stem, description.strip(), defaults)
     return queries
@@ -70,9 +68,7 @@ class Question:
         return shlex.join(["greentpp", "sql", "DIR", self.name, *words])
 
     def _hold(self, *free: str | Iterable[str]) -> str:
-        self.held = self.axes.held(
-            column for each in free for column in ([each] if isinstance(each, str) else each)
-        )
+        self.held = self.axes.held(column for each in free for column in ([each] if isinstance(each, str) else each))
         return conditions(self.held)
 
     def _column(self, name: str) -> str:

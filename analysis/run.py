@@ -63,18 +63,14 @@ class Run:
         self._records = {part: folder.listing(part) for part in RECORDS}
         self.studies, damaged = _read_studies(folder)
         self.key_columns = _key_columns(self.studies)
-        self._fingerprint = content_name(
-            json.dumps([TABLES_VERSION, self._records, self.key_columns]).encode()
-        )
+        self._fingerprint = content_name(json.dumps([TABLES_VERSION, self._records, self.key_columns]).encode())
         saved = None if damaged else self._saved_tally()
         self.is_saved = saved is not None
         for part, names in self._records.items():
             broken = [] if saved else [name for name in names if not folder.is_intact(name)]
             damaged += broken
             if not saved or part in ("cases", "setups"):
-                attach_files(
-                    self.database, f"stored_{part}", folder, [name for name in names if name not in broken]
-                )
+                attach_files(self.database, f"stored_{part}", folder, [name for name in names if name not in broken])
         if saved:
             for table in TABLES:
                 attach_files(self.database, table, folder, [f"tables/{table}.parquet"])
@@ -87,18 +83,14 @@ class Run:
         """The tally of the saved tables, if they are whole and derive from today's records."""
         try:
             stamp = json.loads(self.folder.read(STAMP))
-            current = stamp["fingerprint"] == self._fingerprint and stamp["files"] == self.folder.listing(
-                "tables"
-            )
+            current = stamp["fingerprint"] == self._fingerprint and stamp["files"] == self.folder.listing("tables")
             return Tally(**stamp["tally"]) if current else None
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
     def _count(self, damaged: list[str]) -> Tally:
         ((cells,),) = self.database.sql("SELECT count(*) FROM pooling.cells").fetchall()
-        statuses = self.database.sql(
-            "SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL"
-        ).fetchall()
+        statuses = self.database.sql("SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL").fetchall()
         return Tally(cells, dict(statuses), damaged)
 
     def save_tables(self) -> None:
@@ -120,9 +112,7 @@ class Run:
 
     def warn_if_unfinished(self) -> None:
         for name in self.tally.damaged:
-            log.warning(
-                "%s is damaged and was left out. Run the sweep again to mend it.", self.folder.shown(name)
-            )
+            log.warning("%s is damaged and was left out. Run the sweep again to mend it.", self.folder.shown(name))
         if not self.tally.finished:
             log.warning("The run in %s is %s.", self.folder, self.tally)
 

@@ -28,9 +28,7 @@ def mix(*columns: Any) -> Hashes:
     for column in columns:
         values = np.atleast_1d(column)
         bits = (
-            (values.astype(np.float64) + 0.0).view(np.uint64)
-            if values.dtype.kind == "f"
-            else values.astype(np.uint64)
+            (values.astype(np.float64) + 0.0).view(np.uint64) if values.dtype.kind == "f" else values.astype(np.uint64)
         )
         state = (state ^ bits) + np.uint64(0x9E3779B97F4A7C15)
         state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -25,9 +25,7 @@ class Cell(NamedTuple):
 
 def single_cell(study: Study) -> Cell:
     if len(study.files) > 1:
-        raise InputError(
-            f"This command takes one file, not {len(study.files)}. Use greentpp sweep for several."
-        )
+        raise InputError(f"This command takes one file, not {len(study.files)}. Use greentpp sweep for several.")
     values = {key: spec.default for key, spec in KEYS.items()}
     for key, given in study.given.items():
         if key_of(key).scope is not Scope.RUN:
@@ -39,13 +37,9 @@ def single_cell(study: Study) -> Cell:
     source = grid.builder.source_of(setup.recipe)
     own, cross = values["substitution.own"], values["substitution.cross"]
     case = with_substitution(build_case(setup.recipe, source), setup.recipe, source, own, cross)
-    terms = {
-        key.partition(".")[2]: value for key, value in values.items() if key.startswith(("policy.", "risk."))
-    }
+    terms = {key.partition(".")[2]: value for key, value in values.items() if key.startswith(("policy.", "risk."))}
     setting, options = (
         Setting(**terms, shipping=values["shipping"]),
         replace(setup.options, seed=int(values["seed"])),
     )
-    return Cell(
-        case, setting, options, setup.recipe.fleet, bool(source and source.geographic), list(idle_axes(grid))
-    )
+    return Cell(case, setting, options, setup.recipe.fleet, bool(source and source.geographic), list(idle_axes(grid)))

@@ -13,7 +13,6 @@ from solver.model.setting import Goal, Setting, goal_of
 from solver.options import Options
 
 
-
 def load_solver(name: str) -> None:
     """Compile or load what a solver needs, so that no search is timed with it."""
     from solver.genetic.run import load_kernels
@@ -61,9 +60,7 @@ def _search(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Pl
         quick = None if options.time_limit is None else options.time_limit / 4
         started = time.perf_counter()
         large = quick is not None and len(case.places) ** 2 * 1e-4 > quick
-        start, _ = _search(
-            case, goal, shipping, replace(options, name="qiga", time_limit=quick if large else None)
-        )
+        start, _ = _search(case, goal, shipping, replace(options, name="qiga", time_limit=quick if large else None))
         return run_exact(case, goal, shipping, start, started + (options.time_limit or math.inf))
     from solver.genetic.run import run_genetic
 
@@ -73,16 +70,10 @@ def _search(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Pl
 def _verdict(plans: list[tuple[Plan, Figures]], bound: float, setting: Setting) -> Result:
     known = bound if math.isfinite(bound) else None
     if not plans:
-        rules = (
-            "the vehicles' capacities"
-            if setting.max_emission is None
-            else f"max_emission {setting.max_emission:g}"
-        )
+        rules = "the vehicles' capacities" if setting.max_emission is None else f"max_emission {setting.max_emission:g}"
         if bound == math.inf:
             return Result("infeasible", reason=f"no plan keeps to {rules}")
-        return Result(
-            "not_found", lower_bound=known, reason=f"the search found no plan that keeps to {rules}"
-        )
+        return Result("not_found", lower_bound=known, reason=f"the search found no plan that keeps to {rules}")
     least = min(figures.paid_cost for _, figures in plans)
     equal = [pair for pair in plans if pair[1].paid_cost <= least + 1e-12 * abs(pair[1].cost)]
     plan, figures = min(equal, key=lambda pair: pair[1].emission)

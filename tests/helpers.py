@@ -85,9 +85,7 @@ def tiny_problem(seed, markets=3, units=3):
 
         legs = np.sort(draw.uniform(0, 9, (places, places, 3)), axis=2) if draw.random() < 0.4 else None
         capacity = float(draw.uniform(1, 4 * units)) if goods and draw.random() < 0.6 else math.inf
-        return Vehicle(
-            name, formula(), formula(), (draw.uniform(0.6, 1), draw.uniform(1, 1.6)), capacity, legs
-        )
+        return Vehicle(name, formula(), formula(), (draw.uniform(0.6, 1), draw.uniform(1, 1.6)), capacity, legs)
 
     available = draw.integers(0, units + 1, (places, items))
     available[0] = 0
@@ -96,9 +94,7 @@ def tiny_problem(seed, markets=3, units=3):
         f"tiny-{seed}",
         tuple(f"p{place}" for place in range(places)),
         draw.uniform(1, 20, (places, places)) * (1 - np.eye(places)),
-        tuple(
-            Item(f"i{k}", int(demand[k]), float(draw.choice([0, 0.35, 1, 1, 2, 2.5]))) for k in range(items)
-        ),
+        tuple(Item(f"i{k}", int(demand[k]), float(draw.choice([0, 0.35, 1, 1, 2, 2.5]))) for k in range(items)),
         draw.integers(0, 6, (places, items)).astype(float),
         available,
         tuple(vehicle(f"t{n}", False) for n in range(draw.integers(1, 3))),

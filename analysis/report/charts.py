@@ -40,9 +40,7 @@ class Point(NamedTuple):
     high: float | None = None
 
 
-def chart(
-    rows: Sequence[dict[str, Any]], layers: list[Spec], width: int = WIDTH, height: int = HEIGHT
-) -> Spec:
+def chart(rows: Sequence[dict[str, Any]], layers: list[Spec], width: int = WIDTH, height: int = HEIGHT) -> Spec:
     """Each row has a `tip`, which the layers that carry `TIPPED` show."""
     values = [row | {"tip": _TIP + row["tip"]} for row in rows]
     return {"data": {"values": values}, "layer": layers, "width": width, "height": height, "config": _STYLE}
@@ -81,9 +79,7 @@ def colours(order: Sequence[str], title: str | None = None, palette: Sequence[st
     }
 
 
-def lines(
-    points: Sequence[Point], x: str, y: str, join: str | None = "linear", legend: str | None = None
-) -> Spec:
+def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", legend: str | None = None) -> Spec:
     """Dots, joined by lines (`linear`, `step-after`) or not at all (None)."""
     xs = [point.x for point in points]
     across = category("x", x, xs) if any(isinstance(value, str) for value in xs) else amount("x", x)
@@ -114,9 +110,7 @@ def lines(
     return chart([point._asdict() for point in points], layers)
 
 
-def bars(
-    points: Sequence[Point], x: str | None, y: str | None, stacked: bool, legend: str | None = None
-) -> Spec:
+def bars(points: Sequence[Point], x: str | None, y: str | None, stacked: bool, legend: str | None = None) -> Spec:
     """Bars that lie on their side: `x` names them, so that long names can be read."""
     names, series = [point.x for point in points], list(dict.fromkeys(point.series for point in points))
     encoding = {
@@ -133,16 +127,12 @@ def bars(
     return chart(rows, [{"mark": "bar", "encoding": encoding | TIPPED}], WIDTH - 60, max(height, 50))
 
 
-def heat_map(
-    points: Sequence[Point], x: str, y: str, fill: str, states: dict[str, str] | None = None
-) -> Spec:
+def heat_map(points: Sequence[Point], x: str, y: str, fill: str, states: dict[str, str] | None = None) -> Spec:
     """Tiles at (`x`, `series`), coloured by the number `y` or, given `states`, by its name. None is grey."""
     rows = list(dict.fromkeys(point.series for point in points))
     place = {"x": category("x", x, [point.x for point in points]), "y": category("series", y, rows[::-1], 0)}
     if states:
-        present = {
-            name: colour for name, colour in states.items() if any(point.y == name for point in points)
-        }
+        present = {name: colour for name, colour in states.items() if any(point.y == name for point in points)}
         colour = colours(list(present), None, list(present.values())) | {"field": "y"}
     else:
         legend = {"title": fill, "format": ",~r", "gradientLength": 240, "titleLimit": 300, "tickCount": 4}

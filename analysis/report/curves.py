@@ -42,13 +42,9 @@ def curve_figure(
             points.append(Point(x, row[outcome], tip, words.bare(by, row["series"]) if by else label))
     joined = is_ordered(context, column) and not (axis.sampled and axis.partners)
     y = words.title(next(iter(outcomes)) if len(outcomes) == 1 else "cost")
-    spec = charts.lines(
-        points, words.title(column), y, "linear" if joined else None, words.title(by) if by else None
-    )
+    spec = charts.lines(points, words.title(column), y, "linear" if joined else None, words.title(by) if by else None)
     name = f"{next(iter(outcomes))}-{column}" + (f"-by-{by}" if by else "")
-    return Figure(
-        name, f"{title} against {words.name(column)}", question, spec, caveats(context, column, question)
-    )
+    return Figure(name, f"{title} against {words.name(column)}", question, spec, caveats(context, column, question))
 
 
 def caveats(context: Context, column: str, question: Question) -> str:
@@ -56,9 +52,7 @@ def caveats(context: Context, column: str, question: Question) -> str:
     partners, notes = listed([words.name(partner) for partner in axis.partners]), []
     if partners:
         notes.append(
-            f"The scatter is the effect of {partners}, sampled with it."
-            if axis.sampled
-            else f"Paired with {partners}."
+            f"The scatter is the effect of {partners}, sampled with it." if axis.sampled else f"Paired with {partners}."
         )
     if missing := sum(row.get("status") not in (None, "optimal", "feasible") for row in question.rows):
         notes.append(f"{missing:,} of the {len(question.rows):,} cells have no plan and are left blank.")
@@ -85,9 +79,7 @@ def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
     if is_ordered(context, column):
         first, last = rows[0], rows[-1]
         names = {"markets_visited": "the number of markets visited"}
-        changes = [
-            change(names.get(o, words.name(o)), first[o], last[o], units.get(o, "")) for o in (*more, *units)
-        ]
+        changes = [change(names.get(o, words.name(o)), first[o], last[o], units.get(o, "")) for o in (*more, *units)]
         paired = f" (with {listed([words.name(each) for each in axis.partners])})" if axis.partners else ""
         span = f"from {words.bare(column, first['value'])} to {words.setting(column, last['value'])}"
         return [Finding(f"As {words.name(column)}{paired} goes {span}, {listed(changes)}.", question)]

@@ -40,9 +40,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None) -> str:
         """What it holds elsewhere than the reference cell does."""
         usual = context.ask("reference").held
         return (
-            context.words.settings({c: v for c, v in question.held.items() if usual.get(c, v) != v})
-            if question
-            else ""
+            context.words.settings({c: v for c, v in question.held.items() if usual.get(c, v) != v}) if question else ""
         )
 
     templates = jinja2.Environment(
@@ -83,6 +81,5 @@ def _subject(context: Context) -> str:
 
 def _settings(study: dict[str, Any]) -> str:
     return "\n".join(
-        f"{key}: {json.dumps(value, ensure_ascii=False)}"
-        for key, value in (study["axes"] | study["config"]).items()
+        f"{key}: {json.dumps(value, ensure_ascii=False)}" for key, value in (study["axes"] | study["config"]).items()
     )

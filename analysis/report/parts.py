@@ -73,9 +73,7 @@ class Context:
             f"SELECT DISTINCT units FROM stored_cases WHERE hex_id(case_id) IN ({cases})"
         ).fetchall()
         flat = f"SELECT bool_and(credit = penalty) FROM results WHERE {self.axes.pinned}"
-        return Words(
-            units[0][0] if len(units) == 1 else {}, bool(self.run.database.sql(flat).fetchall()[0][0])
-        )
+        return Words(units[0][0] if len(units) == 1 else {}, bool(self.run.database.sql(flat).fetchall()[0][0]))
 
     def route(self, name: str, title: str, plan: Row, note: str = "") -> Figure:
         """The map of the plan with this `plan_id` and `case_id`."""

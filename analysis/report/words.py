@@ -86,11 +86,7 @@ class Words:
         return f"{number(value * self.rate_scale, 4)} {self.rate_unit}"
 
     def name(self, column: str) -> str:
-        return (
-            "carbon price"
-            if column == "penalty" and self.flat
-            else NAMES.get(column, column.replace("_", " "))
-        )
+        return "carbon price" if column == "penalty" and self.flat else NAMES.get(column, column.replace("_", " "))
 
     def title(self, column: str) -> str:
         """A column's name with its unit, for an axis or a table."""
@@ -115,12 +111,8 @@ class Words:
         return number(self.scaled(column, value), 5) if isinstance(value, float) else str(value)
 
     def setting(self, column: str, value: Any) -> str:
-        unit = (
-            self.rate_unit if column in RATES else self.units.get("emission") if column in EMISSIONS else None
-        )
+        unit = self.rate_unit if column in RATES else self.units.get("emission") if column in EMISSIONS else None
         return self.bare(column, value) + (f" {unit}" if unit and value is not None else "")
 
     def settings(self, values: Mapping[str, Any]) -> str:
-        return ", ".join(
-            f"{self.name(column)} {self.setting(column, value)}" for column, value in values.items()
-        )
+        return ", ".join(f"{self.name(column)} {self.setting(column, value)}" for column, value in values.items())

@@ -36,29 +36,21 @@ def blocks_of(study: Study) -> list[Block]:
     """The blocks, those that need their own cases first. A fixed setting is a block of one row."""
     given = {key: values for key, values in study.given.items() if key_of(key).scope is not Scope.RUN}
     ranges = {key: values for key, values in given.items() if isinstance(values, Interval)}
-    listed: dict[str, Values] = {
-        key: values for key, values in given.items() if not isinstance(values, Interval)
-    }
+    listed: dict[str, Values] = {key: values for key, values in given.items() if not isinstance(values, Interval)}
     if study.sources:
         listed = {FILE: list(range(len(study.sources)))} | listed
     blocks = [_zipped(keys, listed) for keys in study.run_setting("design.zip")]
     blocks += [Block({key: _distinct(values)}) for key, values in listed.items()]
     samples = study.run_setting("design.samples")
     if ranges and not samples:
-        raise InputError(
-            f"{next(iter(ranges))}=interval(...) needs a number of samples: add design.samples=100."
-        )
+        raise InputError(f"{next(iter(ranges))}=interval(...) needs a number of samples: add design.samples=100.")
     if samples and not ranges:
         raise InputError("design.samples needs a range to sample, such as policy.penalty='interval(0,3)'.")
     cells = math.prod(map(len, blocks)) * (samples or 1)
     if cells > limits.CELLS:
-        raise InputError(
-            f"The study has {cells:,} cells; the limit is {limits.CELLS:,}. Shorten an axis, or sample."
-        )
+        raise InputError(f"The study has {cells:,} cells; the limit is {limits.CELLS:,}. Shorten an axis, or sample.")
     if ranges:
-        blocks.append(
-            _sampled(ranges, samples, study.run_setting("design.method"), study.run_setting("design.seed"))
-        )
+        blocks.append(_sampled(ranges, samples, study.run_setting("design.method"), study.run_setting("design.seed")))
     return sorted(blocks, key=lambda block: not any(map(is_setup_key, block.columns)))
 
 
@@ -72,9 +64,7 @@ def _zipped(keys: tuple[str, ...], listed: dict[str, Values]) -> Block:
     """Take `keys` out of `listed`, as one block."""
     for key in keys:
         if key not in listed:
-            raise InputError(
-                f"design.zip names {key}, which has no list of values. Give it one, or leave it out."
-            )
+            raise InputError(f"design.zip names {key}, which has no list of values. Give it one, or leave it out.")
     columns = {key: listed.pop(key) for key in keys}
     if len({len(values) for values in columns.values()}) > 1:
         lengths = ", ".join(f"{key} has {len(values)}" for key, values in columns.items())
@@ -93,8 +83,6 @@ def _sampled(ranges: dict[str, Interval], samples: int, method: str, seed: int) 
     for key, share in zip(keys, shares.T, strict=True):
         low, high = ranges[key].low, ranges[key].high
         whole = isinstance(low, int)
-        values = (
-            low + np.floor(share * (high - low + 1)).astype(np.int64) if whole else low + share * (high - low)
-        )
+        values = low + np.floor(share * (high - low + 1)).astype(np.int64) if whole else low + share * (high - low)
         columns[key] = values.tolist() if is_setup_key(key) else values
     return Block(columns, sampled=True)

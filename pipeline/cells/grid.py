@@ -88,9 +88,7 @@ class Grid:
 
     def values_of(self, key: str) -> Any:
         """All values of a cell key, as numbers."""
-        return next(
-            (columns[key] for columns in self._columns if key in columns), _numbers(key, [KEYS[key].default])
-        )
+        return next((columns[key] for columns in self._columns if key in columns), _numbers(key, [KEYS[key].default]))
 
     def _check_pairs(self) -> None:
         elastic = [key for key in ("substitution.own", "substitution.cross") if self.values_of(key).any()]

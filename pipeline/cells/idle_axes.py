@@ -39,12 +39,8 @@ def _reason(grid: Grid, key: str) -> str | None:
         return "the file has its own items and prices"
     if key == "instance.seed" and has_offers and all(setup.recipe.availability is None for setup in setups):
         return "nothing is drawn for this file unless instance.availability is set"
-    if key == "fleet.daily_distance" and not any(
-        "cost_per_day" in str(s.recipe.fleet.spec) for s in setups[:1000]
-    ):
+    if key == "fleet.daily_distance" and not any("cost_per_day" in str(s.recipe.fleet.spec) for s in setups[:1000]):
         return "no vehicle has a cost_per_day"
-    if key == "substitution.pairs" and not any(
-        grid.values_of(f"substitution.{x}").any() for x in ("own", "cross")
-    ):
+    if key == "substitution.pairs" and not any(grid.values_of(f"substitution.{x}").any() for x in ("own", "cross")):
         return "substitution.own and substitution.cross are 0"
     return None

@@ -79,9 +79,7 @@ class Setups:
         own = source.fleet if source and isinstance(source.fleet, Fleet) and not values.get("fleet") else None
         recipe = Recipe(index, fleet, own is not None, settings["substitution.pairs"], **instance)
         without = tuple(sorted(set(settings["solver.without"])))
-        options = Options(
-            settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without
-        )
+        options = Options(settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without)
 
         offers = offers_of(recipe, source)
         demand = np.array([item.demand for item in offers.items], np.int64)
@@ -96,9 +94,7 @@ class Setups:
         return Setup(
             setup_id=digest(case_id, changed),
             case_id=case_id,
-            problem_id=digest(
-                content, ALGORITHM_VERSION, options.name, options.time_limit, options.effort, without
-            ),
+            problem_id=digest(content, ALGORITHM_VERSION, options.name, options.time_limit, options.effort, without),
             name=name,
             changed=changed,
             recipe=recipe,
@@ -113,9 +109,7 @@ class Setups:
     def _fleet(self, values: Mapping[str, Any], source: Source | None) -> tuple[Fleet, dict[str, Any]]:
         """The fleet without leg costs, and the `fleet.*` settings that change it."""
         chosen = values.get("fleet") or (source.fleet if source else "paper")
-        label = (
-            f"fleet={chosen}" if isinstance(chosen, str) else f"the fleet of {self.study.files[values[FILE]]}"
-        )
+        label = f"fleet={chosen}" if isinstance(chosen, str) else f"the fleet of {self.study.files[values[FILE]]}"
         if label not in self._fleets:
             spec = self.study.groups.compose("fleet", chosen) if isinstance(chosen, str) else chosen.spec
             self._fleets[label] = read_fleet(chosen if isinstance(chosen, str) else chosen.name, spec, label)

@@ -35,9 +35,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     top.add_argument("--version", action=_Version, nargs=0, help="print the version")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(
-        target: str, summary: str, *examples: str, takes_case: bool = False
-    ) -> argparse.ArgumentParser:
+    def command(target: str, summary: str, *examples: str, takes_case: bool = False) -> argparse.ArgumentParser:
         parser = commands.add_parser(
             target.partition(".")[2],
             help=summary,
@@ -64,12 +62,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "sweep policy.cap=1200,1400 policy.penalty=2 instance.availability='[10,100],[40,100]'",
         takes_case=True,
     )
-    sweep.add_argument(
-        "--out", metavar="DIR", help="the run folder (default: runs/ and the study's or file's name)"
-    )
-    sweep.add_argument(
-        "--dry-run", action="store_true", help="show the axes and the number of cells, and stop"
-    )
+    sweep.add_argument("--out", metavar="DIR", help="the run folder (default: runs/ and the study's or file's name)")
+    sweep.add_argument("--dry-run", action="store_true", help="show the axes and the number of cells, and stop")
 
     solve = command(
         "case.solve",
@@ -83,15 +77,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "case.convert", "print the resolved case as JSON", "convert kroA100.tsp > case.json", takes_case=True
     )
     for parser in (sweep, solve, convert):
-        parser.add_argument(
-            "--distances", type=Path, metavar="FILE", help="road distances for a market table"
-        )
-        parser.add_argument(
-            "--encoding", metavar="NAME", help="of text files that are not Unicode, such as cp1250"
-        )
-        parser.add_argument(
-            "--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark of a table"
-        )
+        parser.add_argument("--distances", type=Path, metavar="FILE", help="road distances for a market table")
+        parser.add_argument("--encoding", metavar="NAME", help="of text files that are not Unicode, such as cp1250")
+        parser.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark of a table")
 
     sql = command(
         "results.sql",
@@ -101,24 +89,16 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "sql runs/demo curve axis=cap penalty=2 --format csv",
     )
     sql.add_argument("query", nargs="?", metavar="QUERY", help="DuckDB SQL, or the name of a query")
-    sql.add_argument(
-        "settings", nargs="*", metavar="NAME=VALUE", help="a named query's parameters, or columns to hold"
-    )
-    sql.add_argument(
-        "--list", action="store_true", help="list the named queries, from which the report is drawn"
-    )
+    sql.add_argument("settings", nargs="*", metavar="NAME=VALUE", help="a named query's parameters, or columns to hold")
+    sql.add_argument("--list", action="store_true", help="list the named queries, from which the report is drawn")
     sql.add_argument("--show", action="store_true", help="print a named query's SQL instead of running it")
     sql.add_argument(
         "--format", choices=["table", "csv", "json"], help="default: by the suffix of --output, else table"
     )
     sql.add_argument("--output", type=Path, metavar="FILE", help="write here instead of standard output")
 
-    report = command(
-        "results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo"
-    )
-    report.add_argument(
-        "settings", nargs="*", metavar="COLUMN=VALUE", help="where to hold an axis, such as alpha=1"
-    )
+    report = command("results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo")
+    report.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="where to hold an axis, such as alpha=1")
     command("results.status", "say how far a run has come, and how to resume it", "status runs/demo")
 
     if words and words[0] in commands.choices:  # Files, overrides and flags may come in any order.

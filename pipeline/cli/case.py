@@ -25,8 +25,7 @@ def _cell(arguments: argparse.Namespace) -> Cell:
 def convert(arguments: argparse.Namespace) -> None:
     cell = _cell(arguments)
     entries = (
-        f" {json.dumps(key)}: {json.dumps(value)}"
-        for key, value in case_json(cell.case, cell.fleet.units).items()
+        f" {json.dumps(key)}: {json.dumps(value)}" for key, value in case_json(cell.case, cell.fleet.units).items()
     )
     print("{", ",\n".join(entries), "}", sep="\n")
 

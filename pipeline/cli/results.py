@@ -45,9 +45,7 @@ def sql(arguments: argparse.Namespace) -> None:
 def _query_text(run: Run, arguments: argparse.Namespace) -> str:
     query: str = (arguments.query or "").strip()
     if not query:
-        raise InputError(
-            'Give a query, such as "SELECT * FROM results LIMIT 5", or --list for the named ones.'
-        )
+        raise InputError('Give a query, such as "SELECT * FROM results LIMIT 5", or --list for the named ones.')
     if query in catalogue():
         given = named_values(arguments.settings)
         parameters = {name: given.pop(name) for name in catalogue()[query].parameters if name in given}

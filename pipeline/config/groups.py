@@ -46,9 +46,7 @@ def _study_entries(data: dict[str, Any], path: Path) -> dict[str, str]:
     sweeper = dict(flattened({"hydra": data.pop("hydra", None) or {}}))
     for key in sweeper:
         if not key.startswith("hydra.sweeper.params."):
-            raise InputError(
-                f"{path}: {key} is not allowed. Of Hydra's own keys a study may set hydra.sweeper.params."
-            )
+            raise InputError(f"{path}: {key} is not allowed. Of Hydra's own keys a study may set hydra.sweeper.params.")
     axes = data.pop("axes", None) or {}
     if not isinstance(axes, Mapping):
         raise InputError(f"{path}: axes must hold lines such as policy.cap: 1200,1400, not {shown(axes)}.")
@@ -95,9 +93,7 @@ class _VettedSource(FileConfigSource):
             elif isinstance(entry, str) and entry.replace("-", "_").isidentifier() and entry != option:
                 parents.append(entry)
             else:
-                raise InputError(
-                    f"{path}: defaults must list other {group} files by name, not {shown(entry)}."
-                )
+                raise InputError(f"{path}: defaults must list other {group} files by name, not {shown(entry)}.")
         content: dict[str, Any] = _study_entries(data, path) if group == "study" else data
         if "_self_" not in parents:
             parents.append("_self_")
@@ -110,9 +106,7 @@ class Groups:
 
     def __init__(self, folder: Path | None = None) -> None:
         if folder is not None and not any((folder / group).is_dir() for group in GROUPS):
-            raise InputError(
-                f"--config-dir {folder} must be a folder with study/, fleet/, solver/ or cluster/ in it."
-            )
+            raise InputError(f"--config-dir {folder} must be a folder with study/, fleet/, solver/ or cluster/ in it.")
         self.folders = [SHIPPED] if folder is None else [folder.absolute(), SHIPPED]
         self._composed: dict[tuple[str, str], dict[str, Any]] = {}
 
@@ -131,9 +125,7 @@ class Groups:
                     f"{group}/{option}", [], RunMode.RUN, validate_sweep_overrides=False
                 )
             except RecursionError:
-                raise InputError(
-                    f"{group}={option}: its defaults lead back to itself. Break the circle."
-                ) from None
+                raise InputError(f"{group}={option}: its defaults lead back to itself. Break the circle.") from None
             except (HydraException, OmegaConfBaseException, ValueError) as error:
                 if isinstance(error, InputError):
                     raise

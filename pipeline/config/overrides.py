@@ -71,13 +71,9 @@ def parse_values(key: str, text: str, options: Callable[[str], list[str]]) -> Va
             raise InputError(f"{where}: glob() is for the groups fleet and solver. List the values.")
         values = value.filter(options(key))
     else:
-        values = [
-            _plain(each) for each in (override.sweep_iterator() if override.is_sweep_override() else [value])
-        ]
+        values = [_plain(each) for each in (override.sweep_iterator() if override.is_sweep_override() else [value])]
     if len(values) == 0:
-        raise InputError(
-            f"{where} is an empty axis. A range needs start < stop, and a glob must match something."
-        )
+        raise InputError(f"{where} is an empty axis. A range needs start < stop, and a glob must match something.")
     return values
 
 
@@ -91,14 +87,10 @@ def _exact_range(sweep: RangeSweep, where: str) -> np.ndarray:
     """`range(0.1,0.4,0.1)` is 0.1, 0.2 and 0.3, each the number that one would type."""
     start, stop, step = (Decimal(repr(number)) for number in (sweep.start, sweep.stop, sweep.step))
     if step == 0 or not all(abs(float(number)) <= 10 * limits.NUMBER for number in (start, stop, step)):
-        raise InputError(
-            f"{where} needs a start, stop and step below {limits.NUMBER:g}, and a step that is not 0."
-        )
+        raise InputError(f"{where} needs a start, stop and step below {limits.NUMBER:g}, and a step that is not 0.")
     count = max(math.ceil((stop - start) / step), 0)
     if count > limits.CELLS:
-        raise InputError(
-            f"{where} has {count:,} values; the limit is {limits.CELLS:,} cells. Take a larger step."
-        )
+        raise InputError(f"{where} has {count:,} values; the limit is {limits.CELLS:,} cells. Take a larger step.")
     scale = 10 ** max(0, *(-int(number.as_tuple().exponent) for number in (start, step)))
     if max(abs(start), abs(stop), abs(step), 1) * scale < 2**53:
         return (int(start * scale) + int(step * scale) * np.arange(count)) / scale

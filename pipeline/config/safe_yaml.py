@@ -38,9 +38,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         data = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(
-            f"{path}{line}: {error.problem}. Write key: value, and indent with spaces."
-        ) from None
+        raise InputError(f"{path}{line}: {error.problem}. Write key: value, and indent with spaces.") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path} is not YAML: {str(error).splitlines()[0]}.") from None
     if not isinstance(data, dict | None):
@@ -66,9 +64,7 @@ def _check_events(text: str, path: Path) -> None:
             anchors[anchor] = (nodes - before, height := below + 1)
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
-                raise InputError(
-                    f"{where}: the alias *{event.anchor} must come after the whole of its anchor."
-                )
+                raise InputError(f"{where}: the alias *{event.anchor} must come after the whole of its anchor.")
             nodes, height = nodes + anchors[event.anchor][0], anchors[event.anchor][1]
         elif isinstance(event, yaml.ScalarEvent):
             if "${" in event.value:
@@ -79,9 +75,7 @@ def _check_events(text: str, path: Path) -> None:
         if len(opened) + height > limits.YAML_DEPTH:
             raise InputError(f"{where} is nested past the limit of {limits.YAML_DEPTH} levels.")
         if nodes > limits.YAML_NODES:
-            raise InputError(
-                f"{where}: past the limit of {limits.YAML_NODES:,} values, with aliases written out."
-            )
+            raise InputError(f"{where}: past the limit of {limits.YAML_NODES:,} values, with aliases written out.")
 
 
 def _check_keys(node: Any, path: Path) -> None:

@@ -41,15 +41,10 @@ def group_settings(groups: Groups, group: str, option: str) -> dict[str, Any]:
     """A solver or cluster option, checked, by dotted key."""
     members = [key.removeprefix(f"{group}.") for key in KEYS if key.startswith(f"{group}.")]
     tree = checks.record(groups.compose(group, option), f"{group}={option}", members)
-    return {
-        f"{group}.{key}": KEYS[f"{group}.{key}"].check(v, f"{group}={option}: {key}")
-        for key, v in tree.items()
-    }
+    return {f"{group}.{key}": KEYS[f"{group}.{key}"].check(v, f"{group}={option}: {key}") for key, v in tree.items()}
 
 
-def read_study(
-    files: Sequence[Path], overrides: Sequence[str], config_dir: Path | None, reading: Reading
-) -> Study:
+def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path | None, reading: Reading) -> Study:
     groups = Groups(config_dir)
     typed: dict[str, Values | Interval | None] = {}
     for override in overrides:  # As in Hydra, the last word on a key holds.
@@ -98,8 +93,6 @@ def _checked(key: str, values: Values | Interval, origin: str) -> Values | Inter
             ends = [check(value, where) for value in values[[0, -1, min(1, len(values) - 1)]].tolist()]
             return values.astype(type(ends[0]))
         if len(values) > 10**6:
-            raise InputError(
-                f"{where} has {len(values):,} values, each a case of its own. That is past the limit."
-            )
+            raise InputError(f"{where} has {len(values):,} values, each a case of its own. That is past the limit.")
         values = values.tolist()
     return [check(value, where) for value in values]

@@ -21,9 +21,7 @@ def actor_class() -> Any:
 
             import ray
 
-            homes = [
-                entry for entry in sys.path if Path(entry, "pipeline", "execution", "actor.py").is_file()
-            ]
+            homes = [entry for entry in sys.path if Path(entry, "pipeline", "execution", "actor.py").is_file()]
             sys.path[:0] = homes[:1]
             try:
                 from pipeline.execution import worker

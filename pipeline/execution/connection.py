@@ -34,15 +34,11 @@ def cluster_address(configured: str | None) -> str | None:
         return None
     host, _, port = address.rpartition(":")
     if "://" in address or not host or not port.isdigit() or int(port) > 65535:
-        raise InputError(
-            f"cluster.address must be the head's host:port, or auto on one of its nodes, not {address}."
-        )
+        raise InputError(f"cluster.address must be the head's host:port, or auto on one of its nodes, not {address}.")
     try:
         socket.create_connection((host.strip("[]"), int(port)), timeout=10).close()
     except (OSError, UnicodeError) as error:
-        raise InputError(
-            f"cluster.address: nothing answers at {address} ({error}). Is the Ray head running?"
-        ) from None
+        raise InputError(f"cluster.address: nothing answers at {address} ({error}). Is the Ray head running?") from None
     return address
 
 
@@ -100,12 +96,8 @@ def embedded() -> Iterator[str]:
     Its API server queries cloud metadata addresses, whatever the switches say, unless the home folder has a
     ray_bootstrap_config.yaml. So Ray gets a scratch home with one, and that server is not started either.
     """
-    short = len(tempfile.gettempdir()) <= 20 or not os.access(
-        "/tmp", os.W_OK
-    )  # Socket paths end at 107 bytes.
-    with tempfile.TemporaryDirectory(
-        prefix="gt", dir=None if short else "/tmp", ignore_cleanup_errors=True
-    ) as home:
+    short = len(tempfile.gettempdir()) <= 20 or not os.access("/tmp", os.W_OK)  # Socket paths end at 107 bytes.
+    with tempfile.TemporaryDirectory(prefix="gt", dir=None if short else "/tmp", ignore_cleanup_errors=True) as home:
         Path(home, "ray_bootstrap_config.yaml").write_text("{}")
         token = Path(home, ".ray", "auth_token")  # Ray would announce one of its own making.
         token.parent.mkdir(0o700)

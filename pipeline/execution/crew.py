@@ -30,9 +30,7 @@ class Hand:
 
 
 class Crew:
-    def __init__(
-        self, folder: Folder, token: str, solvers: list[str], sources: list[Any], most: int | None
-    ) -> None:
+    def __init__(self, folder: Folder, token: str, solvers: list[str], sources: list[Any], most: int | None) -> None:
         self._start = (code_version(), pickle.dumps((folder, token, solvers)), sources)
         self._class, self._most = actor_class(), most
         self._nodes: dict[str, dict[str, Any]] = {}
@@ -44,9 +42,7 @@ class Crew:
     def hire(self, useful: int) -> dict[Any, Hand]:
         """Start actors on free processors, up to `useful` at work. Returns their pending starts."""
         self._nodes = {
-            node["NodeID"]: node
-            for node in ray.nodes()
-            if node["Alive"] and node["Resources"].get("CPU", 0) >= 1
+            node["NodeID"]: node for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU", 0) >= 1
         }
         usable = [node for node in self._nodes if node not in self._refused]
         if not usable and not self.hands:
@@ -58,18 +54,14 @@ class Crew:
         self._told_of_wait = not usable
         taken, starts = Counter(hand.node for hand in self.hands), {}
         seats = [
-            (seat, node)
-            for node in usable
-            for seat in range(taken[node], int(self._nodes[node]["Resources"]["CPU"]))
+            (seat, node) for node in usable for seat in range(taken[node], int(self._nodes[node]["Resources"]["CPU"]))
         ]
         # An actor may wait long for a processor that another job holds, so only those at work count as enough.
         wanted = useful - sum(hand.ready for hand in self.hands)
         for _, node in sorted(seats)[
             : max(0, min(wanted, (self._most or len(seats) + len(self.hands)) - len(self.hands)))
         ]:
-            actor = self._class.options(
-                scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)
-            ).remote()
+            actor = self._class.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)).remote()
             self.hands.add(hand := Hand(actor, node))
             starts[actor.start.remote(*self._start)] = hand
         return starts
@@ -82,18 +74,14 @@ class Crew:
             self._failures[hand.node] += 1
             seats = self._nodes.get(hand.node, {}).get("Resources", {}).get("CPU", 1)
             hopeless = self._failures[hand.node] >= FAILED_STARTS * seats
-            refusal = (
-                f"its workers fail to start ({str(error).strip().splitlines()[-1]})" if hopeless else None
-            )
+            refusal = f"its workers fail to start ({str(error).strip().splitlines()[-1]})" if hopeless else None
         else:
             hand.ready, self._failures[hand.node] = refusal is None, 0
         if not hand.ready:
             self.dismiss(hand)
         if refusal and hand.node in self._nodes and hand.node not in self._refused:
             name = f"{self._nodes[hand.node]['NodeManagerHostname']} ({hand.node[:8]})"
-            self._refused[hand.node] = (
-                f"Node {name} is refused: {refusal}. Install the same greentpp on every node."
-            )
+            self._refused[hand.node] = f"Node {name} is refused: {refusal}. Install the same greentpp on every node."
             log.warning("%s", self._refused[hand.node])
 
     def node_is_alive(self, hand: Hand) -> bool:

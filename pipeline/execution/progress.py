@@ -43,13 +43,9 @@ def progress(total: int) -> Iterator[Callable[[Any], None]]:
     """Gives the function to call with the dispatcher's `Effort`."""
     console, meter = Console(stderr=True), _Meter(total)
     if console.is_terminal:
-        with Progress(
-            BarColumn(20), TextColumn("{task.description}"), console=console, redirect_stdout=False
-        ) as bar:
+        with Progress(BarColumn(20), TextColumn("{task.description}"), console=console, redirect_stdout=False) as bar:
             task = bar.add_task("starting Ray", total=total)
-            yield lambda effort: bar.update(
-                task, completed=effort.searches, description=meter.describe(effort)
-            )
+            yield lambda effort: bar.update(task, completed=effort.searches, description=meter.describe(effort))
         return
     due = 0.0
 

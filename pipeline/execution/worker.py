@@ -55,9 +55,7 @@ def code_version() -> str:
 class Worker:
     """`fetch(index)` gives the source of an input file; `token` is the sweep's own file."""
 
-    def __init__(
-        self, folder: Folder, token: str, solvers: list[str], fetch: Callable[[int], Source]
-    ) -> None:
+    def __init__(self, folder: Folder, token: str, solvers: list[str], fetch: Callable[[int], Source]) -> None:
         self.folder, self.token, self.fetch = folder, token, fetch
         self._base: tuple[Any, Any] = (None, None)
         self._case: tuple[Any, Any] = (None, None)
@@ -74,9 +72,7 @@ class Worker:
             setup = batch.setups[index]
             try:
                 case = self._case_of(setup, own, cross)
-                result = solver.solve(
-                    case, setting_of(Goal(*goal), WAYS[way]), replace(setup.options, seed=seed)
-                )
+                result = solver.solve(case, setting_of(Goal(*goal), WAYS[way]), replace(setup.options, seed=seed))
                 rows.append(search_row(search_id, case, result))
             except Exception as error:  # One bad cell must not take the others with it.
                 rows.append(failed_row(search_id, f"{type(error).__name__}: {error}"[:1000]))

@@ -36,9 +36,5 @@ def _find_fault(value: Any, shape: tuple[int, ...], where: str, kind: checks.Num
     for index, entry in enumerate(value):
         if len(shape) > 1:
             _find_fault(entry, shape[1:], f"{where}[{index}]", kind)
-        elif (
-            type(entry) not in (int, float)
-            or not kind.low <= entry <= kind.high
-            or (kind.whole and entry % 1)
-        ):
+        elif type(entry) not in (int, float) or not kind.low <= entry <= kind.high or (kind.whole and entry % 1):
             kind(entry, f"{where}[{index}]")

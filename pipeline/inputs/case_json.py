@@ -23,9 +23,7 @@ UNITS = checks.Number(high=limits.UNITS, whole=True)
 def read_case_json(text: str, path: Path, stem: str) -> Source:
     where = str(path)
     data = checks.record(_parse(text, path), where, REQUIRED + OPTIONAL, REQUIRED)
-    places = checks.ListOf(checks.name, '["depot", "m1"]', 2, limits.PLACES)(
-        data["places"], f"{where}: places"
-    )
+    places = checks.ListOf(checks.name, '["depot", "m1"]', 2, limits.PLACES)(data["places"], f"{where}: places")
     items = checks.ListOf(_item, '[{"name": "rice", "demand": 5}]', 1)(data["items"], f"{where}: items")
     _check_distinct(places, f"{where}: places")
     _check_distinct([item.name for item in items], f"{where}: items")
@@ -38,9 +36,7 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
         raise InputError(f"{where}: available[0] gives the depot stock. Put the depot first, with none.")
     coordinates = data.get("coordinates")
     if coordinates is not None:
-        coordinates = number_array(
-            coordinates, (count, 2), f"{where}: coordinates", checks.Number(-limits.NUMBER)
-        )
+        coordinates = number_array(coordinates, (count, 2), f"{where}: coordinates", checks.Number(-limits.NUMBER))
     spec = {key: data[key] for key in (*KINDS, "units", "daily_distance") if key in data}
     listed = (available > 0) | (price > 0)
     listed[0] = False
@@ -77,9 +73,7 @@ def _parse(text: str, path: Path) -> Any:
 
     lists = text.count("[") + 3 * text.count("{") + text.count('"') // 2
     if text.count(",") > limits.JSON_VALUES or lists > limits.JSON_LISTS:
-        raise InputError(
-            f"{path} is past the limit of {limits.JSON_VALUES:,} values or {limits.JSON_LISTS:,} lists."
-        )
+        raise InputError(f"{path} is past the limit of {limits.JSON_VALUES:,} values or {limits.JSON_LISTS:,} lists.")
     decoder = json.JSONDecoder(object_pairs_hook=distinct, strict=False)
     try:
         if start := re.search(r'"places"\s*:\s*(?=\[)', text):  # Refuse too many before reading their matrix.
@@ -89,18 +83,12 @@ def _parse(text: str, path: Path) -> Any:
         return decoder.decode(text)
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        remedy = (
-            "The file ends early: is it truncated?" if cut else "JSON allows no comments or trailing commas."
-        )
-        raise InputError(
-            f"{path}, line {error.lineno}, column {error.colno}: {error.msg}. {remedy}"
-        ) from None
+        remedy = "The file ends early: is it truncated?" if cut else "JSON allows no comments or trailing commas."
+        raise InputError(f"{path}, line {error.lineno}, column {error.colno}: {error.msg}. {remedy}") from None
     except InputError:
         raise
     except (RecursionError, ValueError):
-        raise InputError(
-            f"{path} is nested too deeply, or has a number that is too long, for a case."
-        ) from None
+        raise InputError(f"{path} is nested too deeply, or has a number that is too long, for a case.") from None
 
 
 def _item(entry: Any, where: str) -> Item:

@@ -40,9 +40,7 @@ def draw_items(markets: int, demand: tuple[int, ...] | None, weight: float) -> t
 
 
 def draw_prices(seed: int, places: int, items: int, spread: float) -> Floats:
-    price = np.round(
-        np.resize(PRICES, items) * (1 + spread * (2 * _by_place(seed, Use.PRICE, places, items) - 1)), 2
-    )
+    price = np.round(np.resize(PRICES, items) * (1 + spread * (2 * _by_place(seed, Use.PRICE, places, items) - 1)), 2)
     price[0] = 0
     return price
 

@@ -65,16 +65,12 @@ def read_fleet(name: str, spec: Mapping[str, Any], where: str, places: int | Non
     if not named["travel_vehicles"]:
         raise InputError(f"{where}: travel_vehicles is empty. The purchaser needs at least one.")
     travel, goods = (
-        tuple(
-            _vehicle(key, entry, f"{where}: {kind}.{key}", daily, places)
-            for key, entry in named[kind].items()
-        )
+        tuple(_vehicle(key, entry, f"{where}: {kind}.{key}", daily, places) for key, entry in named[kind].items())
         for kind in KINDS
     )
     for kind, entries in named.items():
         named[kind] = {
-            key: {k: v for k, v in entry.items() if k not in ("name", "leg_cost")}
-            for key, entry in entries.items()
+            key: {k: v for k, v in entry.items() if k not in ("name", "leg_cost")} for key, entry in entries.items()
         }
     units = checks.record(spec.get("units") or {}, f"{where}: units", UNITS)
     return Fleet(
@@ -118,9 +114,7 @@ def _vehicle(name: str, entry: Any, where: str, daily: float | None, places: int
         (1, 1) if ends is None else ends, f"{where}.cost_range"
     )
     if not low <= 1 <= high:
-        raise InputError(
-            f"{where}.cost_range is out of order: [{low:g}, {high:g}] must have low <= 1 <= high."
-        )
+        raise InputError(f"{where}.cost_range is out of order: [{low:g}, {high:g}] must have low <= 1 <= high.")
     capacity = checks.Nullable(checks.Number())(entry.get("capacity"), f"{where}.capacity")
     legs = entry.get("leg_cost")
     if legs is not None and places:
@@ -136,6 +130,4 @@ def _vehicle(name: str, entry: Any, where: str, daily: float | None, places: int
 def _formula(terms: Any, where: str) -> Formula:
     kinds = {"load_exponent": checks.Number(1, limits.LOAD_EXPONENT)}
     given = checks.record({} if terms is None else terms, where, TERMS)
-    return Formula(
-        **{key: kinds.get(key, checks.Number())(value, f"{where}.{key}") for key, value in given.items()}
-    )
+    return Formula(**{key: kinds.get(key, checks.Number())(value, f"{where}.{key}") for key, value in given.items()})

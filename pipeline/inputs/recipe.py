@@ -60,23 +60,17 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
                     f"instance.demand has {len(recipe.demand)} entries, but {source.name} has {len(items)} items. "
                     "Give one for each."
                 )
-            items = tuple(
-                replace(item, demand=units) for item, units in zip(items, recipe.demand, strict=True)
-            )
+            items = tuple(replace(item, demand=units) for item, units in zip(items, recipe.demand, strict=True))
     else:
         items = drawing.draw_items(places - 1, recipe.demand, recipe.weight)
         price = drawing.draw_prices(recipe.seed, places, len(items), recipe.price_spread)
         listed = np.broadcast_to(np.arange(places)[:, None] > 0, price.shape)
     if recipe.availability is not None or not (source and source.offers):
-        available = listed * drawing.draw_stock(
-            recipe.seed, *price.shape, recipe.availability or drawing.STOCK_RANGE
-        )
+        available = listed * drawing.draw_stock(recipe.seed, *price.shape, recipe.availability or drawing.STOCK_RANGE)
     if recipe.stock_scale != 1:
         available = _scaled(available, recipe.stock_scale, 0.0, "instance.stock_scale")
     if recipe.demand_scale != 1:
-        demand = _scaled(
-            np.array([item.demand for item in items]), recipe.demand_scale, 0.5, "instance.demand_scale"
-        )
+        demand = _scaled(np.array([item.demand for item in items]), recipe.demand_scale, 0.5, "instance.demand_scale")
         items = tuple(replace(item, demand=units) for item, units in zip(items, demand.tolist(), strict=True))
     return Offers(items, price, available, listed)
 
@@ -94,9 +88,7 @@ def pairs_of(recipe: Recipe, offers: Offers) -> list[tuple[int, int]]:
         return [(0, 1)] if len(offers.items) == 2 else []
     columns = {item.name: column for column, item in enumerate(offers.items)}
     for name in (name for pair in recipe.pairs for name in pair if name not in columns):
-        raise InputError(
-            f"substitution.pairs names {name}, which is not an item. {suggestion(name, columns)}"
-        )
+        raise InputError(f"substitution.pairs names {name}, which is not an item. {suggestion(name, columns)}")
     return [(columns[first], columns[second]) for first, second in recipe.pairs]
 
 
@@ -117,8 +109,7 @@ def build_case(recipe: Recipe, source: Source | None) -> Case:
         distance = np.round(distances.matrix(points, distances.straight), 3)
         if spread := recipe.fleet.leg_spread:
             vehicles = [
-                drawing.with_leg_costs(v, n, recipe.seed, distance, spread)
-                for n, v in enumerate(travel + goods)
+                drawing.with_leg_costs(v, n, recipe.seed, distance, spread) for n, v in enumerate(travel + goods)
             ]
             travel, goods = tuple(vehicles[: len(travel)]), tuple(vehicles[len(travel) :])
     return Case(name, places, distance, offers.items, offers.price, offers.available, travel, goods, points)
@@ -133,9 +124,7 @@ def with_substitution(case: Case, recipe: Recipe, source: Source | None, own: fl
     if not (own or cross):
         return case
     offers = offers_of(recipe, source)
-    demand = substituted(
-        case.demand, mean_prices(offers.price, offers.listed), pairs_of(recipe, offers), own, cross
-    )
+    demand = substituted(case.demand, mean_prices(offers.price, offers.listed), pairs_of(recipe, offers), own, cross)
     return replace(
         case,
         items=tuple(replace(item, demand=n) for item, n in zip(case.items, demand.tolist(), strict=True)),

@@ -39,9 +39,7 @@ class Source:
     def nbytes(self) -> int:
         """Roughly what it takes in Ray's object store."""
         legs = (
-            []
-            if isinstance(self.fleet, str)
-            else [v.leg_cost for v in self.fleet.vehicles if v.leg_cost is not None]
+            [] if isinstance(self.fleet, str) else [v.leg_cost for v in self.fleet.vehicles if v.leg_cost is not None]
         )
         offers = [self.offers.price] * 3 if self.offers else []
         return sum(array.nbytes for array in (self.distance, *legs, *offers))

@@ -61,9 +61,7 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
-        raise InputError(
-            f"--encoding {encoding} is unknown. Try utf-8, cp1252, cp1251 or shift_jis."
-        ) from None
+        raise InputError(f"--encoding {encoding} is unknown. Try utf-8, cp1252, cp1251 or shift_jis.") from None
     except UnicodeDecodeError as error:
         text = _legacy(data, path, encoding, error.start)
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -91,9 +89,7 @@ def _legacy(data: bytes, path: Path, encoding: str | None, offset: int) -> str:
                 *(path, line, word),
             )
             return text
-    raise InputError(
-        f"{path}, line {line} is not {encoding or 'UTF-8'} text. Save it as UTF-8, or pass --encoding."
-    )
+    raise InputError(f"{path}, line {line} is not {encoding or 'UTF-8'} text. Save it as UTF-8, or pass --encoding.")
 
 
 def line_of(text: str, offset: int) -> int:

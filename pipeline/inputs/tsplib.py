@@ -37,12 +37,8 @@ def read_tsplib(text: str, path: Path, stem: str) -> Source:
         distance = _explicit(document, size)
     elif kind in metrics:
         if "EDGE_WEIGHT_SECTION" in document.sections:
-            document.refuse(
-                "EDGE_WEIGHT_TYPE", f"{kind} contradicts the EDGE_WEIGHT_SECTION. Write EXPLICIT to use it"
-            )
-        numbers, points = _nodes(
-            document.section("NODE_COORD_SECTION"), size, 3 if kind.endswith("3D") else 2
-        )
+            document.refuse("EDGE_WEIGHT_TYPE", f"{kind} contradicts the EDGE_WEIGHT_SECTION. Write EXPLICIT to use it")
+        numbers, points = _nodes(document.section("NODE_COORD_SECTION"), size, 3 if kind.endswith("3D") else 2)
         if kind == "GEO" and (np.abs(points) > (90, 360)).any():
             section, node = (
                 document.section("NODE_COORD_SECTION"),
@@ -109,9 +105,7 @@ def _nodes(section: Section, size: int, axes: int) -> tuple[np.ndarray, Floats]:
     first = np.zeros(size, bool)
     first[np.unique(rows[:, 0], return_index=True)[1]] = True
     whole = (rows[:, 0] % 1 == 0) & (rows[:, 0] >= 0)
-    section.require(
-        numbers, whole, f"{{}} is not a node number. Give a number and {axes} coordinates", 0, axes + 1
-    )
+    section.require(numbers, whole, f"{{}} is not a node number. Give a number and {axes} coordinates", 0, axes + 1)
     section.require(numbers, first, "node {} has two positions. Keep one", 0, axes + 1)
     rows = rows[np.argsort(rows[:, 0])]
     return rows[:, 0].astype(np.int64), rows[:, 1:]
@@ -127,9 +121,7 @@ def _explicit(document: Document, size: int) -> Floats:
         given = lower.T if upper else lower
     else:
         known = ", ".join(["FULL_MATRIX", *TRIANGLES])
-        document.refuse(
-            "EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT must be one of {known}, not {layout or '(missing)'}"
-        )
+        document.refuse("EDGE_WEIGHT_FORMAT", f"EDGE_WEIGHT_FORMAT must be one of {known}, not {layout or '(missing)'}")
     numbers = section.numbers(int(given.sum()))
     _check_count(section, numbers, int(given.sum()), size)
     sound = ((numbers >= 0) & (numbers <= limits.NUMBER)) | np.eye(size, dtype=bool)[given]

@@ -49,14 +49,10 @@ class Section:
                 sound = False
             if not sound:
                 faults = (
-                    at
-                    for at, word in enumerate(words)
-                    if not _NUMBER.fullmatch(word) or abs(float(word)) > 1e300
+                    at for at, word in enumerate(words) if not _NUMBER.fullmatch(word) or abs(float(word)) > 1e300
                 )
                 at = next(faults)
-                self.refuse(
-                    count + at, f"{shown(words[at])} is not a number. Write numbers as 12, 1.5 or 1e3"
-                )
+                self.refuse(count + at, f"{shown(words[at])} is not a number. Write numbers as 12, 1.5 or 1e3")
             start, count = end, count + len(words)
         return np.concatenate(blocks)
 
@@ -66,9 +62,7 @@ class Section:
         line = self.line + line_of(self.body, word.start() if word else len(self.body.rstrip())) - 1
         raise InputError(f"{self.path}, line {line}: in {self.name}, {problem}.")
 
-    def require(
-        self, numbers: Floats, sound: np.ndarray, problem: str, start: int = 0, step: int = 1
-    ) -> None:
+    def require(self, numbers: Floats, sound: np.ndarray, problem: str, start: int = 0, step: int = 1) -> None:
         """Refuse the first of `numbers[start::step]` that is not `sound`."""
         for at in np.flatnonzero(~sound)[:1]:
             index = start + step * int(at)
@@ -98,9 +92,7 @@ class Document:
     def dimension(self) -> int:
         text = self.word("DIMENSION")
         if not re.fullmatch(r"[0-9]{1,15}(\.0*)?", text) or float(text) < 2:
-            self.refuse(
-                "DIMENSION", f"DIMENSION must be the number of nodes, at least 2, not {shown(text or None)}"
-            )
+            self.refuse("DIMENSION", f"DIMENSION must be the number of nodes, at least 2, not {shown(text or None)}")
         if float(text) > limits.PLACES:
             self.refuse("DIMENSION", f"DIMENSION {text} is past the limit of {limits.PLACES:,} places")
         return int(float(text))

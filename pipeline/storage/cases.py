@@ -26,9 +26,7 @@ def store_cases(folder: Folder, grid: Grid) -> None:
     copies = []
     for path in filter(None, (*study.files, study.reading.distances)):
         data = path.read_bytes() if path.is_file() else b""  # A pipe cannot be read twice.
-        copies.append(
-            f"inputs/{content_name(data)[:12]}-{path.name[-60:].encode('utf-8', 'replace').decode()}"
-        )
+        copies.append(f"inputs/{content_name(data)[:12]}-{path.name[-60:].encode('utf-8', 'replace').decode()}")
         if data and folder.listing("inputs", "").get(copies[-1]) != len(data):
             folder.write(copies[-1], data)
 

@@ -66,9 +66,7 @@ def _stored(folder: Folder | None) -> tuple[np.ndarray, np.ndarray, int]:
     cells, done, latest = [], [], 0
     if folder:
         for name in filter(folder.is_intact, folder.listing("cells")):
-            *ids, planned_at = read_table(
-                folder, name, ["cell", "direct_search", "along_search", "planned_at"]
-            ).columns
+            *ids, planned_at = read_table(folder, name, ["cell", "direct_search", "along_search", "planned_at"]).columns
             cells.append(mix(*(column.to_numpy() for column in ids)))
             latest = max(latest, planned_at[0].as_py())
         for name in filter(folder.is_intact, folder.listing("searches")):

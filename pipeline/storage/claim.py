@@ -33,9 +33,7 @@ def is_run_folder(folder: Folder) -> bool:
     except OSError as error:
         raise InputError(f"{folder} cannot be used as a run folder: {error}") from None
     if [name for name in names if not name.endswith(PARTIAL) and name not in (".DS_Store", "lost+found")]:
-        raise InputError(
-            f"{folder} has other files and is not a run folder. Give --out a new or empty folder."
-        )
+        raise InputError(f"{folder} has other files and is not a run folder. Give --out a new or empty folder.")
     return False
 
 
@@ -48,9 +46,7 @@ def claim(folder: Folder) -> Iterator[str]:
                 Path(folder.root).mkdir(parents=True, exist_ok=True)
             folder.write(MARKER, json.dumps({"format": FORMAT}).encode())
         except OSError as error:
-            raise InputError(
-                f"{folder} cannot be made: {error}. Give --out a place that you can write to."
-            ) from None
+            raise InputError(f"{folder} cannot be made: {error}. Give --out a place that you can write to.") from None
     token = f"locks/{uuid.uuid4().hex}.sweep"
     with (_lock if folder.is_local else _lease)(folder, token):
         try:
@@ -83,9 +79,7 @@ def _lease(folder: Folder, token: str) -> Iterator[None]:
     for attempt in range(10**9):
         folder.write(token, b"")
         times = {
-            f"locks/{entry.base_name}": entry.mtime.timestamp()
-            for entry in folder.entries("locks")
-            if entry.is_file
+            f"locks/{entry.base_name}": entry.mtime.timestamp() for entry in folder.entries("locks") if entry.is_file
         }
         now = times.pop(token)
         if all(now - then > EXPIRY for then in times.values()):
@@ -126,6 +120,4 @@ def _tidy(folder: Folder, token: str) -> None:
         aside = f"damaged/{name.replace('/', '-')}.damaged"
         folder.write(aside, folder.read(name))
         folder.delete(name)
-        log.warning(
-            "%s is damaged. It is set aside as %s, and its work is done again.", folder.shown(name), aside
-        )
+        log.warning("%s is damaged. It is set aside as %s, and its work is done again.", folder.shown(name), aside)

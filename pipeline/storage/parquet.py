@@ -38,9 +38,7 @@ def read_table(folder: Folder, name: str, columns: list[str] | None = None) -> p
 
 
 def stored_ids(folder: Folder, part: str, column: str) -> set[int]:
-    return {
-        each for name in folder.listing(part) for each in read_table(folder, name, [column])[0].to_pylist()
-    }
+    return {each for name in folder.listing(part) for each in read_table(folder, name, [column])[0].to_pylist()}
 
 
 def sorted_ids(parts: Iterable[Any]) -> np.ndarray:

@@ -31,8 +31,7 @@ def search_row(search_id: int, case: Case, result: Result) -> dict[str, Any]:
                 **vars(stop),
                 **figures._asdict(),
                 "bought": [
-                    (item, units, case.price[places[stop.place], items[item]])
-                    for item, units in stop.bought.items()
+                    (item, units, case.price[places[stop.place], items[item]]) for item, units in stop.bought.items()
                 ],
             }
             for stop, figures in zip(result.plan.stops, result.figures.stops, strict=True)
@@ -75,9 +74,7 @@ def _merge(folder: Folder, names: list[str]) -> None:
     def groups() -> Iterator[pa.Table]:
         batches, size = [], 0
         for name in names:
-            for batch in pq.ParquetFile(pa.BufferReader(folder.read(name))).iter_batches(
-                1024, use_threads=False
-            ):
+            for batch in pq.ParquetFile(pa.BufferReader(folder.read(name))).iter_batches(1024, use_threads=False):
                 batches.append(batch.cast(SCHEMAS["searches"]))
                 size += batch.nbytes
                 if size >= GROUP_BYTES:

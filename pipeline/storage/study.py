@@ -34,9 +34,7 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
                 axes[key] = {"sampled": [given.low, given.high], "values": len(values)}
             elif len(values) > 1:
                 axes[key] = (
-                    plain
-                    if len(values) <= LISTED
-                    else {"from": plain[0], "to": plain[-1], "values": len(values)}
+                    plain if len(values) <= LISTED else {"from": plain[0], "to": plain[-1], "values": len(values)}
                 )
             else:
                 config[key] = plain[0]

@@ -104,7 +104,10 @@ class Formulation:
             rows(len(cost), [(trips, self.goods, 1), (trips, self.arc[:, None], -1)], 0, 0)
             rows(self.places, [*leaving, (end[:, None], self.load, -1.0 * (end[:, None] > 0))], 0, 0)
             home = np.flatnonzero(end == 0)  # The last leg carries everything.
-            terms = [(trips[: len(home)], self.load[home], 1), (trips[: len(home), 0], self.arc[home], -case.total_load)]
+            terms = [
+                (trips[: len(home)], self.load[home], 1),
+                (trips[: len(home), 0], self.arc[home], -case.total_load),
+            ]
             rows(len(home), terms, 0, 0)
         else:
             rows(self.places, [(trips, self.goods, 1), (places, self.visit, -1)], high=0)
@@ -119,7 +122,10 @@ class Formulation:
 
     def _most_load(self, vehicle: Vehicle, budget: float) -> float:
         most = vehicle.capacity
-        for formula, rate, room in ((vehicle.cost, self._factor(vehicle), budget), (vehicle.emission, 1, self.goal.limit)):
+        for formula, rate, room in (
+            (vehicle.cost, self._factor(vehicle), budget),
+            (vehicle.emission, 1, self.goal.limit),
+        ):
             if formula.is_bent and rate > 0:
                 most = min(most, (max(room, 0) / (rate * formula.per_load)) ** (1 / formula.load_exponent) * (1 + 1e-6))
         return most * (1 + ROUNDING / 2)
@@ -165,6 +171,8 @@ class Formulation:
             goods = None
             if case.goods_vehicles and (bought or self.along):
                 goods = case.goods_vehicles[values[self.goods[arc if self.along else place]].argmax()].name
-            stops.append(Stop(case.places[place], case.travel_vehicles[values[self.travel[arc]].argmax()].name, goods, bought))
+            stops.append(
+                Stop(case.places[place], case.travel_vehicles[values[self.travel[arc]].argmax()].name, goods, bought)
+            )
             origin = place
         return Plan(self.shipping, tuple(stops))

@@ -50,7 +50,7 @@ def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Se
         odds=np.zeros(members),
         marks=np.zeros(markets + 1, np.int64),
         brood=np.zeros((2, markets), np.int64),
-        progress=np.zeros(1, [("generation", "i8")])[0],
+        progress=np.zeros(1, [("generation", "i8"), ("improved_at", "i8")])[0],
     )
     return search, herd
 
@@ -116,4 +116,5 @@ def evolve(search: Search, population: Herd, until: int, last: bool) -> None:
             herd.scores[member] = s.route.totals.score
             if s.route.totals.score < s.store.totals[BEST].score:
                 copy(s, WORKING, BEST)
+                herd.progress.improved_at = s.walk.work
         herd.progress.generation += 1

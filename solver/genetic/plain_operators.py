@@ -149,7 +149,9 @@ def cycle_crossover(herd: Herd, mother: Ints, father: Ints, child: Ints) -> None
 
 
 @kernel
-def greedy_crossover(s: Search, herd: Herd, parents: tuple[int, int, int], child: Ints, first: int, quantum: bool) -> None:
+def greedy_crossover(
+    s: Search, herd: Herd, parents: tuple[int, int, int], child: Ints, first: int, quantum: bool
+) -> None:
     """From `first`, go each time to the best of the parents' next unused markets.
 
     By highest β² this is the paper's IVF crossover; by cheapest leg, with one parent twice, comparison crossover.

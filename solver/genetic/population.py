@@ -17,7 +17,7 @@ PROGRESS = np.dtype(
         ("generation", "i8"),  # children since the last restart
         ("barren", "i8"),  # children since the population's best improved
         ("born", "i8"),
-        ("rounds_left", "i8"),  # of the child's education
+        ("improved_at", "i8"),  # the work clock when the best of all last improved
     ]
 )
 
@@ -69,8 +69,7 @@ def likeness(s: Search, member: int) -> float:
         at, there = member_position(s, member, tour[position]), tour[position + 1]
         if at >= 0:
             shared += 1 + (
-                there == member_stop(s, member, at + 1)
-                or there == member_stop(s, member, at - 1 if at else other)
+                there == member_stop(s, member, at + 1) or there == member_stop(s, member, at - 1 if at else other)
             )
     return shared / (size + other + 2)
 
@@ -79,6 +78,8 @@ def likeness(s: Search, member: int) -> float:
 def admit(s: Search, population: Population) -> None:
     """Let the working route replace its near twin or else the worst member, if it beats that one."""
     progress, score = population.progress, s.route.totals.score
+    if score < s.store.totals[BEST].score - 1e-6 * s.route.totals.logistics:
+        progress.improved_at = s.walk.work
     if score < s.store.totals[BEST].score:
         copy(s, WORKING, BEST)
     best, worst, twin, closest = math.inf, 0, -1, 0.9

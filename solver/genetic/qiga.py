@@ -17,27 +17,27 @@ from solver.model.setting import Goal
 from solver.options import OPERATORS, Options
 from solver.search.cover import count_cover, refit
 from solver.search.restock import restock
-from solver.search.route import copy, priced_value, reload_all, restore, unpin_all
+from solver.search.route import copy, priced_value, reload_all, unpin_all
 from solver.search.setup import new_search
-from solver.search.state import BEST, CHILD, POPULATION, WORKING, Search
+from solver.search.state import BEST, CHILD, POPULATION, WALL, WORKING, Search
 from solver.search.trips import set_price
 from solver.search.vehicles import settle
-from solver.search.walk import adapt_price, begin_round, improve, take_step
+from solver.search.walk import adapt_price, begin_true_walk, begin_walk, grade, improve, take_step
 
-MEMBERS = 8
-PATIENCE = 40
+MEMBERS = 5
+PATIENCE = 12
 """Children without a better one, after which the population starts afresh."""
-CALIBRATION = 12
-"""Short rounds of the first child, which find the shadow price."""
+RESCUES = 12
+"""Rises of the shadow price at the end of a search that was cut short before it met the limit."""
 
 
 def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Search, Population]:
-    search = new_search(case, goal, shipping, options.seed, MEMBERS)
+    search, places = new_search(case, goal, shipping, options.seed, MEMBERS), len(case.places)
     population = Population(
         register=rescaled_register(search.problem),
         appeal=np.zeros(MEMBERS),
         progress=np.zeros(1, PROGRESS)[0],
-        lesson=20 + 3 * len(case.places),
+        lesson=20 + places * min(40 + places, 240) // 40,
         operators=Operators(*(name not in options.without for name in OPERATORS)),
     )
     return search, population
@@ -54,9 +54,7 @@ def _conceive(s: Search, population: Population) -> None:
     else:
         mother = quantum_selection(s, population)
         if operators.crossover:
-            ivf_crossover(
-                s, population, (mother, quantum_selection(s, population), quantum_selection(s, population))
-            )
+            ivf_crossover(s, population, (mother, quantum_selection(s, population), quantum_selection(s, population)))
         else:
             copy(s, POPULATION + mother, WORKING)
         if operators.mutation:
@@ -73,39 +71,24 @@ def _conceive(s: Search, population: Population) -> None:
 
 
 @kernel
-def _next_round(s: Search, population: Population) -> None:
-    """Close a round of the child's education and open the next, of a new child if this one is done."""
-    progress, lesson = population.progress, population.lesson
-    if progress.born:
-        set_price(s, s.walk.shadow)
-        restore(s, CHILD)
-        if progress.rounds_left and adapt_price(s):
-            progress.rounds_left -= 1
-            begin_round(s, lesson if progress.rounds_left == 0 else lesson // 3, progress.rounds_left == 0)
-            return
-        _grade(s)
-        admit(s, population)
+def _next_walk(s: Search, population: Population) -> None:
+    """Close a walk and open the next: on the true objective if the child needs one, else with a new child."""
+    searching = population.operators.local_search
     set_price(s, s.walk.shadow)
-    _conceive(s, population)
-    if not population.operators.local_search:
-        progress.rounds_left = 0
-        begin_round(s, 0, False)
-        return
-    improve(s)
-    calibrating = progress.born == 1 and not s.problem.flat
-    progress.rounds_left = 0 if s.problem.flat else CALIBRATION if calibrating else 2
-    begin_round(s, lesson // 3 if calibrating else lesson, False)
-
-
-@kernel
-def _grade(s: Search) -> None:
-    """Give the child, as the working route, its true score."""
-    if s.walk.true_objective:
+    if population.progress.born:
+        grade(s)
+        if (
+            searching
+            and not (s.problem.flat or s.walk.true_objective)
+            and begin_true_walk(s, 20 + population.lesson // 3)
+        ):
+            return
         copy(s, CHILD, WORKING)
-    else:
-        restore(s, CHILD)
-        priced_value(s)
-        settle(s, 0.0)
+        admit(s, population)
+    _conceive(s, population)
+    if searching:
+        improve(s)
+    begin_walk(s, population.lesson if searching else 0)
 
 
 @entry
@@ -116,9 +99,17 @@ def evolve(search: Search, population: Population, until: int, last: bool) -> No
         if s.walk.steps_left:
             take_step(s)
         else:
-            _next_round(s, people)
+            _next_walk(s, people)
             s.walk.work += 50
     if last:
-        _grade(s)
+        grade(s)
+        copy(s, CHILD, WORKING)
+        for _ in range(RESCUES):
+            if min(s.route.totals.score, s.store.totals[BEST].score) < WALL or not population.operators.local_search:
+                break
+            reload_all(s)
+            adapt_price(s)
+            priced_value(s)
+            settle(s, 0.0)
         if s.route.totals.score < s.store.totals[BEST].score:
             copy(s, WORKING, BEST)

@@ -15,10 +15,12 @@ from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
 from solver.search.setup import best_plan
-from solver.search.state import Search
+from solver.search.state import Problem
 
+PERSISTENCE = 3
+"""A search goes on until it has done this many times the work that its best plan took."""
 SLICE = 1_000_000
-"""Work between returns to Python: about 10 ms."""
+"""Work between returns to Python: about 25 ms."""
 
 
 def _algorithm(name: str) -> ModuleType:
@@ -34,20 +36,21 @@ def load_kernels(name: str) -> None:
     algorithm = _algorithm(name)
     if not algorithm.evolve.signatures:
         ones = np.ones((2, 1), np.int64)
-        case = Case(
-            "", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), np.ones((2, 1)), ones, (Vehicle(""),)
-        )
+        case = Case("", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), np.ones((2, 1)), ones, (Vehicle(""),))
         arguments = algorithm.prepare(case, Goal(0.0, 0.0, 0.0, 0.0, np.inf), "direct", Options(name))
         with FileLock(cache_folder() / f"{algorithm.__name__}.lock"):
             algorithm.evolve.compile(tuple(map(numba.typeof, (*arguments, 0, True))))
         algorithm.evolve.disable_compile()
 
 
-def usual_work(search: Search) -> float:
-    """The default effort, on the clock of `walk.work`."""
-    markets = len(search.problem.distance) - 1
-    work = min(4e3 * max(markets, 4) ** 2, 4e7 * math.sqrt(max(markets, 200) / 200))
-    return work * (1 if search.problem.flat else 1.5)
+def _budget(problem: Problem, effort: float) -> tuple[int, int]:
+    """The least and the most work, on the clock of `walk.work`. They meet on large cases."""
+    markets = len(problem.distance) - 1
+    most = 4e7 * math.sqrt(max(markets, 200) / 200) * (1 if problem.flat else 1.25)
+    least = 1500 * max(markets, 6) ** 2 * (2.5 if problem.tiered else 1) * (1 if problem.flat else 1.5)
+    if problem.covering:
+        least *= 1 + len(problem.demand) / 10
+    return max(1, int(effort * min(least, most))), max(1, int(effort * min(4 * least, most)))
 
 
 def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan | None:
@@ -55,9 +58,11 @@ def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan
     started, algorithm = time.perf_counter(), _algorithm(options.name)
     search, population = algorithm.prepare(case, goal, shipping, options)
     if options.time_limit is None:
-        work = max(1, int(options.effort * usual_work(search)))
-        for until in range(SLICE, work, SLICE):
-            algorithm.evolve(search, population, until, False)
+        (target, most), work = _budget(search.problem, options.effort), 0
+        while work < target:
+            work = min(work + SLICE, target)
+            algorithm.evolve(search, population, work, False)
+            target = min(most, max(target, PERSISTENCE * int(population.progress["improved_at"])))
     else:
         work = 1
         algorithm.evolve(search, population, work, False)

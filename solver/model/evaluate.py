@@ -54,15 +54,11 @@ def _price_stops(case: Case, plan: Plan) -> tuple[StopFigures, ...]:
             vehicle = _known(goods, stop.goods_vehicle, "goods vehicle")
             if not vehicle.carries(load):
                 raise InvalidPlan(f"{vehicle.name} cannot carry a load of {load:g} at {stop.place}")
-            haul = (
-                _trip(case, vehicle, origin, place, load) if along else _trip(case, vehicle, place, 0, load)
-            )
+            haul = _trip(case, vehicle, origin, place, load) if along else _trip(case, vehicle, place, 0, load)
         elif stop.goods_vehicle is not None:
             raise InvalidPlan(f"{stop.place} has a goods vehicle but nothing for it to do")
         low, mode, high, emission = (one + other for one, other in zip(leg, haul, strict=True))
-        figures.append(
-            StopFigures(load, bill, leg[1], haul[1], bill + low, bill + mode, bill + high, emission)
-        )
+        figures.append(StopFigures(load, bill, leg[1], haul[1], bill + low, bill + mode, bill + high, emission))
         origin, aboard = place, aboard + picked_up
     return tuple(figures)
 

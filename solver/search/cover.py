@@ -23,9 +23,7 @@ def _spread(s: Search, row: int, old: float, new: float) -> None:
     size = s.route.totals.size
     if max(old, new) <= 0 and 6 * size < len(supply):  # A surplus matters to visited markets only.
         for market in s.route.tour[1 : size + 1]:
-            target[market] += factor * (
-                max(after + supply[market], zero) - max(before + supply[market], zero)
-            )
+            target[market] += factor * (max(after + supply[market], zero) - max(before + supply[market], zero))
         s.walk.work += 1 + size // 6
         return
     for market in range(len(supply)):
@@ -151,11 +149,7 @@ def _add_best(s: Search, bounty: float, blink: float) -> bool:
         for market in range(1, len(route.position)):
             if route.position[market] < 0:
                 urge = _urge(s, market, bounty)
-                if (
-                    urge > best
-                    and (short or not is_pinned(s, market))
-                    and not (chosen and chance(s.dice, blink))
-                ):
+                if urge > best and (short or not is_pinned(s, market)) and not (chosen and chance(s.dice, blink)):
                     best, chosen = urge, market
         s.walk.work += len(route.position) // 4
         if chosen == 0:
@@ -222,10 +216,7 @@ def _intrude(s: Search) -> None:
     market = outsider(s, any_stop(s))
     for _ in range(below(s.dice, 4)):
         rival = outsider(s, any_stop(s))
-        if (
-            s.route.worth[rival] - least_detour(s, rival)[0]
-            > s.route.worth[market] - least_detour(s, market)[0]
-        ):
+        if s.route.worth[rival] - least_detour(s, rival)[0] > s.route.worth[market] - least_detour(s, market)[0]:
             market = rival
     for _ in range(1 + mostly_small(s.dice, 4)):
         if market:

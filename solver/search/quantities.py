@@ -11,7 +11,7 @@ from solver.jit.decorators import inline, kernel
 from solver.jit.dice import below, chance
 from solver.search.route import book, reload, reload_from, room, wake
 from solver.search.state import Search
-from solver.search.trips import haul, shipment, tier
+from solver.search.trips import heavier, tier
 
 ITEM_PAIRS = 12
 """The most pairs of items that one look for a trade tries."""
@@ -24,26 +24,25 @@ def reckon(s: Search, item: int) -> None:
     if s.problem.along:
         more = less = 0.0
         for position in range(route.totals.size, 0, -1):
-            market, there = route.tour[position], route.tour[position + 1]
-            aboard, fare = route.aboard[market], route.fare[market]
-            more += haul(s, market, there, aboard + weight[item]) - fare
-            less += fare - haul(s, market, there, max(aboard - weight[item], 0.0))
+            market = route.tour[position]
+            more += heavier(s, market, weight[item])
+            less -= heavier(s, market, -weight[item])
             route.more[item, market], route.less[item, market] = (
                 price[item, market] + more,
                 price[item, market] + less,
             )
+        s.walk.work += route.totals.size // 2
         return
     stale = route.stale
     for market in route.tour[1 : route.totals.size + 1]:
         if stale[market]:
             stale[market] = 0
-            load, fare = route.load[market], route.fare[market]
             for each in range(len(weight)):
                 more, less = math.inf, -math.inf
                 if room(s, market, each) > 0:
-                    more = price[each, market] + shipment(s, market, load + weight[each]) - fare
+                    more = price[each, market] + heavier(s, market, weight[each])
                 if route.bought[each, market] > 0:
-                    less = price[each, market] + fare - shipment(s, market, load - weight[each])
+                    less = price[each, market] - heavier(s, market, -weight[each])
                 route.more[each, market], route.less[each, market] = more, less
 
 
@@ -100,17 +99,15 @@ def relay_cost(s: Search, source: int, middle: int, target: int, first: float, s
     if s.problem.along:
         a, b, c = route.position[source], route.position[middle], route.position[target]
         for position in range(min(a, b, c), max(a, b, c)):
-            place = route.tour[position]
             extra = (first - second) * (position >= b) - first * (position >= a) + second * (position >= c)
-            change += (
-                haul(s, place, route.tour[position + 1], route.aboard[place] + extra) - route.fare[place]
-            )
+            change += heavier(s, route.tour[position], extra)
+        s.walk.work += (max(a, b, c) - min(a, b, c)) // 4
         return change
-    change = shipment(s, middle, route.load[middle] + first - second) - route.fare[middle]
+    s.walk.work += 1
+    change = heavier(s, middle, first - second)
     if target == source:
-        return change + shipment(s, source, route.load[source] - first + second) - route.fare[source]
-    change += shipment(s, source, route.load[source] - first) - route.fare[source]
-    return change + shipment(s, target, route.load[target] + second) - route.fare[target]
+        return change + heavier(s, source, second - first)
+    return change + heavier(s, source, -first) + heavier(s, target, second)
 
 
 @kernel
@@ -130,8 +127,9 @@ def move(s: Search, item: int, source: int, target: int, units: float) -> None:
     a, b = s.route.position[source], s.route.position[target]
     if s.problem.along:
         reload(s, min(a, b), max(a, b))
-        wake(s, source)
-        wake(s, target)
+        if s.problem.bent:
+            wake(s, source)
+            wake(s, target)
     else:
         reload(s, a, a)
         reload(s, b, b)
@@ -194,9 +192,7 @@ def _relay(s: Search, gained: int, lost: int, source: int, middle: int, target: 
     most_in, most_out = movable(s, gained, source, middle), movable(s, lost, middle, target)
     even = min(most_out, np.ceil(most_in * heavy / light))
     best, best_in, best_out = -s.problem.tolerance, 0.0, 0.0
-    for index, units_out in enumerate(
-        (1.0, 2.0, 3.0, np.floor(even / 8), np.floor(even / 2), even - 1, even)
-    ):
+    for index, units_out in enumerate((1.0, 2.0, 3.0, np.floor(even / 8), np.floor(even / 2), even - 1, even)):
         if units_out > most_out or (index > 2 and units_out <= 3):
             continue
         matching = np.floor(units_out * light / heavy)
@@ -243,8 +239,8 @@ def _trade(s: Search, gained: int, lost: int) -> float:
 
 
 @kernel
-def balance(s: Search) -> bool:
-    """Exchange units between stops until no exchange gains. Returns whether any did."""
+def balance(s: Search, trading: bool) -> bool:
+    """Exchange units between stops until none gains, one item for another too if `trading`. Returns whether any did."""
     items, size = len(s.problem.weight), s.route.totals.size
     enough = s.problem.tolerance + 1e-6 * s.route.totals.freight / max(size, 1)
     pairs, changed = items * (items - 1), False
@@ -256,11 +252,14 @@ def balance(s: Search) -> bool:
                 gain += step
                 if step <= enough:
                     break
-        for turn in range(min(pairs, ITEM_PAIRS)):
+        if gain > enough and items > 1:
+            changed = True
+            continue
+        for turn in range(min(pairs, ITEM_PAIRS) if trading else 0):
             pair = turn if pairs <= ITEM_PAIRS else below(s.dice, pairs)
             gained = pair % items
             gain += _trade(s, gained, (gained + 1 + pair // items) % items)
-        if gain <= enough:
+        changed |= gain > enough
+        if gain <= enough or items == 1:
             break
-        changed = True
     return changed

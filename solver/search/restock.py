@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from solver.jit.decorators import kernel
-from solver.jit.dice import below, chance, uniform
-from solver.search.neighbours import any_stop, outsider
+from solver.jit.dice import below, chance, mostly_small, uniform
+from solver.search.neighbours import any_stop, nearby, outsider
 from solver.search.quantities import cheapest, dearest, headroom, reckon
 from solver.search.route import book, is_pinned, reload_from, room, wake_around
 from solver.search.state import WALL, Search
 from solver.search.stops import best_insertion, enter
-from solver.search.trips import haul, shipment
+from solver.search.trips import heavier, shipment
 
-CANDIDATES = 6
+QUOTES = 3
+"""The most baskets that are priced exactly before one is bought."""
 
 
 @kernel
@@ -40,17 +41,20 @@ def some_load_limit(s: Search) -> float:
 def basket(s: Search, market: int, limit: float, generous: bool, take: bool) -> tuple[float, float]:
     """Fill a basket with a market's best buys, up to a load of `limit` there, and book it if `take`.
 
-    It holds what is missing or, if `generous`, anything. Returns its load and its cost above usual prices.
+    It holds what is missing or, if `generous`, whatever is not far above the going rate.
+    Returns its load and its cost above the going rates.
     """
     problem, route = s.problem, s.route
     spare, load, premium = limit - route.load[market], 0.0, 0.0
     for item in problem.bargains[market]:
         units = room(s, market, item) if generous else min(room(s, market, item), route.missing[item])
+        if generous and load > 0 and problem.price[item, market] > s.scratch.going_rate[item] * s.walk.tolerated:
+            continue
         if units * problem.weight[item] > spare - load:
             units = np.floor((spare - load) / problem.weight[item])
         if units > 0:
             load += units * problem.weight[item]
-            premium += units * (problem.price[item, market] - problem.usual_price[item])
+            premium += units * (problem.price[item, market] - s.scratch.going_rate[item])
             if take:
                 book(s, market, item, units)
     return load, premium
@@ -66,12 +70,32 @@ def _quote(s: Search, market: int, limit: float, generous: bool) -> tuple[float,
     if route.position[market] < 0:
         extra, after = best_insertion(s, market, load)
         return (premium + extra) / load, after
-    if not s.problem.along:
-        return (premium + shipment(s, market, route.load[market] + load) - route.fare[market]) / load, 0
-    for position in range(route.position[market], route.totals.size + 1):
-        here = route.tour[position]
-        premium += haul(s, here, route.tour[position + 1], route.aboard[here] + load) - route.fare[here]
+    first = route.position[market]
+    for position in range(first, (route.totals.size if s.problem.along else first) + 1):
+        premium += heavier(s, route.tour[position], load)
     return premium / load, 0
+
+
+@kernel
+def _prospect(s: Search, centre: int, generous: bool) -> tuple[int, float]:
+    """An unvisited market and a limit for its load: the best of a few by a quick estimate."""
+    best, chosen, amount, route = WALL, 0, 0.0, s.route
+    guide, tour, unvisited = s.tariff.guide, route.tour, len(route.position) - 1 - route.totals.size
+    for _ in range(1 + mostly_small(s.dice, int(0.4 * unvisited))):
+        market, limit = outsider(s, centre), some_load_limit(s)
+        if market and not is_pinned(s, market):
+            load, cost = basket(s, market, limit, generous, False)
+            anchor = route.position[nearby(s, market, True, 0)]
+            before, here, after = tour[anchor - 1 if anchor else route.totals.size], tour[anchor], tour[anchor + 1]
+            cost += min(
+                guide[before, market] + guide[market, here] - guide[before, here],
+                guide[here, market] + guide[market, after] - guide[here, after],
+            )
+            cost += 0.0 if s.problem.along else shipment(s, market, load)
+            if load > 0 and cost < best * load:
+                best, chosen, amount = cost / load, market, limit
+        s.walk.work += 5
+    return chosen, amount
 
 
 @kernel
@@ -90,10 +114,10 @@ def fetch_best(s: Search, centre: int, tries: int, generous: bool) -> int:
     """Buy the best of a few baskets, mostly from new markets near `centre`. Returns where, or 0."""
     best, chosen, where, amount = WALL, 0, 0, 0.0
     for _ in range(tries):
-        market = 0 if not generous and chance(s.dice, 0.25) else outsider(s, centre)
-        market = market or any_stop(s)
+        market, limit = (0, 0.0) if not generous and chance(s.dice, 0.25) else _prospect(s, centre, generous)
+        if market == 0:
+            market, limit = any_stop(s), some_load_limit(s)
         if market and not is_pinned(s, market):
-            limit = some_load_limit(s)
             cost, after = _quote(s, market, limit, generous)
             if cost < best:
                 best, chosen, where, amount = cost, market, after, limit
@@ -124,9 +148,7 @@ def _make_room(s: Search) -> bool:
         market, item, other = any_stop(s), below(s.dice, len(weight)), below(s.dice, len(weight))
         units = min(route.missing[item], room(s, market, item))
         if item != other and units > 0 and route.bought[other, market] > 0:
-            freed = min(
-                route.bought[other, market], 1 + below(s.dice, int(units * weight[item] / weight[other]) + 2)
-            )
+            freed = min(route.bought[other, market], 1 + below(s.dice, int(units * weight[item] / weight[other]) + 2))
             book(s, market, other, -freed)
             fit = np.floor((largest_load(s) - route.load[market]) / weight[item])
             book(s, market, item, min(units, fit))
@@ -174,7 +196,7 @@ def restock(s: Search, centre: int, top_up: bool, spared: int) -> None:
         _even_out(s, (first + offset) % items, top_up, spared)
     evictions = 0
     while _is_short(s):
-        if not (fetch_best(s, centre, 1 + below(s.dice, CANDIDATES), False) or _fetch_anywhere(s)):
+        if not (fetch_best(s, centre, 1 + below(s.dice, QUOTES), False) or _fetch_anywhere(s)):
             evictions += 1
             if evictions > 4 * items or not _make_room(s):
                 return

@@ -1,8 +1,10 @@
 """Bookkeeping of the working route: stops, purchases, loads, and copies in the store."""
 
+import math
+
 from solver.jit.decorators import inline, kernel
-from solver.search.state import WALL, WORKING, Search
-from solver.search.trips import haul, shipment
+from solver.search.state import CEILING, FLOOR, PER_LOAD_DISTANCE, RATE, WALL, WORKING, Search
+from solver.search.trips import best_vehicle
 
 
 @kernel
@@ -109,7 +111,19 @@ def reload(s: Search, first: int, last: int) -> None:
     for position in range(first, last + 1):
         place = route.tour[position]
         aboard = route.load[place] + (route.aboard[route.tour[position - 1]] if along and position else 0.0)
-        fare = haul(s, place, route.tour[position + 1], aboard) if along else shipment(s, place, aboard)
+        end = route.tour[position + 1] if along else 0
+        fare, vehicle = best_vehicle(s, place, end, aboard)
+        floor, ceiling = -1.0 if along else s.problem.empty, s.problem.goods.capacity[vehicle]
+        if not along and aboard <= floor:
+            fare = ceiling = 0.0
+        if len(s.tariff.bend):  # Power terms have no straight stretch.
+            floor = math.inf
+        else:
+            for capacity in s.problem.goods.capacity:
+                if floor < capacity < aboard:
+                    floor = capacity
+        route.tangent[place, RATE] = s.tariff.rates[vehicle, PER_LOAD_DISTANCE] * s.problem.distance[place, end]
+        route.tangent[place, FLOOR], route.tangent[place, CEILING] = floor, ceiling
         route.totals.freight += fare - route.fare[place]
         route.aboard[place], route.fare[place], route.stale[place] = aboard, fare, 1
 
@@ -143,7 +157,7 @@ def reload_from(s: Search, market: int) -> None:
     """Update the trips that carry what is bought at `market`."""
     position = s.route.position[market]
     reload(s, position, s.route.totals.size if s.problem.along else position)
-    if s.problem.along:
+    if s.problem.along and s.problem.bent:
         wake(s, market)
 
 

@@ -34,15 +34,15 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
         rates=np.zeros((len(goods.capacity), 3)),
         bend=np.zeros(goods.bend.shape[1:]),
     )
-    route, store = _routes(
-        places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents
-    )
+    route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents)
     scratch = state.Scratch(
         order=np.zeros(places + 1, np.int64),
         queue=np.zeros(places, np.int64),
         waiting=np.zeros(places, np.int64),
         pinned=np.full(places, -1, np.int64),
         detour=np.zeros(places),
+        sums=np.zeros((places + 1, 2)),
+        going_rate=_usual_price(case),
         inside=np.zeros(places, np.float32),
         choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
         chosen=np.zeros(2 * places, np.int64),
@@ -72,9 +72,7 @@ def best_plan(case: Case, search: Search, shipping: str) -> Plan | None:
         goods = None
         if case.goods_vehicles and (basket or shipping == "along"):
             goods = case.goods_vehicles[route.goods_by[origin if shipping == "along" else place]].name
-        stops.append(
-            Stop(case.places[place], case.travel_vehicles[route.travel_by[origin]].name, goods, basket)
-        )
+        stops.append(Stop(case.places[place], case.travel_vehicles[route.travel_by[origin]].name, goods, basket))
     return Plan(shipping, tuple(stops))
 
 
@@ -89,11 +87,12 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
     emission = max(vehicle.emission(float(case.distance.mean()), total) for vehicle in case.vehicles)
     np.fill_diagonal(legs, np.inf)
     stock = case.stock.astype(np.float64)
-    usual_price = (case.price * stock).sum(axis=0) / np.maximum(stock.sum(axis=0), 1)
+    usual_price = _usual_price(case)
     matrices = [case.distance, *travel.surcharge, *(goods.surcharge if along else ())]
     return state.Problem(
         along=along,
         bent=any(vehicle.cost.is_bent or vehicle.emission.is_bent for vehicle in case.goods_vehicles),
+        tiered=not along and bool(np.isfinite(goods.capacity).any()),
         covering=covering,
         symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
         flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),
@@ -110,13 +109,14 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
         stock=np.array(stock.T, order="C"),
         demand=case.demand.astype(np.float64),
         weight=weight,
-        usual_price=usual_price,
-        bargains=np.argsort((case.price - usual_price) / weight, axis=1, kind="stable").astype(
-            np.int64, order="C"
-        ),
+        bargains=np.argsort((case.price - usual_price) / weight, axis=1, kind="stable").astype(np.int64, order="C"),
         travel=travel,
         goods=goods,
     )
+
+
+def _usual_price(case: Case) -> Floats:
+    return (case.price * case.stock).sum(axis=0) / np.maximum(case.stock.sum(axis=0), 1)
 
 
 def _fleet(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> state.Fleet:
@@ -125,24 +125,17 @@ def _fleet(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> sta
         return [*(factor * term for term in linear), formula.load_exponent]
 
     terms = np.array(
-        [
-            [row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)]
-            for v in vehicles
-        ],
+        [[row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)] for v in vehicles],
         dtype=np.float64,
     )
-    capacity = np.array(
-        [math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles]
-    )
+    capacity = np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
     surcharge = np.zeros((0, 0, 0))
     for index, vehicle in enumerate(vehicles):
         if vehicle.leg_cost is not None:
             if not surcharge.size:
                 surcharge = np.zeros((len(vehicles), *vehicle.leg_cost.shape[:2]))
             surcharge[index] = at_stance(*np.moveaxis(vehicle.leg_cost, 2, 0), stance)
-    loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[
-        :, None
-    ]
+    loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[:, None]
     bend = [terms[:, kind, PER_LOAD] * loads ** terms[:, kind, EXPONENT] for kind in (COST, EMISSION)]
     return state.Fleet(terms, capacity, surcharge, np.array(bend, order="C"))
 
@@ -187,7 +180,7 @@ def _routes(places: int, items: int, rows: int, slots: int) -> tuple[state.Route
     whole |= {"travel_by": (places,), "goods_by": (loaded,)}
     real: dict[str, tuple[int, ...]] = dict.fromkeys(("bought", "more", "less"), (items, places))
     real |= dict.fromkeys(("load", "aboard", "fare"), (loaded,))
-    real |= {"missing": (items,), "unmet": (rows,), "worth": (covered,), "relief": (covered,)}
+    real |= {"tangent": (loaded, 3), "missing": (items,), "unmet": (rows,), "worth": (covered,), "relief": (covered,)}
     views, blocks = {}, []
     for shapes, kind in ((whole, np.int64), (real, np.float64)):
         block, start = np.zeros((slots, sum(map(math.prod, shapes.values()))), kind), 0

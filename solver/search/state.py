@@ -14,9 +14,11 @@ from solver.model.case import Floats, Ints
 
 COST, EMISSION = 0, 1
 FIXED, PER_DISTANCE, PER_LOAD_DISTANCE, PER_LOAD, EXPONENT = range(5)
+RATE, FLOOR, CEILING = range(3)
 
-WORKING, ACCEPTED, CHILD, BEST, POPULATION = range(5)
-"""Slots of the `Store`: the route being changed, the walk's place, its best, the best of all, parents."""
+WORKING, ACCEPTED, RECORD, CHILD, BEST, POPULATION = range(6)
+"""Slots of the `Store`: the route being changed, the walk's place, its best at the shadow price and its
+truly best, the best of all, and from there on the parents."""
 
 WALL = 1e100
 """Routes that break a rule score above this, the worse the more."""
@@ -40,9 +42,10 @@ WALK = np.dtype(
         ("shadow", "f8"),  # the estimate of the right price
         ("stride", "f8"),  # the last relative change of that estimate
         ("heat", "f8"),  # a typical small loss of one step
-        ("steps", "i8"),  # of this round
+        ("steps", "i8"),  # of this walk
         ("steps_left", "i8"),
-        ("true_objective", "i8"),  # whether this round compares true scores, not priced ones
+        ("true_objective", "i8"),  # whether this walk compares true scores, not priced ones
+        ("tolerated", "f8"),  # the multiple of the going rate up to which this step buys unasked
         ("queued", "i8"),
         ("stamp", "i8"),
         ("work", "i8"),  # roughly, trips priced so far: a clock that repeats exactly
@@ -60,6 +63,7 @@ class Fleet(NamedTuple):
 class Problem(NamedTuple):
     along: bool
     bent: bool  # some goods trip grows faster than its load
+    tiered: bool  # shipments are direct, and not every vehicle holds everything
     covering: bool  # goods move for nothing, and `Cover` is filled
     symmetric: bool
     flat: bool  # one rate and no limit: the priced objective is the true one
@@ -76,7 +80,6 @@ class Problem(NamedTuple):
     stock: Floats  # (K, N)
     demand: Floats  # (K,)
     weight: Floats  # (K,), above 0
-    usual_price: Floats  # (K,)
     bargains: Ints  # (N, K): each market's items, best value for their weight first
     travel: Fleet
     goods: Fleet
@@ -118,6 +121,7 @@ class Route(NamedTuple):
     load: Floats  # (N,) bought here
     aboard: Floats  # (N,) on the goods trip from here
     fare: Floats  # (N,) of that trip
+    tangent: Floats  # (N, 3) that trip's RATE per unit of load, which holds from its FLOOR to its CEILING
     more: Floats  # (K, N) cost of one more unit, delivered
     less: Floats  # (K, N) saving of one unit less
     unmet: Floats  # (R,) covering only, like the next two
@@ -137,6 +141,8 @@ class Scratch(NamedTuple):
     waiting: Ints  # (N,) whether in the queue
     pinned: Ints  # (N,) equals the walk's stamp while a step may not undo its own change here
     detour: Floats  # (N,)
+    sums: Floats  # (N + 1, 2) running sums of tangents along the tour
+    going_rate: Floats  # (K,) about the price of the dearest unit bought of each item
     inside: NDArray[np.float32]  # (N,) 1 where visited
     choices: Floats  # (2N, V, COST or EMISSION) for each trip
     chosen: Ints  # (2N,)

@@ -3,6 +3,8 @@
 import numpy as np
 
 from solver.jit.decorators import kernel
+from solver.jit.dice import below, chance
+from solver.search.laden import rethread, sum_tangents
 from solver.search.route import (
     book,
     detour,
@@ -13,9 +15,9 @@ from solver.search.route import (
     unlink,
     wake_around,
 )
-from solver.search.state import WALL, Search
+from solver.search.state import PER_DISTANCE, WALL, Search
 from solver.search.tour import SURE, TURN_A, next_awake, rearrange, shorten, untangle
-from solver.search.trips import haul, shipment
+from solver.search.trips import haul, heavier, shipment
 
 
 @kernel
@@ -24,15 +26,21 @@ def best_insertion(s: Search, market: int, load: float) -> tuple[float, int]:
     if not s.problem.along:
         extra, where = least_detour(s, market)
         return extra + shipment(s, market, load), where
-    route, best, where, later = s.route, WALL, 0, 0.0
+    route, distance, best, where, later = s.route, s.problem.distance, WALL, 0, 0.0
+    least_rate = WALL
+    for vehicle in range(len(s.tariff.rates)):
+        least_rate = min(least_rate, s.tariff.rates[vehicle, PER_DISTANCE])
     for after in range(route.totals.size, -1, -1):
         here, there = route.tour[after], route.tour[after + 1]
-        aboard = route.aboard[here]
-        extra = detour(s, here, market, there) + later - route.fare[here]
-        extra += haul(s, here, market, aboard) + haul(s, market, there, aboard + load)
-        if extra < best:
-            best, where = extra, after
-        later += haul(s, here, there, aboard + load) - route.fare[here]
+        extra = detour(s, here, market, there) + later
+        further = distance[here, market] + distance[market, there] - distance[here, there]
+        if extra + least_rate * further < best:
+            aboard = route.aboard[here]
+            extra += haul(s, here, market, aboard) + haul(s, market, there, aboard + load) - route.fare[here]
+            if extra < best:
+                best, where = extra, after
+        later += heavier(s, here, load)
+    s.walk.work += route.totals.size // 2
     return best, where
 
 
@@ -57,9 +65,12 @@ def _leave(s: Search, market: int) -> None:
 
 
 @kernel
-def unload(s: Search, market: int, keep: float) -> None:
-    """Cancel the worst buys at a stop until its load is at most `keep`."""
-    for item in s.problem.bargains[market, ::-1]:
+def unload(s: Search, market: int, keep: float, at_random: bool) -> None:
+    """Cancel purchases at a stop until its load is at most `keep`: the worst buys first, or any."""
+    items = len(s.problem.weight)
+    first = below(s.dice, items) if at_random else 0
+    for rank in range(items):
+        item = s.problem.bargains[market, items - 1 - (first + rank) % items]
         excess = s.route.load[market] - keep
         if excess > 0 or keep == 0:
             units = s.route.bought[item, market]
@@ -85,9 +96,7 @@ def drop_idle(s: Search) -> bool:
         if route.load[market] == 0:
             saving = detour(s, before, market, after)
             if s.problem.along:
-                saving += (
-                    route.fare[before] + route.fare[market] - haul(s, before, after, route.aboard[before])
-                )
+                saving += route.fare[before] + route.fare[market] - haul(s, before, after, route.aboard[before])
             if saving > -s.problem.tolerance:
                 drop(s, market)
                 dropped = True
@@ -101,9 +110,7 @@ def _relocate(s: Search, market: int) -> bool:
     now = route.totals.freight + detour(s, route.tour[before], market, route.tour[before + 2])
     _leave(s, market)
     extra, after = best_insertion(s, market, route.load[market])
-    gains = (
-        after != before and route.totals.freight + extra < now - (1 - SURE) * abs(now) - s.problem.tolerance
-    )
+    gains = after != before and route.totals.freight + extra < now - (1 - SURE) * abs(now) - s.problem.tolerance
     if gains:
         wake_around(s, route.tour[max(before, 1)])
     enter(s, market, after if gains else before)
@@ -117,11 +124,16 @@ def reorder(s: Search) -> bool:
     """Improve the order of the stops wherever it changed. Returns whether it could."""
     if not s.problem.along:
         return shorten(s)
-    changed, size = False, s.route.totals.size
+    changed, moved, size = False, True, s.route.totals.size
     while s.walk.queued:
-        place = next_awake(s)
-        if s.route.position[place] >= 0:
-            changed |= untangle(s, place) or (place != 0 and size > 1 and _relocate(s, place))
-        if s.walk.queued == 0 and size > 1:
-            changed |= rearrange(s, 0, size, size, TURN_A, False)
+        if moved:
+            sum_tangents(s)
+        place, moved = next_awake(s), False
+        if s.route.position[place] > 0 and size > 1:
+            moved = rethread(s, place) or (chance(s.dice, 0.3) and untangle(s, place))
+            if not moved and (s.problem.bent or chance(s.dice, 8 / size)):
+                moved = _relocate(s, place)
+        if s.walk.queued == 0 and size > 1 and chance(s.dice, 8 / size):
+            moved |= rearrange(s, 0, size, size, TURN_A, False)
+        changed |= moved
     return changed

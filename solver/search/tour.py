@@ -59,9 +59,7 @@ def _turning(s: Search, i: int, j: int) -> float:
     extra, tour, guide = 0.0, s.route.tour, s.tariff.guide
     if not s.problem.symmetric:
         for position in range(i + 1, j):
-            extra += (
-                guide[tour[position + 1], tour[position]] - guide[tour[position], tour[position + 1]] * SURE
-            )
+            extra += guide[tour[position + 1], tour[position]] - guide[tour[position], tour[position + 1]] * SURE
     return extra
 
 
@@ -170,7 +168,7 @@ def kick(s: Search) -> None:
         return
     span = min(size, 4 + below(dice, 60))
     i = below(dice, size - span + 1)
-    if span < 8 or (size < 30 and chance(dice, 0.3)):
+    if span < 8 or ((size < 30 or s.problem.along) and chance(dice, 0.6)):
         i = below(dice, size - 1)
         k = i + 2 + below(dice, size - i - 1)
         rearrange(s, i, i + 1 + below(dice, k - i - 1), k, 1 + below(dice, 7), True)

@@ -32,9 +32,7 @@ def _effect(s: Search, item: int, source: int, target: int, units: float) -> tup
             (1.0, route.aboard[place] + (load if heavier else -load)),
         ):
             if problem.along or aboard > problem.empty:
-                trip_cost, trip_emission = figures(
-                    s, problem.goods, route.goods_by[place], place, end, aboard
-                )
+                trip_cost, trip_emission = figures(s, problem.goods, route.goods_by[place], place, end, aboard)
                 cost, emission = cost + sign * trip_cost, emission + sign * trip_emission
         s.walk.work += 2
     return cost, emission
@@ -44,10 +42,7 @@ def _effect(s: Search, item: int, source: int, target: int, units: float) -> tup
 def _trim_once(s: Search) -> bool:
     problem, totals, tour = s.problem, s.route.totals, s.route.tour
     size, items = totals.size, len(problem.weight)
-    near_cap = (
-        problem.credit < problem.penalty
-        and abs(totals.emission - problem.cap) < problem.limit - totals.emission
-    )
+    near_cap = problem.credit < problem.penalty and abs(totals.emission - problem.cap) < problem.limit - totals.emission
     slack = (problem.cap if near_cap else problem.limit) - totals.emission
     best, found = totals.score - problem.tolerance, (0, 0, 0, 0.0, 0.0, 0.0)
     everything = size * size * items
@@ -63,11 +58,7 @@ def _trim_once(s: Search) -> bool:
             value = score(problem, totals.cost + cost, totals.emission + emission)
             if cost < math.inf and value < best:
                 best, found = value, (item, source, target, units, cost, emission)
-            if (
-                units >= most
-                or cost == math.inf
-                or (attempt == 0 and (value >= totals.score or emission == 0))
-            ):
+            if units >= most or cost == math.inf or (attempt == 0 and (value >= totals.score or emission == 0)):
                 break
             units = units + 1 if attempt else min(most, max(2.0, np.floor(slack / emission)))
     item, source, target, units, cost, emission = found

@@ -6,6 +6,9 @@ import numpy as np
 
 from solver.jit.decorators import inline, kernel
 from solver.search.state import (
+    CEILING,
+    FLOOR,
+    RATE,
     COST,
     EMISSION,
     EXPONENT,
@@ -51,11 +54,11 @@ def figures(s: Search, fleet: Fleet, vehicle: int, origin: int, end: int, load: 
     return cost, emission
 
 
-@kernel
-def haul(s: Search, origin: int, end: int, load: float) -> float:
-    """A goods trip by its best vehicle, at the shadow price."""
+@inline
+def best_vehicle(s: Search, origin: int, end: int, load: float) -> tuple[float, int]:
+    """The least fare for a goods trip at the shadow price, and by which vehicle."""
     goods, rates, table = s.problem.goods, s.tariff.rates, s.tariff.bend
-    distance, best, whole = s.problem.distance[origin, end], math.inf, int(load)
+    distance, best, chosen, whole = s.problem.distance[origin, end], math.inf, 0, int(load)
     tabulated = whole == load and 0 <= whole < len(table)
     for vehicle in range(len(rates)):
         if load <= goods.capacity[vehicle]:
@@ -67,9 +70,27 @@ def haul(s: Search, origin: int, end: int, load: float) -> float:
                 fare += bend(goods, vehicle, COST, load) + s.walk.price * bend(goods, vehicle, EMISSION, load)
             if len(goods.surcharge):
                 fare += goods.surcharge[vehicle, origin, end]
-            best = min(best, fare)
+            if fare < best:
+                best, chosen = fare, vehicle
     s.walk.work += 1
-    return best
+    return best, chosen
+
+
+@inline
+def haul(s: Search, origin: int, end: int, load: float) -> float:
+    return best_vehicle(s, origin, end, load)[0]
+
+
+@inline
+def heavier(s: Search, place: int, extra: float) -> float:
+    """What the route's goods trip from `place` costs more with `extra` load, which may be negative."""
+    route = s.route
+    load = route.aboard[place] + extra
+    if route.tangent[place, FLOOR] < load <= route.tangent[place, CEILING]:
+        return route.tangent[place, RATE] * extra
+    if s.problem.along:
+        return haul(s, place, route.tour[route.position[place] + 1], max(load, 0.0)) - route.fare[place]
+    return (haul(s, place, 0, load) if load > s.problem.empty else 0.0) - route.fare[place]
 
 
 @inline
@@ -101,14 +122,10 @@ def set_price(s: Search, price: float) -> None:
             cost, emission = goods.terms[vehicle, COST, term], goods.terms[vehicle, EMISSION, term]
             tariff.rates[vehicle, term] = cost + price * emission
         for load in range(len(tariff.bend)):
-            tariff.bend[load, vehicle] = (
-                goods.bend[COST, load, vehicle] + price * goods.bend[EMISSION, load, vehicle]
-            )
+            tariff.bend[load, vehicle] = goods.bend[COST, load, vehicle] + price * goods.bend[EMISSION, load, vehicle]
     for vehicle in range(len(travel.terms)):
         fixed = travel.terms[vehicle, COST, FIXED] + price * travel.terms[vehicle, EMISSION, FIXED]
-        rate = (
-            travel.terms[vehicle, COST, PER_DISTANCE] + price * travel.terms[vehicle, EMISSION, PER_DISTANCE]
-        )
+        rate = travel.terms[vehicle, COST, PER_DISTANCE] + price * travel.terms[vehicle, EMISSION, PER_DISTANCE]
         for origin in range(places):
             legs, distance = tariff.legs[origin], problem.distance[origin]
             for end in range(places):
@@ -123,9 +140,7 @@ def set_price(s: Search, price: float) -> None:
         tariff.legs[origin, origin] = 0.0
         if problem.along:
             for end in range(places):
-                tariff.guide[origin, end] = tariff.legs[origin, end] + haul(
-                    s, origin, end, np.floor(half_load)
-                )
+                tariff.guide[origin, end] = tariff.legs[origin, end] + haul(s, origin, end, np.floor(half_load))
         elif problem.covering and not problem.symmetric:
             for end in range(places):
                 tariff.into[end, origin] = tariff.legs[origin, end]

@@ -1,6 +1,6 @@
-"""The local search that educates a child: rounds of disturbing, descending and annealed acceptance.
+"""The local search that educates a child: walks of disturbing, descending and annealed acceptance.
 
-A round compares routes either at the shadow price, which is cheap, or on the true objective.
+A walk compares routes either at the shadow price, which is cheap, or on the true objective.
 """
 
 import math
@@ -11,13 +11,15 @@ from solver.search.cover import cover_step, refit
 from solver.search.freight import descend, freight_step
 from solver.search.objective import offset, slope
 from solver.search.route import copy, priced_value, reload_all, restore, unpin_all, wake_all
-from solver.search.state import ACCEPTED, CHILD, WALL, WORKING, Search
+from solver.search.state import ACCEPTED, CHILD, RECORD, WALL, WORKING, Search
 from solver.search.tour import kick, next_awake
 from solver.search.trim import trim
 from solver.search.trips import set_price
 from solver.search.vehicles import emission_at_price, settle
 
-HEAT = 1.0
+HEAT = 0.5
+REORDERING_REACH = 0.15
+"""A step that has lost more than this share of a stop's usual cost is not worth reordering."""
 SMALL_LOSS = 0.15
 """`walk.heat` follows the loss that this share of losing steps stay under."""
 
@@ -29,22 +31,52 @@ def improve(s: Search) -> None:
     if s.problem.covering:
         refit(s, 0.0, 0.0)
     else:
-        descend(s, True)
+        descend(s, math.inf)
 
 
 @kernel
-def begin_round(s: Search, steps: int, true_objective: bool) -> None:
-    """Start a round from the working route."""
-    s.walk.steps = s.walk.steps_left = steps
-    s.walk.true_objective = true_objective
+def _resume(s: Search) -> None:
+    """Walk on from the working route."""
     s.route.totals.score = priced_value(s)
-    if true_objective:
-        settle(s, 0.0)
-        trim(s)
-        for index in range(len(s.scratch.seen)):
-            s.scratch.seen[index] = 0.0
     copy(s, WORKING, ACCEPTED)
-    copy(s, WORKING, CHILD)
+    copy(s, WORKING, RECORD)
+
+
+@kernel
+def begin_walk(s: Search, steps: int) -> None:
+    """Start a walk at the shadow price from the working route."""
+    s.walk.steps = s.walk.steps_left = steps
+    s.walk.true_objective = False
+    s.store.totals[CHILD].score = math.inf
+    _resume(s)
+
+
+@kernel
+def grade(s: Search) -> None:
+    """Keep the walk's record as the CHILD, if its true score is the best yet."""
+    if not s.walk.true_objective:
+        restore(s, RECORD)
+        priced_value(s)
+        if settle(s, 0.0) < s.store.totals[CHILD].score:
+            copy(s, WORKING, CHILD)
+
+
+@kernel
+def begin_true_walk(s: Search, steps: int) -> bool:
+    """Start a walk on the true objective from the CHILD, unless the priced one is the same around it."""
+    totals = s.route.totals
+    restore(s, CHILD)
+    bound = priced_value(s) + offset(s.problem, s.walk.price)
+    if settle(s, 0.0) <= bound + 1e-6 * totals.logistics:
+        return False
+    s.walk.steps = s.walk.steps_left = steps
+    s.walk.true_objective = True
+    if trim(s) < s.store.totals[CHILD].score:
+        copy(s, WORKING, CHILD)
+    copy(s, WORKING, ACCEPTED)
+    for index in range(len(s.scratch.seen)):
+        s.scratch.seen[index] = 0.0
+    return True
 
 
 @kernel
@@ -67,7 +99,7 @@ def adapt_price(s: Search) -> bool:
         return False
     way = 1.0 if wanted > walk.price else -1.0
     stride = abs(walk.stride) * (1.3 if way * walk.stride > 0 else 0.5) if walk.stride else 1.0
-    walk.stride = way * min(max(stride, 0.02, 0.5 / (totals.size + 1)), 1.5)
+    walk.stride = way * min(max(stride, 0.02, 1 / (totals.size + 1)), 1.5)
     price = walk.price * math.exp(walk.stride)
     natural = max(totals.cost - totals.bill, s.problem.tolerance) / emission
     if way > 0:
@@ -109,7 +141,8 @@ def take_step(s: Search) -> None:
         set_price(s, _allowed_price(s, walk.shadow * math.exp(spread)))
         reload_all(s)
     if not s.problem.covering:
-        freight_step(s, reordering)
+        usual = priced_value(s) + REORDERING_REACH * s.route.totals.logistics / (s.route.totals.size + 1)
+        freight_step(s, usual if reordering else -math.inf)
     elif reordering:
         cover_step(s)
     else:
@@ -126,12 +159,18 @@ def take_step(s: Search) -> None:
     s.route.totals.score = value
     if value <= bar:
         copy(s, WORKING, ACCEPTED)
-        if value < totals[CHILD].score - s.problem.tolerance:
-            copy(s, WORKING, CHILD)
+        record = CHILD if walk.true_objective else RECORD
+        if value < totals[record].score - s.problem.tolerance:
+            copy(s, WORKING, record)
     else:
         restore(s, ACCEPTED)
     walk.steps_left -= 1
     walk.work += 20
+    if not (s.problem.flat or walk.true_objective) and walk.steps_left % (10 + len(s.route.position) // 2) == 0:
+        grade(s)
+        restore(s, ACCEPTED)
+        if adapt_price(s):
+            _resume(s)
 
 
 @kernel

@@ -110,6 +110,4 @@ def test_bad_input_is_refused_before_anything_is_written(word, message, tmp_path
 
 
 def test_an_axis_without_effect_gets_a_warning():
-    assert (
-        "risk.alpha has no effect: risk.measure is crisp" in cli("sweep", "risk.alpha=0,1", "--dry-run").err
-    )
+    assert "risk.alpha has no effect: risk.measure is crisp" in cli("sweep", "risk.alpha=0,1", "--dry-run").err

@@ -70,9 +70,7 @@ def test_risk_measures_read_the_triangle(measure, alpha, cost):
     assert figures.cost == pytest.approx(cost)
 
 
-@pytest.mark.parametrize(
-    ("cap", "credit", "bill"), [(50, 1, 30), (70, 1, -10), (70, None, -30), (70, 5, -50)]
-)
+@pytest.mark.parametrize(("cap", "credit", "bill"), [(50, 1, 30), (70, 1, -10), (70, None, -30), (70, 5, -50)])
 def test_the_carbon_bill(cap, credit, bill):
     assert evaluate(CASE, Setting(cap, 3, credit), Plan("direct", STOPS)).paid_cost == 94 + bill
 

@@ -9,9 +9,7 @@ def section(context: Context) -> Section | None:
         return None
     words, cell, question = context.words, context.reference, context.ask("reference")
     bill = cell["carbon_cost"]
-    carbon = (
-        f", {'with a carbon bill' if bill > 0 else 'after a credit'} of {number(abs(bill))}" if bill else ""
-    )
+    carbon = f", {'with a carbon bill' if bill > 0 else 'after a credit'} of {number(abs(bill))}" if bill else ""
     text = (
         f"The {'reference ' * bool(context.swept)}plan visits {counted(cell['markets_visited'], 'market')}, ships "
         f"{cell['shipped']}, emits {words.emission(cell['emission'])} and pays {words.money(cell['paid_cost'])}{carbon}."
@@ -26,11 +24,7 @@ def section(context: Context) -> Section | None:
     }
     body = [[name, f"{value + 0.0:,.2f}"] for name, value in lines.items()]
     costs = Figure("costs", "What it costs", question, header=["", words.title("cost")], body=body)
-    route = context.route(
-        "route", "Its route", cell, "The square is the depot; grey markets are not visited."
-    )
-    introduction = (
-        "Direct: each purchase goes straight to the depot. Along: a goods vehicle follows the purchaser."
-    )
+    route = context.route("route", "Its route", cell, "The square is the depot; grey markets are not visited.")
+    introduction = "Direct: each purchase goes straight to the depot. Along: a goods vehicle follows the purchaser."
     title = "The reference plan" if context.swept else "The plan"
     return Section("plan", title, introduction, [Finding(text, question, not context.swept)], [route, costs])
