@@ -80,7 +80,7 @@ def _next_walk(s: Search, population: Population) -> None:
         if (
             searching
             and not (s.problem.flat or s.walk.true_objective)
-            and begin_true_walk(s, 20 + population.lesson // 3)
+            and begin_true_walk(s, 60 + population.lesson // 4)
         ):
             return
         copy(s, CHILD, WORKING)

@@ -15,7 +15,7 @@ from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
 from solver.search.setup import best_plan
-from solver.search.state import Problem
+from solver.search.state import BEST, WALL, Search
 
 PERSISTENCE = 3
 """A search goes on until it has done this many times the work that its best plan took."""
@@ -43,14 +43,22 @@ def load_kernels(name: str) -> None:
         algorithm.evolve.disable_compile()
 
 
-def _budget(problem: Problem, effort: float) -> tuple[int, int]:
-    """The least and the most work, on the clock of `walk.work`. They meet on large cases."""
-    markets = len(problem.distance) - 1
-    most = 4e7 * math.sqrt(max(markets, 200) / 200) * (1 if problem.flat else 1.25)
-    least = 1500 * max(markets, 6) ** 2 * (2.5 if problem.tiered else 1) * (1 if problem.flat else 1.5)
-    if problem.covering:
-        least *= 1 + len(problem.demand) / 10
-    return max(1, int(effort * min(least, most))), max(1, int(effort * min(4 * least, most)))
+def _work_wanted(search: Search, improved_at: int, effort: float) -> int:
+    """How long to search, on the clock of `walk.work`: longer on harder kinds of case, and while plans improve."""
+    problem = search.problem
+    markets = max(len(problem.distance) - 1, 10 if problem.along else 8)
+    least = 1200 * markets**2 * max(1, markets / 10)
+    least *= (
+        1 + len(problem.demand) / 10
+        if problem.covering
+        else (2.2 if problem.flat else 1.3)
+        if problem.tiered or problem.along
+        else 1
+    )
+    most = 4e7 * math.sqrt(max(markets, 200) / 200)
+    if not problem.flat and search.store.totals[BEST]["score"] < WALL:
+        least, most = least * (4.5 if problem.limit < math.inf else 2.5), most * 1.15
+    return max(1, int(min(max(effort * least, PERSISTENCE * improved_at), effort * min(4 * least, most))))
 
 
 def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan | None:
@@ -58,11 +66,10 @@ def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan
     started, algorithm = time.perf_counter(), _algorithm(options.name)
     search, population = algorithm.prepare(case, goal, shipping, options)
     if options.time_limit is None:
-        (target, most), work = _budget(search.problem, options.effort), 0
-        while work < target:
-            work = min(work + SLICE, target)
+        work = 0
+        while work < (wanted := _work_wanted(search, int(population.progress["improved_at"]), options.effort)):
+            work = min(work + SLICE, wanted)
             algorithm.evolve(search, population, work, False)
-            target = min(most, max(target, PERSISTENCE * int(population.progress["improved_at"])))
     else:
         work = 1
         algorithm.evolve(search, population, work, False)

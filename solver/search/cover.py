@@ -178,6 +178,7 @@ def _drop_best(s: Search) -> bool:
 @kernel
 def refit(s: Search, bounty: float, blink: float) -> None:
     """Meet the demand, then add and drop markets and shorten the tour until nothing gains."""
+    _mark_inside(s)
     _survey(s)
     while s.route.totals.short > 0 and _add_best(s, bounty, blink):
         pass

@@ -93,15 +93,33 @@ def _exchange(s: Search, centre: int) -> int:
 @kernel
 def _lighten(s: Search) -> int:
     """Cut a stop's load, to the next smaller vehicle if there is one. Returns the stop."""
+    if s.problem.along and s.problem.tiered and s.route.totals.size and chance(s.dice, 0.8):
+        return _postpone(s)
     market, keep = 0, 0.0
     for _ in range(3):
         market = any_stop(s)
         for capacity in s.problem.goods.capacity:
-            if keep < capacity < s.route.load[market] and not s.problem.along and chance(s.dice, 0.9):
+            if keep < capacity < s.route.load[market] and chance(s.dice, 0.9):
                 keep = capacity
         if keep:
             break
     unload(s, market, keep or s.route.load[market] * below(s.dice, 3) / 3, chance(s.dice, 0.5))
+    return market
+
+
+@kernel
+def _postpone(s: Search) -> int:
+    """Along: cancel early purchases so that a smaller vehicle serves one more leg. Returns that leg's start."""
+    route, position = s.route, 1
+    capacity = s.problem.goods.capacity[below(s.dice, len(s.problem.goods.capacity))]
+    while position < route.totals.size and route.aboard[route.tour[position]] <= capacity:
+        position += 1
+    market = route.tour[position]
+    for _ in range(4):
+        excess = route.aboard[market] - capacity
+        if excess > 0:
+            earlier = market if chance(s.dice, 0.5) else route.tour[1 + below(s.dice, position)]
+            unload(s, earlier, max(route.load[earlier] - excess, 0.0), chance(s.dice, 0.5))
     return market
 
 
@@ -133,11 +151,13 @@ def freight_step(s: Search, hope: float) -> None:
         if hope > -math.inf:
             reorder(s)
         if s.problem.along:
+            if s.problem.tiered and centre and chance(dice, 0.3):
+                restock(s, centre, True, _postpone(s))
             descend(s, hope)
         else:
             drop_idle(s)
         return
-    resizing = centre != 0 and chance(dice, 0.5 if s.problem.tiered else 0.1)
+    resizing = centre != 0 and chance(dice, (0.2 if s.problem.along else 0.5) if s.problem.tiered else 0.1)
     if resizing:  # Change the size of a load, or of two, and with it the vehicle.
         draw = uniform(dice)
         centre = spared = _lighten(s) if draw < 0.75 else 0
@@ -149,7 +169,7 @@ def freight_step(s: Search, hope: float) -> None:
         _ruin(s, centre)
     else:
         spared = _exchange(s, centre)
-        if s.problem.tiered and spared and chance(dice, 0.35):
+        if s.problem.tiered and spared and chance(dice, 0.15 if s.problem.along else 0.35):
             _lighten(s)
     restock(s, centre, chance(dice, 0.8 if spared else 0.5), spared)
     descend(s, hope)

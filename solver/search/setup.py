@@ -92,7 +92,7 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
     return state.Problem(
         along=along,
         bent=any(vehicle.cost.is_bent or vehicle.emission.is_bent for vehicle in case.goods_vehicles),
-        tiered=not along and bool(np.isfinite(goods.capacity).any()),
+        tiered=bool(np.isfinite(goods.capacity).any()),
         covering=covering,
         symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
         flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),

@@ -42,6 +42,7 @@ WALK = np.dtype(
         ("shadow", "f8"),  # the estimate of the right price
         ("stride", "f8"),  # the last relative change of that estimate
         ("heat", "f8"),  # a typical small loss of one step
+        ("boldness", "f8"),  # this walk's first temperature, as a multiple of that
         ("steps", "i8"),  # of this walk
         ("steps_left", "i8"),
         ("true_objective", "i8"),  # whether this walk compares true scores, not priced ones
@@ -63,7 +64,7 @@ class Fleet(NamedTuple):
 class Problem(NamedTuple):
     along: bool
     bent: bool  # some goods trip grows faster than its load
-    tiered: bool  # shipments are direct, and not every vehicle holds everything
+    tiered: bool  # not every goods vehicle holds everything
     covering: bool  # goods move for nothing, and `Cover` is filled
     symmetric: bool
     flat: bool  # one rate and no limit: the priced objective is the true one

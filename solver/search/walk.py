@@ -17,9 +17,12 @@ from solver.search.trim import trim
 from solver.search.trips import set_price
 from solver.search.vehicles import emission_at_price, settle
 
-HEAT = 0.5
+HEAT = 0.35
+"""The least boldness. Walks on small cases draw theirs from a wide range, since they have few steps to tunnel."""
 REORDERING_REACH = 0.15
 """A step that has lost more than this share of a stop's usual cost is not worth reordering."""
+REFITTING = 100
+"""Over the square of the number of places: how often a promising route gets a price of its own."""
 SMALL_LOSS = 0.15
 """`walk.heat` follows the loss that this share of losing steps stay under."""
 
@@ -47,6 +50,7 @@ def begin_walk(s: Search, steps: int) -> None:
     """Start a walk at the shadow price from the working route."""
     s.walk.steps = s.walk.steps_left = steps
     s.walk.true_objective = False
+    s.walk.boldness = HEAT * (1 + 200 / len(s.route.position)) ** uniform(s.dice)
     s.store.totals[CHILD].score = math.inf
     _resume(s)
 
@@ -127,8 +131,32 @@ def _true_score(s: Search, value: float, bar: float) -> float:
     leeway = 0.0 if s.problem.covering or chance(s.dice, 0.6) else 2 * uniform(s.dice) * gap / s.walk.price
     settled = settle(s, leeway)
     totals = s.route.totals
-    promising = totals.cost + s.walk.price * totals.emission + bound - value < s.store.totals[CHILD].score
-    return trim(s) if promising else settled
+    if totals.cost + s.walk.price * totals.emission + bound - value >= s.store.totals[CHILD].score:
+        return settled
+    trim(s)
+    if not s.problem.covering and chance(s.dice, REFITTING / len(s.route.position) ** 2):
+        _refit_price(s)
+    return totals.score
+
+
+@kernel
+def _refit_price(s: Search) -> None:
+    """Bisect for the shadow price that suits this very route, and keep the truly best quantities met."""
+    totals, stride, last = s.route.totals, 0.5, 0.0
+    copy(s, WORKING, RECORD)
+    for _ in range(5):
+        way = 1.0 if slope(s.problem, emission_at_price(s)) > s.walk.price else -1.0
+        stride, last = stride * (0.5 if way == -last else 1.0), way
+        set_price(s, _allowed_price(s, s.walk.price * math.exp(way * stride)))
+        reload_all(s)
+        wake_all(s)
+        descend(s, math.inf)
+        if priced_value(s) + offset(s.problem, s.walk.price) >= s.store.totals[CHILD].score:
+            break
+        if settle(s, 0.0) < s.store.totals[RECORD].score:
+            copy(s, WORKING, RECORD)
+    restore(s, RECORD)
+    totals.score = trim(s)
 
 
 @kernel
@@ -137,7 +165,7 @@ def take_step(s: Search) -> None:
     walk, dice, totals = s.walk, s.dice, s.store.totals
     reordering = not (walk.true_objective and chance(dice, 0.25))
     if walk.true_objective and chance(dice, 40 / len(s.route.position) ** 2):
-        spread = 4 * abs(walk.stride) * (2 * uniform(dice) - 1)
+        spread = 3 * min(abs(walk.stride), 0.3) * (2 * uniform(dice) - 1)
         set_price(s, _allowed_price(s, walk.shadow * math.exp(spread)))
         reload_all(s)
     if not s.problem.covering:
@@ -149,7 +177,7 @@ def take_step(s: Search) -> None:
         kick(s)
     while walk.queued:
         next_awake(s)
-    cooled = walk.heat * HEAT * walk.steps_left / walk.steps
+    cooled = walk.heat * walk.boldness * walk.steps_left / walk.steps
     bar = totals[ACCEPTED].score - cooled * math.log(1 - uniform(dice))
     value = priced_value(s)
     if walk.true_objective:
