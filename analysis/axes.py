@@ -101,14 +101,16 @@ class Axes:
         makers = [column for column in ("instance_seed", "instance_markets") if column in levels]
         if makers and "instance" in levels and len(set(self._distinct([makers, [*makers, "instance"]]))) == 1:
             del levels["instance"]  # A generated case is named after these.
-        sampled = {
+        sampled: set[Any] = {
             self.column_of.get(key)
             for study in self.run.studies
             for key, axis in study["axes"].items()
             if isinstance(axis, dict) and "sampled" in axis
         }
         pairs = [pair for pair in itertools.combinations(levels, 2) if levels[pair[0]] == levels[pair[1]]]
-        zipped = [set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n == levels[pair[0]]]
+        zipped: list[set[Any]] = [
+            set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n == levels[pair[0]]
+        ]
         zipped += [{"instance", *makers}] * ("instance" in levels and self._all_generated)
 
         def partners(column: str) -> tuple[str, ...]:

@@ -51,7 +51,8 @@ def _check_events(text: str, path: Path) -> None:
     anchors: dict[str | None, tuple[int, int]] = {}
     opened: list[list[Any]] = []  # anchor, nodes before it, depth below it
     nodes = 0
-    for event in yaml.parse(text, _Loader):
+    events: Any = yaml.parse(text, _Loader)
+    for event in events:
         where, height = f"{path}, line {event.start_mark.line + 1}", 0
         if getattr(event, "tag", None):
             raise InputError(f"{where}: the tag {event.tag} is not allowed. Configs hold plain data.")

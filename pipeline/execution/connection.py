@@ -78,7 +78,7 @@ def connected(address: str | None, workers: int | None, shared_bytes: int) -> It
 def _configured(loopback: bool, **more: str) -> Iterator[None]:
     """Ray reads its switches on import, so one that the caller has imported already needs them set too."""
     with ExitStack() as stack:
-        usual = os.environ.get(*LOOPBACK, "1" if sys.platform == "linux" else "0").lower() in ("1", "true")
+        usual = os.environ.get(next(iter(LOOPBACK)), "1" if sys.platform == "linux" else "0").lower() in ("1", "true")
         stack.enter_context(patch.dict(os.environ, QUIET | (LOOPBACK if loopback else {}) | more))
         from ray._private import ray_constants
 
@@ -108,8 +108,8 @@ def embedded() -> Iterator[str]:
         kept |= {"PYTHONUSERBASE": site.getuserbase()}
         kept = {key: os.environ.get(key, value) for key, value in kept.items()}
         with _configured(True, HOME=home, GREENTPP_CACHE=str(cache_root()), **kept):
+            from ray._private.authentication.authentication_token_setup import AuthenticationTokenLoader
             from ray._private.node import Node
-            from ray._raylet import AuthenticationTokenLoader
 
             tokens = AuthenticationTokenLoader.instance()
             tokens.reset_cache()  # The token lives in the home folder.

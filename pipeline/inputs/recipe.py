@@ -66,7 +66,9 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
         price = drawing.draw_prices(recipe.seed, places, len(items), recipe.price_spread)
         listed = np.broadcast_to(np.arange(places)[:, None] > 0, price.shape)
     if recipe.availability is not None or not (source and source.offers):
-        available = listed * drawing.draw_stock(recipe.seed, *price.shape, recipe.availability or drawing.STOCK_RANGE)
+        available = listed * drawing.draw_stock(
+            recipe.seed, places, len(items), recipe.availability or drawing.STOCK_RANGE
+        )
     if recipe.stock_scale != 1:
         available = _scaled(available, recipe.stock_scale, 0.0, "instance.stock_scale")
     if recipe.demand_scale != 1:

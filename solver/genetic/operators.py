@@ -12,7 +12,7 @@ from solver.genetic.population import (
 from solver.jit.decorators import inline, kernel
 from solver.jit.dice import below, chance, uniform
 from solver.search.neighbours import any_stop, nearby, outsider
-from solver.search.restock import basket, largest_load
+from solver.search.restock import basket, largest_load, some_load_limit
 from solver.search.route import book, clear, least_detour, link, unlink, wake
 from solver.search.state import POPULATION, Search
 from solver.search.tour import kick
@@ -30,8 +30,8 @@ def _append(s: Search, market: int) -> None:
 
 
 @kernel
-def _lack(s: Search, market: int) -> bool:
-    """Buy what `market` has of the missing items. Returns whether any is still missing."""
+def _lack(s: Search, market: int, limit: float) -> bool:
+    """Buy what `market` has of the missing items, up to a load of `limit`. Returns whether any is still missing."""
     lacking = False
     if s.problem.covering:
         for entry in range(s.cover.start[market], s.cover.start[market + 1]):
@@ -44,7 +44,7 @@ def _lack(s: Search, market: int) -> bool:
                     total + s.cover.need[row],
                 )
         return missing > 0.1 * total  # Rare items are better fetched than waited for.
-    basket(s, market, largest_load(s), False, True)
+    basket(s, market, limit, False, True)
     for missing in s.route.missing:
         lacking |= missing > 0
     return lacking
@@ -58,11 +58,16 @@ def quantum_initialisation(s: Search, population: Population) -> None:
     """
     clear(s)
     markets, quantum = len(s.route.position) - 1, population.operators.initialisation
-    market = 1 + below(s.dice, markets)
+    market, limit = 1 + below(s.dice, markets), largest_load(s)
+    if chance(s.dice, 0.6) and not s.problem.along:  # Many small loads make quite another plan than few large.
+        total = 0.0
+        for item in range(len(s.problem.demand)):
+            total += s.problem.demand[item] * s.problem.weight[item]
+        limit = min(limit, total / markets * (1 + 2 * uniform(s.dice))) if s.problem.bent else some_load_limit(s)
     while market:
         _append(s, market)
         wake(s, market)
-        if not _lack(s, market):
+        if not _lack(s, market, limit if chance(s.dice, 0.8) else largest_load(s)):
             break
         here, total = market, 0.0
         market = 0 if quantum else nearby(s, here, False, below(s.dice, markets - s.route.totals.size))
@@ -150,17 +155,16 @@ def sigmoid_mutation(s: Search, generation: int) -> bool:
     """Perhaps reorder the child, or add, drop or exchange a market. Returns whether it did."""
     if not chance(s.dice, mutation_probability(generation)):
         return False
-    reorder, add, exchange, drop = 0, 1, 2, 3
-    kind, victim = below(s.dice, 4), any_stop(s)
+    adding, dropping, victim = chance(s.dice, 0.5), chance(s.dice, 0.5), any_stop(s)
     newcomer = outsider(s, victim)
-    if kind == reorder:
+    if not (adding or dropping):
         kick(s)
-    if (kind == add or kind == exchange) and newcomer:
+    if adding and newcomer:
         link(s, newcomer, least_detour(s, newcomer)[1])
         wake(s, newcomer)
         if not s.problem.covering:
             basket(s, newcomer, largest_load(s), True, True)
-    if (kind == drop or kind == exchange) and victim:
+    if dropping and victim:
         for item in range(len(s.route.missing)):
             book(s, victim, item, -s.route.bought[item, victim])
         wake(s, s.route.tour[s.route.position[victim] - 1])

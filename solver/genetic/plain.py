@@ -30,7 +30,7 @@ from solver.search.trips import set_price
 PAPER, SIMPLE, MODIFIED = range(3)
 GENERATIONS = 1000
 """Before a fresh start: the top of the paper's range."""
-TUNED = {"qiga_paper": (PAPER, 50, 0.75, 0.2), "sga": (SIMPLE, 50, 0.6, 0.5), "mga": (MODIFIED, 50, 0.6, 0.5)}
+TUNED = {"qiga_paper": (PAPER, 50, 0.75, 0.2), "sga": (SIMPLE, 50, 0.75, 0.05), "mga": (MODIFIED, 150, 0.5, 0.6)}
 """Kind, members, crossover rate and mutation rate: the best of `benchmarks/tuning.py` for each."""
 
 

@@ -7,7 +7,7 @@ from solver.jit.dice import below, chance, mostly_small, uniform
 from solver.search.neighbours import any_stop, nearby, next_victim, outsider
 from solver.search.quantities import balance, dearest
 from solver.search.restock import QUOTES, basket, fetch, fetch_best, largest_load, restock, some_load_limit
-from solver.search.route import pin, priced_value, unpin_all, wake_around
+from solver.search.route import least_detour, pin, priced_value, unpin_all, wake_around
 from solver.search.state import Search
 from solver.search.stops import best_insertion, drop, drop_idle, enter, reorder, unload
 from solver.search.tour import kick
@@ -80,8 +80,12 @@ def _pass_through(s: Search, centre: int) -> None:
 
 @kernel
 def _exchange(s: Search, centre: int) -> int:
-    """Bring a market in, and often send one or two away. Returns the newcomer, or 0."""
+    """Bring a market or two in, and often send one or two away. Returns the newcomer, or 0."""
     newcomer = fetch_best(s, centre, 1 + mostly_small(s.dice, QUOTES + 1), True)
+    if newcomer and chance(s.dice, 0.25):  # Two neighbours may pay for a detour that neither does alone.
+        companion = nearby(s, newcomer, False, mostly_small(s.dice, 3))
+        if companion:
+            fetch(s, companion, least_detour(s, companion)[1], some_load_limit(s), True)
     for _ in range(below(s.dice, 5) * 2 // 3 if newcomer else 0):
         victim = nearby(s, newcomer, True, mostly_small(s.dice, 4)) if chance(s.dice, 0.5) else _weak_stop(s, newcomer)
         if victim:

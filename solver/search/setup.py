@@ -1,7 +1,9 @@
 """From a case to the arrays of a search, and from its best route back to a plan."""
 
+import itertools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -63,11 +65,11 @@ def best_plan(case: Case, search: Search, shipping: str) -> Plan | None:
     for part in store:
         part[state.WORKING] = part[state.BEST]
     tour = route.tour[: route.totals["size"] + 2].tolist()
-    bought = route.bought.T
+    bought: Any = route.bought.T
     if search.problem.covering:
         bought = cheapest_purchase(case.price, case.stock * (route.position > 0)[:, None], case.demand)
     stops = []
-    for origin, place in zip(tour, tour[1:], strict=False):
+    for origin, place in itertools.pairwise(tour):
         basket = {item.name: int(n) for item, n in zip(case.items, bought[place].tolist(), strict=True) if n}
         goods = None
         if case.goods_vehicles and (basket or shipping == "along"):
@@ -131,10 +133,10 @@ def _fleet(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> sta
     capacity = np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
     surcharge = np.zeros((0, 0, 0))
     for index, vehicle in enumerate(vehicles):
-        if vehicle.leg_cost is not None:
+        if (legs := vehicle.leg_cost) is not None:
             if not surcharge.size:
-                surcharge = np.zeros((len(vehicles), *vehicle.leg_cost.shape[:2]))
-            surcharge[index] = at_stance(*np.moveaxis(vehicle.leg_cost, 2, 0), stance)
+                surcharge = np.zeros((len(vehicles), *legs.shape[:2]))
+            surcharge[index] = at_stance(legs[..., 0], legs[..., 1], legs[..., 2], stance)
     loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[:, None]
     bend = [terms[:, kind, PER_LOAD] * loads ** terms[:, kind, EXPONENT] for kind in (COST, EMISSION)]
     return state.Fleet(terms, capacity, surcharge, np.array(bend, order="C"))
@@ -181,7 +183,8 @@ def _routes(places: int, items: int, rows: int, slots: int) -> tuple[state.Route
     real: dict[str, tuple[int, ...]] = dict.fromkeys(("bought", "more", "less"), (items, places))
     real |= dict.fromkeys(("load", "aboard", "fare"), (loaded,))
     real |= {"tangent": (loaded, 3), "missing": (items,), "unmet": (rows,), "worth": (covered,), "relief": (covered,)}
-    views, blocks = {}, []
+    views: dict[str, Any] = {}
+    blocks: list[Any] = []
     for shapes, kind in ((whole, np.int64), (real, np.float64)):
         block, start = np.zeros((slots, sum(map(math.prod, shapes.values()))), kind), 0
         for name, shape in shapes.items():

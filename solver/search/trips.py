@@ -7,15 +7,15 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.search.state import (
     CEILING,
-    FLOOR,
-    RATE,
     COST,
     EMISSION,
     EXPONENT,
     FIXED,
+    FLOOR,
     PER_DISTANCE,
     PER_LOAD,
     PER_LOAD_DISTANCE,
+    RATE,
     Fleet,
     Search,
 )

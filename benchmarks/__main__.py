@@ -1,0 +1,24 @@
+"""Rebuild the tables in docs/. Run it on an idle machine, with the TSPLIB and TPPLIB files in ../shared."""
+
+import argparse
+import importlib
+
+from benchmarks.tables import publish
+
+TABLES = {
+    "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),
+    "scale": ("sizes", "huge", "compiling"),
+    "tuning": ("tuning",),
+    "peer": ("peer",),
+}
+MODULES = {name: module for module, names in TABLES.items() for name in names}
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.join(MODULES)}; by default all")
+wanted = parser.parse_args().tables or list(MODULES)
+if unknown := set(wanted) - set(MODULES):
+    parser.error(f"no such table: {', '.join(sorted(unknown))}")
+for name in wanted:
+    text = getattr(importlib.import_module(f"benchmarks.{MODULES[name]}"), name)()
+    print(f"\n{name}\n\n{text}", flush=True)
+    publish(name, text)

@@ -1,0 +1,144 @@
+"""How close the QiGA comes to optima and best-known values, and how fast."""
+
+from collections import Counter
+
+import numpy as np
+
+from benchmarks import cases, proofs
+from benchmarks.tables import share, table
+from solver import Options, Setting, solve
+
+SEEDS = (0, 1, 2)
+SECONDS = 2.0
+
+
+def _summary(gaps: list[float]) -> list[object]:
+    return [len(gaps), share(np.mean(gaps)), share(max(gaps))]
+
+
+def proven() -> str:
+    """Green gaps on settings with proven optima."""
+    rows = []
+    for name, settings in (("Reference", cases.reference_settings()), ("Generated", proofs.green(range(1, 5)))):
+        gaps, ten, missed, count = [], [], 0, 0
+        for case, setting, best in settings:
+            count += 1
+            for seed in SEEDS:
+                result = solve(case, setting, Options(seed=seed))
+                missed += (result.plan is None) != (best is None)
+                if best and result.plan:
+                    gaps.append((result.figures.paid_cost - best[0]) / best[1])
+                if len(case.places) == 11 and setting.shipping == "direct":
+                    ten.append(1000 * result.seconds)
+        above = sum(gap > 0.01 for gap in gaps)
+        rows.append([name, count, *_summary(gaps), above, missed, f"{np.median(ten):.0f} ms"])
+    header = ["Cases", "Settings", "Runs with a plan", "Mean gap", "Worst", "Runs above 1%", "Plans missed"]
+    return table([*header, "Median time, 10 markets, direct"], rows)
+
+
+def exact() -> str:
+    """The exact solver on the reference settings, and the QiGA's speed beside it."""
+    ratios, seconds, agreed, statuses = [], [], 0, Counter()
+    for case, setting, best in cases.reference_settings():
+        slow, fast = solve(case, setting, Options("exact", time_limit=120)), solve(case, setting)
+        statuses[slow.status] += 1
+        agreed += abs(slow.figures.paid_cost - best[0]) < 1e-2 if best else slow.status == "infeasible"
+        seconds.append(slow.seconds)
+        ratios.append(slow.seconds / fast.seconds if fast.seconds else 1.0)
+    found = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+    times = [f"{np.median(seconds):.2f} s", f"{max(seconds):.0f} s", f"{np.exp(np.log(ratios).mean()):.0f} times"]
+    header = ["Settings", "Same answer as the reference", "Median time", "Longest", "QiGA faster by (geometric mean)"]
+    return table(header, [[found, agreed, *times]])
+
+
+def tpplib() -> str:
+    """TPPLIB, and generated instances of its kinds with proven optima."""
+    gaps: dict[str, list[float]] = {"Class 3": [], "Class 4": [], "Generated, proven": []}
+    records = {}
+    instances = [
+        ("Class 4" if path.name.startswith("Cap") else "Class 3", cases.load(path), best, SEEDS)
+        for path, best in cases.best_known("tpplib").items()
+    ]
+    for kind, case, best, seeds in instances + [("Generated, proven", *pair, (0,)) for pair in proofs.purchasing()]:
+        for seed in seeds:
+            result = solve(case, Setting(), Options(seed=seed, time_limit=SECONDS))
+            gaps[kind].append(round(result.figures.paid_cost / best - 1, 9))
+            if result.figures.paid_cost < min(best - 0.5, records.get(case.name, [best])[0]):
+                records[case.name] = [result.figures.paid_cost, best, [stop.place for stop in result.plan.stops]]
+    rows = [[kind, *_summary(each), sum(gap <= 0 for gap in each)] for kind, each in gaps.items()]
+    text = table(["Instances", "Runs", "Mean gap", "Worst", "Runs at or under the best known"], rows)
+    for name, (cost, best, tour) in records.items():
+        text += f"\n\n`{name}`: **{cost:.0f}**, checked by the evaluator, against a best-known {best:.0f}. The tour:"
+        text += f"\n\n```text\n1 {' '.join(tour)}\n```"
+    return text
+
+
+def tsplib() -> str:
+    """TSPLIB up to 202 nodes with every market needed."""
+    gaps = []
+    for path, best in cases.best_known("tsplib").items():
+        case = cases.every_market_needed(path)
+        if len(case.places) <= 202:
+            gaps.append(solve(case, Setting(), Options(time_limit=SECONDS)).figures.paid_cost / best - 1)
+    return table(["Instances", "Mean gap", "Worst"], [_summary(gaps)])
+
+
+def large_settings():
+    """Green cases of 100 and 200 markets, each size with two of the policies."""
+    for family in (cases.bent, cases.trucks):
+        for markets, seed, policies in ((100, 5, (0, 2)), (200, 6, (1, 3))):
+            case = family(markets, seed)
+            for shipping in ("direct", "along"):
+                settings = cases.policies(case, shipping, *cases.emission_range(case, shipping))
+                for policy in policies:
+                    yield family.__name__, case, settings[policy]
+
+
+def large() -> str:
+    """Default effort against the best that 30 times the effort, or any of the runs, finds."""
+    groups: dict[tuple[str, int, str], list[tuple[float, float]]] = {}
+    for family, case, setting in large_settings():
+        results = [solve(case, setting, Options(seed=seed)) for seed in SEEDS]
+        longer = solve(case, setting, Options(seed=99, effort=30))
+        best = min((result.figures for result in (*results, longer)), key=lambda figures: figures.paid_cost)
+        groups.setdefault((family, len(case.places) - 1, setting.shipping), []).extend(
+            ((result.figures.paid_cost - best.paid_cost) / (best.travel_cost + best.transport_cost), result.seconds)
+            for result in results
+        )
+    groups["**All**", "", ""] = [run for runs in groups.values() for run in runs]
+    rows = [
+        [*group, *_summary([gap for gap, _ in runs]), f"{np.mean([seconds for _, seconds in runs]):.1f} s"]
+        for group, runs in groups.items()
+    ]
+    return table(["Family", "Markets", "Shipping", "Runs", "Mean gap", "Worst", "Mean time"], rows)
+
+
+def ablation() -> str:
+    """Each operator left out in turn, at a small fixed effort, where differences show."""
+    best = cases.best_known("tpplib")
+    hard = [path for path in best if int(path.name.split(".")[1]) >= 200][::2]
+    sets = {
+        "TPPLIB, 200 markets and more": [(cases.load(path), Setting(), 0.05) for path in hard],
+        "Green, 100 and 200 markets": [(case, setting, 0.25) for _, case, setting in large_settings()][::2],
+        "Green, proven": [(case, setting, 1) for case, setting, _ in proofs.green(range(1, 3))],
+    }
+    four = ("initialisation", "selection", "crossover", "mutation")
+    variants = {"Nothing": (), **{name.capitalize(): (name,) for name in four}, "All four": four}
+    variants["Local search"] = ("local_search",)
+    columns = []
+    for problems in sets.values():
+        gaps = []
+        for case, setting, effort in problems:
+            runs = [
+                [solve(case, setting, Options("qiga", s, None, effort, v)).figures for s in SEEDS]
+                for v in variants.values()
+            ]
+            top = min((figures for row in runs for figures in row if figures), key=lambda figures: figures.paid_cost)
+            scale = top.travel_cost + top.transport_cost if case.goods_vehicles else top.paid_cost
+            gaps.append([[(f.paid_cost - top.paid_cost) / scale if f else np.nan for f in row] for row in runs])
+        by_variant = np.array(gaps).transpose(1, 0, 2).reshape(len(variants), -1)
+        errors = np.nanstd(by_variant, axis=1) / np.sqrt(by_variant.shape[1])
+        columns.append(
+            [f"{100 * m:.2f}% ± {100 * e:.2f}" for m, e in zip(np.nanmean(by_variant, axis=1), errors, strict=True)]
+        )
+    return table(["Left out", *sets], zip(variants, *columns, strict=True))
