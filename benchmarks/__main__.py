@@ -9,6 +9,7 @@ TABLES = {
     "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),
     "scale": ("sizes", "huge", "compiling"),
     "tuning": ("tuning",),
+    "sweeps": ("workers", "driver", "multirun", "million"),
     "peer": ("peer",),
 }
 MODULES = {name: module for module, names in TABLES.items() for name in names}

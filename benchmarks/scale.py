@@ -6,13 +6,17 @@ import subprocess
 import sys
 import tempfile
 import time
-from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.cases import SHARED
 from benchmarks.tables import table
 
-GREENTPP = str(Path(sys.executable).parent / "greentpp")
+MEASURED = """
+from pipeline.cli import main
+status = main()
+print(next(line for line in open("/proc/self/status") if line.startswith("VmHWM:")))
+raise SystemExit(status)
+"""
 
 
 class Measured(NamedTuple):
@@ -22,16 +26,12 @@ class Measured(NamedTuple):
 
 
 def measure(*words: object, **environment: str) -> Measured:
-    """Run greentpp; the memory is the peak of that process."""
+    """Run greentpp. The memory is that process's own peak, as Linux reports it."""
     started = time.perf_counter()
-    process = subprocess.Popen(
-        [GREENTPP, *map(str, words)], stdout=subprocess.PIPE, text=True, env=os.environ | environment
-    )
-    out = process.stdout.read()
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"greentpp {words} failed")
-    return Measured(out, time.perf_counter() - started, usage.ru_maxrss / 1024)
+    command = [sys.executable, "-c", MEASURED, *map(str, words)]
+    done = subprocess.run(command, stdout=subprocess.PIPE, text=True, env=os.environ | environment, check=True)
+    out, _, peak = done.stdout.rpartition("VmHWM:")
+    return Measured(out, time.perf_counter() - started, int(peak.split()[0]) / 1024)
 
 
 def _solved(*words: object) -> list[object]:

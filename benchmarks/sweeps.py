@@ -1,0 +1,98 @@
+"""Speed and memory of whole sweeps. Wall times include starting Ray and pooling."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from analysis import open_run
+from benchmarks.cases import ROOT
+from benchmarks.scale import measure
+from benchmarks.tables import table
+from pipeline.config.study import read_study
+from pipeline.inputs.files import Reading
+from pipeline.sweeping import checked_grid, folder_for, run_sweep
+
+MINUTES = float(os.environ.get("SWEEP_MINUTES", 3))
+"""The length of the two-worker run. The one-worker run does half as many searches."""
+
+
+def _prices(count: int) -> list[str]:
+    return [f"policy.penalty=range(0.0001,{(count + 1) / 10_000},0.0001)", "shipping=direct", "report=false"]
+
+
+def _timed(*words: str):
+    with tempfile.TemporaryDirectory() as out:
+        started = time.perf_counter()
+        study = read_study([], words, None, Reading())
+        effort = run_sweep(checked_grid(study), folder_for(study, out), "").effort
+        return effort, time.perf_counter() - started
+
+
+def workers() -> str:
+    """Searches of about 10 ms, on one worker and on two."""
+    rows, rates = [], []
+    for count in (1, 2):
+        effort, seconds = _timed(*_prices(int(6000 * MINUTES * count)), "solver.effort=3", f"cluster.workers={count}")
+        rates.append(effort.searches / seconds)
+        times = [f"{1000 * effort.searching / effort.searches:.1f} ms", f"{seconds:.0f} s"]
+        shares = [f"{effort.searching / count / seconds:.1%}", f"{rates[-1] / rates[0]:.2f}"]
+        rows.append([count, f"{effort.searches:,}", *times, *shares, f"{1000 * effort.driver / effort.batches:.0f} ms"])
+    header = ["Workers", "Searches", "Each", "Wall time", "Share of it spent searching", "Speed-up"]
+    return table([*header, "All driver time, per batch"], rows)
+
+
+def driver() -> str:
+    """The driver's own cost for a batch, from batches so short that it does nothing else."""
+    from unittest.mock import patch
+
+    rows = []
+    for size, batches in ((1, 1500), (300, 60)):
+        with patch("pipeline.execution.dispatch.BATCH_SEARCHES", size):
+            effort, _ = _timed(*_prices(size * batches), "solver.effort=0.01")
+        rows.append(
+            [size, f"{1000 * effort.driver / effort.batches:.1f} ms", f"{3 * effort.batches / effort.driver:,.0f}"]
+        )
+    return table(["Searches in a batch", "Driver time per batch", "Workers that it could feed"], rows)
+
+
+def multirun() -> str:
+    """Distinct cells at default effort, so that nothing is saved by equivalence."""
+    with tempfile.TemporaryDirectory() as out:
+        started = time.perf_counter()
+        words = ["--multirun", "penalty=range(0.001,0.201,0.001)", f"hydra.sweep.dir={out}"]
+        subprocess.run([sys.executable, "-m", "benchmarks.multirun", *words], cwd=ROOT, check=True, capture_output=True)
+        seconds = time.perf_counter() - started
+        theirs = len(list(Path(out).glob("*/paid.json"))) / seconds
+    rows = [["Hydra `--multirun`", 200, f"{theirs:.1f}", 1]]
+    for count, cells in ((1, 10_000), (2, 20_000)):
+        ours = cells / _timed(*_prices(cells), f"cluster.workers={count}")[1]
+        rows.append(
+            [f"greentpp, {count} worker{'s' * (count - 1)}", f"{cells:,}", f"{ours:.0f}", f"{ours / theirs:.0f}"]
+        )
+    return table(["Launcher", "Cells", "Cells a second", "Ratio"], rows)
+
+
+def million() -> str:
+    """1,000 caps, which are equivalent, by 100 or 1,000 carbon prices."""
+    rows = []
+    for prices in (100, 1000):
+        with tempfile.TemporaryDirectory() as out:
+            words = [f"policy.penalty=range(0,5,{5 / prices})", "policy.cap=range(1000,2000)", "report=false"]
+            started = time.time()
+            sweep = measure("sweep", *words, "--out", out)
+            first = (
+                open_run(out)
+                .execute("SELECT min(finished_at) FROM read_parquet(?)", [f"{out}/searches/*"])
+                .fetchone()[0]
+            )
+            files = sum(path.is_file() for path in Path(out).rglob("*"))
+            query = measure("sql", out, "SELECT penalty, avg(paid_cost), min(emission) FROM results GROUP BY 1")
+            report = measure("report", out)
+            size = Path(out, "report.html").stat().st_size / 2**20
+        times = [f"{first / 1e6 - started:.1f} s", f"{sweep.seconds:.0f} s", f"{sweep.megabytes:.0f} MB", files]
+        rows.append([f"{1000 * prices:,}", *times, f"{query.seconds:.2f} s", f"{report.seconds:.0f} s, {size:.1f} MB"])
+    header = ["Cells", "First solve after", "Whole sweep", "Driver's peak memory", "Files"]
+    return table([*header, "`greentpp sql` with a GROUP BY", "Report"], rows)
