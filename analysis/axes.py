@@ -2,12 +2,13 @@
 
 import itertools
 import json
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from analysis.database import identifier, literal
+from analysis.database import expression, identifier, literal
 from analysis.run import Run
 from conf import InputError
 from conf.errors import suggestion
@@ -31,7 +32,6 @@ COLUMN_OF = {
 }
 POLICY = ("penalty", "cap", "credit_given", "max_emission")
 RISK = ("measure", "alpha")
-_EXPRESSIONS = {"availability": "(availability_low || '-' || availability_high)"}
 _ORDERS = {"availability": "(availability_low + availability_high, availability_low)"}
 _FAVOURED = {
     "max_emission": "max_emission DESC NULLS FIRST",
@@ -44,10 +44,6 @@ _FAVOURED = {
     "instance": "instance",
 }
 """Where an axis is held by default, if not at its middle value."""
-
-
-def expression(column: str) -> str:
-    return _EXPRESSIONS.get(column) or identifier(column)
 
 
 def ordering(column: str) -> str:
@@ -107,21 +103,40 @@ class Axes:
             for key, axis in study["axes"].items()
             if isinstance(axis, dict) and "sampled" in axis
         }
-        pairs = [pair for pair in itertools.combinations(levels, 2) if levels[pair[0]] == levels[pair[1]]]
-        zipped: list[set[Any]] = [
-            set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n == levels[pair[0]]
-        ]
-        zipped += [{"instance", *makers}] * ("instance" in levels and self._all_generated)
+        pairs = list(itertools.combinations(levels, 2))
+        links = [set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n in map(levels.get, pair)]
+        links = [link for link in links if not link & sampled] + [sampled]  # One of each pair fixes the other.
+        zips = (keys for study in self.run.studies for keys in study["config"]["design.zip"])
+        links += [{self.column_of[key] for key in keys} for keys in zips]
 
         def partners(column: str) -> tuple[str, ...]:
-            linked = {other for group in (*zipped, sampled) if column in group for other in group}
-            return tuple(other for other in levels if other in linked and other != column)
+            linked = {column}
+            for _ in links:
+                linked = linked.union(*(link for link in links if link & linked))
+            return tuple(other for other in levels if other in linked - {column})
 
         return {c: Axis(c, n, self._types[c] != "VARCHAR", c in sampled, partners(c)) for c, n in levels.items()}
 
     @property
-    def _all_generated(self) -> bool:
-        return all("file" not in study["axes"] and "file" not in study["config"] for study in self.run.studies)
+    def independent(self) -> list[Axis]:
+        """The axes, with one standing for each group that is zipped."""
+        kept: list[Axis] = []
+        for axis in sorted(self.swept.values(), key=lambda axis: -axis.levels * bool(axis.partners)):
+            if axis.sampled or not any(axis.column in other.partners for other in kept):
+                kept.append(axis)
+        return kept
+
+    @property
+    def is_complete_grid(self) -> bool:
+        """Whether every combination of the independent axes is there once, with a plan."""
+        size = math.prod(axis.levels for axis in self.independent)
+        counts = self._one(f"SELECT count(*), count(paid_cost) FROM results WHERE {self.pinned}")
+        return counts == (size, size) and self._distinct([[axis.column for axis in self.independent]]) == (size,)
+
+    @property
+    def problem_columns(self) -> list[str]:
+        """The settings that pose a problem, as opposed to those that say how to search."""
+        return [column for column in self.columns if column != "seed" and not column.startswith("solver")]
 
     @cached_property
     def _usual(self) -> dict[str, Any]:

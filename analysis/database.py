@@ -21,6 +21,11 @@ def identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def expression(column: str) -> str:
+    """A setting of `results` as SQL. Availability is two columns there, and one axis."""
+    return "(availability_low || '-' || availability_high)" if column == "availability" else identifier(column)
+
+
 def literal(value: Any) -> str:
     """A value as SQL text. Floats come back to the last bit."""
     if value is None:
@@ -40,7 +45,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"name": identifier, "value": literal}
+    templates.filters |= {"name": identifier, "value": literal, "column": expression}
     return templates
 
 

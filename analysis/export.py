@@ -28,7 +28,7 @@ def _table(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
         return "NULL" if value is None else printable(str(value))
 
     body = list(rows)
-    numeric = [all(isinstance(row[at], int | float | Decimal | None) for row in body) for at in range(len(columns))]
+    numeric = [all(isinstance(row[at] or 0, int | float | Decimal) for row in body) for at in range(len(columns))]
     lines = [[text(value) for value in row] for row in (columns, *body)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NoReturn
 
-from analysis.axes import POLICY, RISK, Axes, conditions, expression, ordering
-from analysis.database import SQL, sql_text
+from analysis.axes import POLICY, RISK, Axes, conditions, ordering
+from analysis.database import SQL, expression, sql_text
 from conf import InputError
 
 Row = dict[str, Any]
@@ -44,7 +44,7 @@ class Question:
         self.axes, self.name, self.parameters = axes, name, {k: str(v) for k, v in (parameters or {}).items()}
         self.held: dict[str, Any] = {}
         helpers = {"held": self._hold, "column": self._column, "number": _number, "refuse": self._refuse}
-        helpers |= {"expression": expression, "ordering": ordering}
+        helpers |= {"expression": expression, "ordering": ordering, "infinity": math.inf}
         given = catalogue()[name].parameters | self.parameters
         self.sql = sql_text(f"queries/{name}.sql", axes=axes, POLICY=POLICY, RISK=RISK, **helpers, **given)
 

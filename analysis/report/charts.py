@@ -90,8 +90,9 @@ def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", 
     }
     if len({point.y for point in points if point.y is not None}) == 1:
         encoding["y"]["scale"] = {"zero": True}
-    if all(isinstance(point.y, int | None) for point in points):
-        encoding["y"]["axis"]["tickMinStep"] = 1
+    counts = [point.y for point in points if point.y is not None]
+    if counts and all(isinstance(count, int) for count in counts) and 0 < max(counts) - min(counts) < 6:
+        encoding["y"]["axis"]["values"] = list(range(min(counts), max(counts) + 1))
     layers: list[Spec] = []
     if any(point.low is not None for point in points):
         band = {"x": across, "y": amount("low", y), "y2": {"field": "high"}, "color": encoding["color"]}
@@ -110,13 +111,13 @@ def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", 
     return chart([point._asdict() for point in points], layers)
 
 
-def bars(points: Sequence[Point], x: str | None, y: str | None, stacked: bool, legend: str | None = None) -> Spec:
+def bars(points: Sequence[Point], x: str | None, y: str | None, stacked: bool, order: Sequence[str] = ()) -> Spec:
     """Bars that lie on their side: `x` names them, so that long names can be read."""
-    names, series = [point.x for point in points], list(dict.fromkeys(point.series for point in points))
+    names, series = [point.x for point in points], list(dict.fromkeys([*order, *(p.series for p in points)]))
     encoding = {
         "y": category("x", x, names, 0),
         "x": amount("y", y, zero=True),
-        "color": colours(series, legend),
+        "color": colours(series),
     }
     encoding["y"]["axis"]["labelOverlap"] = len(set(names)) > 40
     if not stacked and len(series) > 1:

@@ -19,10 +19,13 @@ from analysis.report.sections import SECTIONS
 from analysis.run import Run
 
 
-def write_report(run: Run, pins: Mapping[str, str] | None = None) -> str:
+def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: float | None = None) -> str:
     """Returns where the report is."""
-    context = Context(Axes(run, pins))
+    context = Context(Axes(run, pins), total_cap)
     sections = [found for section in SECTIONS if (found := section(context))]
+    if any(section.name == "market" for section in sections):  # One firm's findings are no headlines then.
+        for finding in (f for section in sections if section.name != "market" for f in section.findings):
+            finding.headline &= finding.question is None
     files: dict[str, str] = {}
     for figure in (figure for section in sections for figure in section.figures):
         figure.name = re.sub(r"[^A-Za-z0-9_-]", "_", figure.name)[:100]

@@ -47,7 +47,8 @@ class Section:
 class Context:
     """A run's axes, the words for its numbers, and its answers to named queries."""
 
-    def __init__(self, axes: Axes) -> None:
+    def __init__(self, axes: Axes, total_cap: float | None = None) -> None:
+        self.total_cap = total_cap
         self.axes, self.swept, self.run = axes, axes.swept, axes.run
         self._asked: dict[str, Question] = {}
 
@@ -75,11 +76,21 @@ class Context:
         flat = f"SELECT bool_and(credit = penalty) FROM results WHERE {self.axes.pinned}"
         return Words(units[0][0] if len(units) == 1 else {}, bool(self.run.database.sql(flat).fetchall()[0][0]))
 
+    def stands_alone(self, column: str) -> bool:
+        """Whether a column is swept, and is not shown already through an axis that it is zipped with."""
+        return any(axis.column == column for axis in self.axes.independent)
+
+    def _case(self, plan: Row) -> tuple[Any, ...]:
+        facts = "SELECT geographic, drawn, vehicles FROM stored_cases WHERE hex_id(case_id) = ?"
+        return self.run.database.execute(facts, [plan["case_id"]]).fetchall()[0]
+
+    def vehicles(self, plan: Row, kind: str) -> list[str]:
+        """The names of a plan's `travel` or `goods` fleet, in the order that gives each its colour."""
+        return [vehicle["name"] for vehicle in json.loads(self._case(plan)[2])[f"{kind}_vehicles"]]
+
     def route(self, name: str, title: str, plan: Row, note: str = "") -> Figure:
         """The map of the plan with this `plan_id` and `case_id`."""
         question = self.ask("route", plan=plan["plan_id"], case=plan["case_id"])
-        facts = "SELECT geographic, drawn, vehicles FROM stored_cases WHERE hex_id(case_id) = ?"
-        geographic, drawn, fleet = self.run.database.execute(facts, [plan["case_id"]]).fetchall()[0]
-        vehicles = [vehicle["name"] for vehicle in json.loads(fleet)["travel_vehicles"]]
+        geographic, drawn, _ = self._case(plan)
         note += " The case has no coordinates, so places are laid out to match their distances." * drawn
-        return Figure(name, title, question, route_map(question.rows, geographic, vehicles), note.strip())
+        return Figure(name, title, question, route_map(question.rows, geographic, self.vehicles(plan, "travel")), note)

@@ -10,13 +10,15 @@ LABELLED = 25
 """Stops are named on the map if there are at most this many."""
 
 
-def route_map(places: Sequence[Mapping[str, Any]], geographic: bool, vehicles: Sequence[str]) -> Spec:
+def route_map(
+    places: Sequence[Mapping[str, Any]], geographic: bool, vehicles: Sequence[str], width: int = WIDTH
+) -> Spec:
     """`places` are rows of the `route` query. Legs are coloured by travel vehicle, in the order of `vehicles`."""
     squeeze = math.cos(math.radians(sum(place["y"] for place in places) / len(places))) if geographic else 1.0
     xs, ys = [place["x"] * squeeze for place in places], [place["y"] for place in places]
     span = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
     wide, tall = (max(max(values) - min(values), 0.3 * span) + 0.16 * span for values in (xs, ys))
-    scale = min(WIDTH / wide, 300 / tall)
+    scale = min(width / wide, 0.9 * width / tall)
 
     def axis(field: str, values: list[float], extent: float) -> Spec:
         middle = (max(values) + min(values)) / 2
@@ -35,6 +37,7 @@ def route_map(places: Sequence[Mapping[str, Any]], geographic: bool, vehicles: S
     for before, row in zip(stops[-1:] + stops[:-1], stops, strict=True):
         row |= {"x2": before["x"], "y2": before["y"]}
         row["name"] = row["name"] if row["kind"] == "depot" else f"{row['position']}. {row['name']}"
+    _place_labels(stops if len(stops) <= LABELLED else stops[-1:], scale)
     at = {"x": axis("x", xs, wide), "y": axis("y", ys, tall)}
 
     def layer(test: str, mark: Spec, **encoding: Spec) -> Spec:
@@ -42,7 +45,6 @@ def route_map(places: Sequence[Mapping[str, Any]], geographic: bool, vehicles: S
 
     leg = {"x2": {"field": "x2"}, "y2": {"field": "y2"}, "color": colours(vehicles, "Travel vehicle")}
     dot = 60 if len(places) < 60 else 22 if len(places) < 400 else 8
-    named = "datum.kind != 'other'" if len(stops) <= LABELLED else "datum.kind == 'depot'"
     layers = [
         layer("datum.position != null", {"type": "rule", "strokeWidth": 2, "aria": False}, **leg),
         layer(
@@ -60,9 +62,25 @@ def route_map(places: Sequence[Mapping[str, Any]], geographic: bool, vehicles: S
             {"type": "square", "size": 130, "color": "#b3261e", "opacity": 1},
             **TIPPED,
         ),
-        layer(named, {"type": "text", "dy": -11, "fontSize": 11, "aria": False}, text={"field": "name"}),
+        layer(
+            "datum.dy != null",
+            {"type": "text", "dy": {"expr": "datum.dy"}, "fontSize": 11, "aria": False},
+            text={"field": "name"},
+        ),
     ]
     return chart(rows, layers, round(wide * scale), round(tall * scale))
+
+
+def _place_labels(stops: list[dict[str, Any]], scale: float) -> None:
+    """Put each name above its stop or else below, where it covers no other name or stop. The depot goes first."""
+    taken = [(stop["x"] * scale, stop["y"] * scale, 3.0) for stop in stops]
+    for stop in stops[::-1]:
+        for dy in (-12, 13):
+            x, y, half = stop["x"] * scale, stop["y"] * scale - dy, 3.0 * len(stop["name"])
+            if stop["kind"] == "depot" or all(abs(x - a) > half + room or abs(y - b) > 10 for a, b, room in taken):
+                stop["dy"] = dy
+                taken.append((x, y, half))
+                break
 
 
 def _tip(place: Mapping[str, Any]) -> str:

@@ -1,5 +1,35 @@
-"""The report's sections, in order. Each takes the `Context`, and gives None if the run's axes do not support it."""
+"""The report's sections, in order. Each takes the `Context`, and gives None if the run does not support it."""
 
-from analysis.report.sections import other_axes, plan
+from analysis.report.sections import (
+    abatement,
+    changes,
+    market,
+    other_axes,
+    plan,
+    policy,
+    regret,
+    risk,
+    sensitivity,
+    solvers,
+    supply,
+    trust,
+    vehicles,
+)
 
-SECTIONS = (other_axes.section, plan.section)
+SECTIONS = (
+    trust.without_plans,
+    market.section,
+    solvers.section,
+    policy.section,
+    abatement.section,
+    changes.section,
+    regret.section,
+    supply.availability,
+    supply.substitutes,
+    risk.section,
+    other_axes.section,
+    sensitivity.section,
+    plan.section,
+    vehicles.section,
+    trust.section,
+)

@@ -1,15 +1,17 @@
 """Cost and emission along every axis that has no section of its own."""
 
+from analysis.axes import POLICY, RISK
 from analysis.report.curves import cost_and_emission, curve_finding
 from analysis.report.parts import Context, Section
+from analysis.report.sections.supply import ELASTICITIES, STOCK
 
-ELSEWHERE: tuple[str, ...] = ()
+ELSEWHERE = (*POLICY, *RISK, *STOCK, *ELASTICITIES, "seed")
 
 
 def section(context: Context) -> Section | None:
     found = Section("axes", "Other axes")
-    for column in context.swept:
-        if column not in ELSEWHERE:
+    for column in filter(context.stands_alone, context.swept):
+        if column not in ELSEWHERE and not column.startswith("solver"):
             found.findings += curve_finding(context, column)
             found.figures += cost_and_emission(context, column)
     return found if found.figures else None

@@ -10,8 +10,9 @@ def section(context: Context) -> Section | None:
     words, cell, question = context.words, context.reference, context.ask("reference")
     bill = cell["carbon_cost"]
     carbon = f", {'with a carbon bill' if bill > 0 else 'after a credit'} of {number(abs(bill))}" if bill else ""
+    title = "The reference plan" if context.swept else "The plan"
     text = (
-        f"The {'reference ' * bool(context.swept)}plan visits {counted(cell['markets_visited'], 'market')}, ships "
+        f"{title} visits {counted(cell['markets_visited'], 'market')}, ships "
         f"{cell['shipped']}, emits {words.emission(cell['emission'])} and pays {words.money(cell['paid_cost'])}{carbon}."
     )
     lines = {
@@ -26,5 +27,4 @@ def section(context: Context) -> Section | None:
     costs = Figure("costs", "What it costs", question, header=["", words.title("cost")], body=body)
     route = context.route("route", "Its route", cell, "The square is the depot; grey markets are not visited.")
     introduction = "Direct: each purchase goes straight to the depot. Along: a goods vehicle follows the purchaser."
-    title = "The reference plan" if context.swept else "The plan"
     return Section("plan", title, introduction, [Finding(text, question, not context.swept)], [route, costs])

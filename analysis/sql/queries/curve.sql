@@ -1,5 +1,5 @@
 -- Costs, emission and markets visited along one axis, with the others held. `by` frees a second axis,
--- which gives one series for each of up to 6 of its values. Long axes are thinned to about 300 values.
+-- which gives one series for each of up to 7 of its values. Long axes are thinned to about 300 values.
 -- Parameters: axis= by=
 {% from "parts/thinning.sql" import spaced %}
 {% set x = column(axis) %}
@@ -11,7 +11,7 @@ SELECT {{ expression(x) }} AS value, {{ expression(second) if second else "NULL"
 FROM slice
 SEMI JOIN ({{ spaced(expression(x), ordering(x), "slice", 300) }}) AS xs ON xs.kept IS NOT DISTINCT FROM {{ expression(x) }}
 {% if second %}
-SEMI JOIN ({{ spaced(expression(second), ordering(second), "slice", 5) }}) AS ys
+SEMI JOIN ({{ spaced(expression(second), ordering(second), "slice", 6) }}) AS ys
     ON ys.kept IS NOT DISTINCT FROM {{ expression(second) }}
 {% endif %}
 ORDER BY {{ ordering(second) ~ "," if second }} {{ ordering(x) }}, cell_id

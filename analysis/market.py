@@ -1,0 +1,75 @@
+"""The permit market: what a run must have for one, and the questions that clear it."""
+
+from typing import Any, NamedTuple
+
+from analysis.axes import Axes
+from analysis.database import expression
+from analysis.queries import Question
+from conf import InputError
+
+FIRM = ("instance", "instance_seed")
+_FLAT = "(credit = penalty OR cap = 0) AND status <> 'error'"
+
+
+class Market(NamedTuple):
+    summary: Question
+    firms: Question
+
+
+def price_range(axes: Axes) -> tuple[float, float]:
+    """The flat prices that were swept for every firm. Refuses a run whose firms are not clear."""
+    database, cells = axes.run.database, f"FROM results WHERE {axes.pinned}"
+    others = [column for column in axes.swept if column not in (*FIRM, "penalty", "cap", "credit_given")]
+    counts = "".join(f", count(DISTINCT hash({expression(column)})) FILTER ({_FLAT})" for column in others)
+    firms = database.sql(
+        f"SELECT instance, min(penalty) FILTER ({_FLAT}), max(penalty) FILTER ({_FLAT}), count(paid_cost) FILTER ({_FLAT}), "
+        f"count(DISTINCT (pool_id, stance(measure, alpha), max_emission)) FILTER ({_FLAT}), min(reason) {counts} "
+        f"{cells} GROUP BY instance, instance_seed ORDER BY ALL"
+    ).fetchall()
+    serving = "A sweep of several cases with policy.penalty='range(0,3,0.1)' and policy.credit=null would serve."
+    if not firms:
+        raise InputError(f"No cell is solved yet. {serving}")
+    for name, lowest, _, plans, versions, reason, *levels in firms:
+        if lowest is None:
+            raise InputError(
+                f"{name} has no cell with a flat carbon price, where the credit equals the penalty. {serving}"
+            )
+        if versions > 1:
+            loose = [column for column, count in zip(others, levels, strict=True) if count > 1]
+            held = axes.held(column for column in axes.swept if column not in loose)
+            pins = " ".join(f"{column}={'null' if held.get(column) is None else held[column]}" for column in loose)
+            raise InputError(
+                f"The firm {name} is ambiguous: it was swept over {', '.join(loose)} too. "
+                f"Pin one value by adding, say, {pins} to the command; or sweep the price alone."
+            )
+        if not plans:
+            raise InputError(f"The firm {name} has no plan: {reason}. Sweep without it, or mend its case.")
+    return max(firm[1] for firm in firms), min(firm[2] for firm in firms)
+
+
+def clear_market(
+    axes: Axes, total_cap: float, floor: float = 0.0, ceiling: float | None = None, allocation: str = "grandfathered"
+) -> Market:
+    if ceiling is not None and floor > ceiling:
+        raise InputError(f"--floor {floor:g} is above --ceiling {ceiling:g}.")
+    lowest, highest = price_range(axes)
+    terms: dict[str, Any] = {"total_cap": total_cap} | ({"floor": floor} if floor else {})
+    terms |= {"ceiling": ceiling} if ceiling is not None else {}
+    terms |= {"allocation": allocation} if allocation != "grandfathered" else {}
+    market = Market(Question(axes, "market", terms), Question(axes, "market_firms", terms))
+    price = market.summary.rows[0]["price"]
+    if price > highest * (1 + 1e-9):
+        reached = [row for row in Question(axes, "market_demand").rows if row["price"] <= highest][-1]["emission"]
+        cause = f"--floor {floor:g} is above them" if floor > highest else f"there the firms still emit {reached:,.6g}"
+        top = float(f"{max(4 * highest, 2 * floor) or 3:.2g}")
+        raise InputError(
+            f"The prices swept end at {highest:g} and do not reach a total cap of {total_cap:,.10g}: {cause}. "
+            f"Extend the sweep, in the same folder, with policy.penalty='range(0,{top:g},{top / 40:g})'; "
+            f"or set --ceiling {highest:g}."
+        )
+    if price < lowest * (1 - 1e-9):
+        raise InputError(
+            f"The prices swept start at {lowest:g}, and this market's price lies below that. "
+            f"Extend the sweep, in the same folder, with policy.penalty='range(0,{lowest:g},{lowest / 10:g})'."
+        )
+    return market

@@ -1,0 +1,68 @@
+"""What the firm does differently as the carbon price rises."""
+
+from analysis.queries import Row
+from analysis.report import charts
+from analysis.report.charts import Point
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.sections.abatement import searched_steps, some
+from analysis.report.words import counted, listed, number, percent
+
+KINDS = {"travel": "Travel legs", "goods": "Goods trips"}
+
+
+def section(context: Context) -> Section | None:
+    steps = searched_steps(context)
+    if len(steps) < 2:
+        return None
+    words, mix, before, after = context.words, context.ask("vehicle_mix"), steps[0], steps[-1]
+
+    def fleet(step: Row, kind: str) -> str:
+        used = [row for row in mix.rows if (row["step"], row["kind"]) == (step["step"], kind)]
+        return listed([f"{row['trips']} by {row['vehicle']}" for row in used])
+
+    changes = [
+        f"{label.lower()} go from {fleet(before, kind)} to {fleet(after, kind)}"
+        for kind, label in KINDS.items()
+        if fleet(before, kind) != fleet(after, kind)
+    ]
+    if before["markets_visited"] != after["markets_visited"]:
+        changes.append(f"it visits {counted(after['markets_visited'], 'market')}, not {before['markets_visited']}")
+    if before["shipped"] != after["shipped"]:
+        changes.append(f"it ships {after['shipped']}, not {before['shipped']}")
+    how = "; ".join(changes) or "the firm keeps its vehicles, and changes where it buys and in what order"
+    found = Section(
+        "changes", "What changes", findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix)]
+    )
+    for name, title, step in (
+        ("before", "Before: no carbon price", before),
+        ("after", f"After: {words.rate(after['price'])}", after),
+    ):
+        note = f"Emits {words.emission(step['emission'])}, shipping {step['shipped']}."
+        found.figures.append(context.route(f"route-{name}", title, step, note))
+    shown = {step["step"]: number(words.scaled("penalty", step["price"]), 4) for step in some(steps, 10)}
+    for kind, label in KINDS.items():
+        points = [
+            Point(
+                shown[r["step"]],
+                r["trips"],
+                f"From {words.rate(r['price'])}: {r['trips']} by {r['vehicle']}",
+                r["vehicle"],
+            )
+            for r in mix.rows
+            if r["kind"] == kind and r["step"] in shown
+        ]
+        if points:
+            spec = charts.bars(points, f"From price ({words.rate_unit})", label, True, context.vehicles(before, kind))
+            found.figures.append(Figure(f"mix-{kind}", f"{label} by vehicle", mix, spec))
+    points = [
+        Point(
+            words.scaled("penalty", row["price"]),
+            row["markets_visited"],
+            f"From {words.rate(row['price'])}: {counted(row['markets_visited'], 'market')}, {row['shipped']}",
+            f"Ships {row['shipped']}",
+        )
+        for row in some(steps, 300)
+    ]
+    spec = charts.lines(points, f"Carbon price ({words.rate_unit})", "Markets visited", None)
+    found.figures.append(Figure("markets-price", "Markets visited, direct or along", context.ask("abatement"), spec))
+    return found

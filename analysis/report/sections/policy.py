@@ -1,0 +1,134 @@
+"""Cost and emission against cap and penalty."""
+
+from collections import Counter
+
+from analysis.axes import POLICY
+from analysis.queries import Question, Row
+from analysis.report import charts
+from analysis.report.charts import Point
+from analysis.report.curves import cost_and_emission, curve_figure, curve_finding
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.words import capital, listed, number
+
+STATES = {
+    "over the cap": "#e8a06c",
+    "cap binds": "#0b6e6e",
+    "under the cap": "#b5dcd6",
+    "no plan": "#999",
+    "failed": "#b3261e",
+}
+
+
+def section(context: Context) -> Section | None:
+    columns = [column for column in POLICY if column in context.swept]
+    if not columns or not context.has_plans:
+        return None
+    found = Section("policy", "Carbon price" if columns == ["penalty"] and context.words.flat else "Cap and penalty")
+    found.introduction = (
+        "The carbon bill is the penalty on emission above the cap, less the credit for emission below it."
+    )
+    if context.words.flat and "cap" in columns:
+        found.introduction += " Here the credit equals the penalty, so the cap moves the bill but never the plan."
+    for column in columns:
+        found.findings += curve_finding(context, column)
+        found.figures += cost_and_emission(context, column)
+    if "max_emission" in columns:
+        found.findings += _tightest_limit(context)
+    pair = [context.swept[column] for column in ("cap", "penalty") if column in columns]
+    if pair and not any(axis.partners for axis in pair):
+        grid = context.ask("policy_grid")
+        if any(row["cap"] for row in grid.rows):
+            found.findings += _states(context, grid)
+            found.figures += [_state_map(context, grid), _bills(context, grid)]
+        if len(pair) == 2:
+            for outcome, title in (
+                ("paid_cost", "Cost with the carbon bill"),
+                ("cost", "Cost without the carbon bill"),
+            ):
+                found.figures += filter(None, [curve_figure(context, "cap", {outcome: ""}, title, by="penalty")])
+            found.figures += [_heat_map(context, grid, outcome) for outcome in ("paid_cost", "emission")]
+    return found
+
+
+def _where(context: Context, row: Row) -> str:
+    return context.words.settings({"cap": row["cap"], "penalty": row["penalty"]})
+
+
+def _tiles(context: Context, grid: Question, outcome: str) -> list[Point]:
+    words = context.words
+
+    def tip(row: Row) -> str:
+        return f"{capital(_where(context, row))}: {row['state']}" + (
+            f", emission {number(row['emission'], 5)}, paid cost {number(row['paid_cost'], 5)}"
+            * (row["cost"] is not None)
+        )
+
+    return [
+        Point(words.bare("cap", r["cap"]), r[outcome], tip(r), words.bare("penalty", r["penalty"])) for r in grid.rows
+    ]
+
+
+def _heat_map(context: Context, grid: Question, outcome: str) -> Figure:
+    words = context.words
+    spec = charts.heat_map(
+        _tiles(context, grid, outcome), words.title("cap"), words.title("penalty"), words.title(outcome)
+    )
+    note = "Grey cells have no plan." * any(row[outcome] is None for row in grid.rows)
+    return Figure(f"map-{outcome}", f"{capital(words.name(outcome))} under each policy", grid, spec, note)
+
+
+def _state_map(context: Context, grid: Question) -> Figure:
+    words = context.words
+    spec = charts.heat_map(_tiles(context, grid, "state"), words.title("cap"), words.title("penalty"), "", STATES)
+    note = "The cap binds where the firm cuts its emission to the cap, or as near as its plans allow."
+    return Figure("map-state", "Where the cap binds", grid, spec, note)
+
+
+def _bills(context: Context, grid: Question) -> Figure:
+    words, along = context.words, "cap" if "cap" in context.swept else "penalty"
+    other = "penalty" if along == "cap" else "cap"
+    level = min({row[other] for row in grid.rows}, key=lambda value: (abs(value - context.reference[other]), value))
+    points = [
+        Point(
+            words.scaled(along, row[along]),
+            row[key],
+            f"{capital(_where(context, row))}: {key} {number(row[key])}",
+            label,
+        )
+        for key, label in (("penalties", "Penalties collected"), ("credits", "Credits paid"))
+        for row in grid.rows
+        if row[other] == level
+    ]
+    spec = charts.lines(points, words.title(along), capital(words.money_unit))
+    return Figure("bills", "Penalties collected and credits paid", grid, spec, f"At {words.settings({other: level})}.")
+
+
+def _states(context: Context, grid: Question) -> list[Finding]:
+    words, counts = context.words, Counter(row["state"] for row in grid.rows)
+    phrases = {
+        "cap binds": "the cap binds in {}",
+        "over the cap": "the firm emits more than the cap in {}",
+        "under the cap": "it is under the cap anyway in {}",
+        "no plan": "no plan is known in {}",
+    }
+    parts = [phrase.format(counts[state]) for state, phrase in phrases.items() if counts[state]]
+    text = f"Of {len(grid.rows)} policies, {listed(parts)}."
+    if binding := [row for row in grid.rows if row["state"] == "cap binds"]:
+        text += f" The tightest cap that binds is at {_where(context, binding[0])}."
+    findings, planned = [Finding(text, grid)], [row for row in grid.rows if row["cost"] is not None]
+    for key, label in (("penalties", "Penalties collected"), ("credits", "Credits paid")):
+        top = max(planned, key=lambda row: row[key], default=None)  # noqa: B023
+        if top and top[key]:
+            findings.append(
+                Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid, False)
+            )
+    return findings
+
+
+def _tightest_limit(context: Context) -> list[Finding]:
+    question = context.ask("curve", axis="max_emission")
+    failed = [row for row in question.rows if row["status"] in ("infeasible", "not_found") and row["value"] is not None]
+    if not failed or context.swept["max_emission"].partners:
+        return []
+    proof = "No plan exists" if failed[-1]["status"] == "infeasible" else "The search found no plan"
+    return [Finding(f"{proof} under an emission limit of {context.words.emission(failed[-1]['value'])}.", question)]

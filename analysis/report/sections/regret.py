@@ -1,0 +1,37 @@
+"""The plan to fix before the policy is known."""
+
+from analysis.report import charts
+from analysis.report.charts import Point
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.sections.abatement import has_pool, some
+from analysis.report.words import counted, number
+
+
+def section(context: Context) -> Section | None:
+    if not has_pool(context) or len(context.ask("frontier").rows) < 2:
+        return None
+    words, question = context.words, context.ask("regret")
+    best, cheapest = question.rows[0], min(question.rows, key=lambda row: row["cost"])
+    text = (
+        f"If the plan must be fixed before the policy is known, the safest emits {words.emission(best['emission'])} and "
+        f"visits {counted(best['markets_visited'], 'market')}. Under none of the {best['policies']:,} swept policies "
+        f"does it pay more than {words.money(best['worst_regret'])} above the best plan for that policy"
+    )
+    text += "." if cheapest is best else f"; the cheapest plan risks {words.money(cheapest['worst_regret'])}."
+    points = [
+        Point(
+            row["emission"],
+            row["worst_regret"],
+            f"Emits {number(row['emission'], 5)}; worst regret {number(row['worst_regret'])}, at "
+            + words.settings({"cap": row["at_cap"], "penalty": row["at_penalty"]}),
+            "Least regret" if row is best else "Other frontier plans",
+        )
+        for row in some(question.rows, 600)[::-1]
+    ]
+    spec = charts.lines(points, words.title("emission"), f"Worst regret ({words.money_unit})", None)
+    note = "Regret is what a plan pays above the best known plan for a policy. Plans that break a swept limit are left out."
+    figures = [Figure("regret", "Worst-case regret of each plan", question, spec, note)]
+    figures.append(
+        context.route("route-regret", "The plan with the least regret", best, f"It ships {best['shipped']}.")
+    )
+    return Section("regret", "A plan for any policy", findings=[Finding(text, question)], figures=figures)

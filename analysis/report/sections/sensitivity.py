@@ -1,0 +1,51 @@
+"""Which axes matter."""
+
+from analysis.report import charts
+from analysis.report.charts import Point
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.words import listed, percent
+
+EXACT = (
+    "These are exact shares of the variance over the whole grid (Sobol indices). The first-order share is an axis's "
+    "effect alone; the total adds its interactions with the others."
+)
+ESTIMATED = (
+    "The cells with a plan do not form a complete grid, so these are correlation ratios, corrected for bias: the "
+    "share of the variance among those {:,} cells that knowing one axis explains. They leave out interactions, and "
+    "axes that vary together share their effects."
+)
+
+
+def section(context: Context) -> Section | None:
+    if len(context.axes.independent) < 2 or not context.has_plans:
+        return None
+    words, question = context.words, context.ask("sensitivity")
+    exact = question.rows[0]["method"] == "sobol"
+    introduction = (
+        EXACT if exact else ESTIMATED.format(question.rows[0]["cells"])
+    ) + " A wider range makes an axis matter more."
+    found, leaders = Section("sensitivity", "Which axes matter", introduction), []
+
+    def name(column: str) -> str:
+        axis = context.swept[column]
+        return words.name(column) + " (paired)" * bool(axis.partners and not axis.sampled)
+
+    for outcome in ("emission", "paid_cost"):
+        rows = [row for row in question.rows if row["outcome"] == outcome and row["first_order"] is not None]
+        if rows:
+            share = percent(rows[0]["first_order"])
+            leaders.append(f"{words.name(outcome)} moves most with {name(rows[0]['axis'])} ({share} of its variance)")
+            points = [
+                Point(
+                    name(row["axis"]),
+                    100 * row[key],
+                    f"{name(row['axis'])}, {label.lower()}: {percent(row[key])}",
+                    label,
+                )
+                for row in rows
+                for key, label in (("first_order", "First order"), ("total", "Total"))[: 1 + exact]
+            ]
+            spec = charts.bars(points, None, "Share of the variance (%)", False)
+            found.figures.append(Figure(f"shares-{outcome}", f"What moves {words.name(outcome)}", question, spec))
+    found.findings.append(Finding(f"Over the ranges swept, {listed(leaders)}."))
+    return found if leaders else None

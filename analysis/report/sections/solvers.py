@@ -1,0 +1,96 @@
+"""A comparison of solvers."""
+
+from analysis.report import charts
+from analysis.report.charts import Point
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.words import counted, number, percent
+from analysis.significance import f_test, signed_rank_test
+
+TABLE_ROWS = 48
+
+
+def _p(value: float | None) -> str:
+    return "n/a" if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def section(context: Context) -> Section | None:
+    if not any(column.startswith("solver") for column in context.swept):
+        return None
+    summary = context.ask("solver_summary")
+    if len(summary.rows) < 2:
+        return None
+    best, second = summary.rows[:2]
+    found = Section("solvers", "Solvers compared")
+    found.introduction = (
+        "Each solver's own searches, before pooling. A run wins if no other solver pays less on the same problem with "
+        "the same seed, so ties count for all. Gaps are to the best run of any solver, as a share of travel and transport cost."
+    )
+    text = (
+        f"Over {counted(best['problems'], 'problem')}, {best['solver']} wins {best['wins']:,} of {best['runs']:,} runs with a "
+        f"mean gap of {percent(best['mean_gap'])}; next is {second['solver']}, with {second['wins']:,} and {percent(second['mean_gap'])}."
+    )
+    found.findings.append(Finding(text))
+    rows = [row for row in summary.rows if row["mean_gap"] is not None]
+    points = [Point(r["solver"], 100 * r["mean_gap"], f"{r['solver']}: {percent(r['mean_gap'])}") for r in rows]
+    found.figures.append(Figure("solver-gaps", "Mean gap", summary, charts.bars(points, None, "Mean gap (%)", False)))
+    body = [
+        [
+            r["solver"],
+            f"{r['wins']:,}",
+            f"{r['missed']:,}",
+            percent(r["mean_gap"]),
+            percent(r["worst_gap"]),
+            number(r["mean_seconds"]),
+        ]
+        for r in summary.rows
+    ]
+    header = ["Solver", "Wins", "No plan", "Mean gap", "Worst gap", "Seconds"]
+    found.figures.append(Figure("solver-summary", "All runs", summary, header=header, body=body))
+    _add_tests(context, found)
+    runs = context.ask("solver_runs")
+    if best["problems"] * len(summary.rows) <= 20 * TABLE_ROWS:
+        body = [
+            [
+                r["problem"],
+                r["solver"],
+                f"{r['wins']} of {r['runs']}",
+                *(number(r[key], 5) for key in ("best", "mean", "worst")),
+            ]
+            for r in runs.rows[:TABLE_ROWS]
+        ]
+        note = f"The first {TABLE_ROWS} rows; the CSV has all." * (len(runs.rows) > TABLE_ROWS)
+        header = ["Problem", "Solver", "Wins", "Best paid cost", "Mean", "Worst"]
+        found.figures.append(Figure("solver-runs", "By problem", runs, note=note, header=header, body=body))
+    return found
+
+
+def _add_tests(context: Context, found: Section) -> None:
+    anova, pairs = context.ask("solver_anova").rows[0], context.ask("solver_pairs")
+    text = (
+        "An analysis of variance of wins is undefined here: it needs several problems, and wins that vary between them."
+    )
+    if anova["f"] is not None:
+        text = (
+            f"An analysis of variance of wins by problem gives F({anova['between_df']}, {anova['within_df']}) = "
+            f"{anova['f']:,.2f}, with p {'= ' * (_p(f_test(anova['f'], anova))[0] != '<')}{_p(f_test(anova['f'], anova))}."
+        )
+    found.findings.append(Finding(text, headline=False))
+    body = [
+        [
+            f"{row['first']} against {row['second']}",
+            f"{number(row['first_wins'])} and {number(row['second_wins'])}",
+            number(row["scheffe_f"]),
+            _p(f_test(row["scheffe_f"], anova)),
+            f"{row['ahead']} of {row['pairs']}",
+            _p(signed_rank_test(row)),
+        ]
+        for row in pairs.rows[:TABLE_ROWS]
+    ]
+    header = ["Pair", "Mean wins", "Scheffé's F", "Its p", "First is cheaper in", "Wilcoxon's p"]
+    note = (
+        "Wins on one problem are not independent between solvers, as the F tests assume; the paired rank test does not "
+        "need that. It leaves out ties, and is not corrected for the number of pairs."
+    )
+    found.figures.append(
+        Figure("solver-pairs", "Are the differences real?", pairs, note=note, header=header, body=body)
+    )

@@ -1,0 +1,107 @@
+"""How far to trust the run, and the cells that have no plan."""
+
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.words import capital, counted, listed, percent
+
+MEANINGS = {
+    "optimal": "A plan, proven the best",
+    "feasible": "A checked plan, not proven the best",
+    "infeasible": "Proven to have no plan",
+    "not_found": "No plan found, none ruled out",
+    "error": "The solve failed",
+}
+
+
+def _statuses(context: Context) -> Figure:
+    question = context.ask("statuses")
+    body = [
+        [row["status"], f"{row['cells']:,}", capital(row["reason"] or MEANINGS[row["status"]])] for row in question.rows
+    ]
+    return Figure("statuses", "Cells by status", question, header=["Status", "Cells", "Meaning or reason"], body=body)
+
+
+def without_plans(context: Context) -> Section | None:
+    if context.has_plans:
+        return None
+    rows = context.ask("statuses").rows
+    text = f"No cell has a plan. The commonest reason: {rows[0]['reason']}." if rows else "No cell is solved yet."
+    return Section(
+        "no-plan", "Why there is no plan", findings=[Finding(text)], figures=[_statuses(context)] * bool(rows)
+    )
+
+
+def section(context: Context) -> Section | None:
+    if not context.has_plans:
+        return None
+    found = Section("trust", "How far to trust it", figures=[_statuses(context)])
+    found.introduction = (
+        "Every plan has passed an independent check of the model's rules. Gaps are shares of travel and transport cost, "
+        "since the purchase bill is mostly unavoidable and would hide a poor plan."
+    )
+    counts = dict(
+        context.run.database.sql(
+            f"SELECT status, count(*) FROM results WHERE {context.axes.pinned} GROUP BY 1"
+        ).fetchall()
+    )
+    phrases = {"error": "failed", "infeasible": "can have no plan", "not_found": "ended with no plan found"}
+    if missing := [
+        f"{counted(counts[status], 'cell')} {phrase}" for status, phrase in phrases.items() if status in counts
+    ]:
+        found.findings.append(
+            Finding(f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them.")
+        )
+    gain = context.ask("pooling_gain").rows[0]
+    if gain["improved"]:
+        text = (
+            f"Cells that differ only in policy or risk share their plans. That improved {gain['improved']:,} of "
+            f"{gain['cells']:,} on their own search, by at most {percent(gain['largest_gain'])}."
+        )
+        found.findings.append(Finding(text, headline=False))
+    _add_seeds(context, found)
+    _add_exact(context, found)
+    return found
+
+
+def _add_seeds(context: Context, found: Section) -> None:
+    question = context.ask("seed_spread")
+    if "seed" not in context.swept or not question.rows:
+        found.findings.append(
+            Finding("One search seed was used. Add seed=0,1,2 to the sweep to measure the spread.", headline=False)
+        )
+        return
+    worst = max(question.rows, key=lambda row: row["worst_spread"] or 0)
+    text = f"Between search seeds, paid cost differs by at most {percent(worst['worst_spread'])} of travel and transport cost"
+    if (worst["worst_spread"] or 0) < 1e-9:
+        text = "Every search seed gave the same paid cost"
+    found.findings.append(Finding(text + f" (with {worst['solver']})" * (len(question.rows) > 1) + "."))
+    body = [
+        [r["solver"], *(percent(r[key]) for key in ("mean_spread", "worst_spread", "worst_emission_spread"))]
+        for r in question.rows
+    ]
+    header = ["Solver", "Mean range of paid cost", "Widest", "Widest range of emission"]
+    found.figures.append(Figure("seeds", f"Spread over {worst['seeds']} seeds", question, header=header, body=body))
+
+
+def _add_exact(context: Context, found: Section) -> None:
+    question = context.ask("exact_gaps")
+    if not question.rows:
+        text = "No cell was solved exactly. On a small case, add solver=qiga,exact to measure the gap."
+        found.findings.append(Finding(text, headline=False))
+        return
+    gaps = listed(
+        [f"{percent(row['worst_gap'])} with {row['solver']}" for row in question.rows if row["worst_gap"] is not None]
+    )
+    found.findings.append(Finding(f"Where an exact solve gives a bound, paid cost is above it by at most {gaps}."))
+    body = [
+        [
+            r["solver"],
+            f"{r['cells']:,}",
+            f"{r['proven']:,}",
+            f"{r['missed']:,}",
+            percent(r["mean_gap"]),
+            percent(r["worst_gap"]),
+        ]
+        for r in question.rows
+    ]
+    header = ["Solver", "Cells with a bound", "With a proven optimum", "Plans missed", "Mean gap", "Worst gap"]
+    found.figures.append(Figure("exact-gaps", "Gaps to exact solves", question, header=header, body=body))

@@ -1,0 +1,32 @@
+-- The permit market in one row. `revenue` is what the firms together pay the regulator, who buys unused
+-- permits back. `saving` is against the mildest equal percentage cut that emits no more in total, with the
+-- little that it emits less valued at the permit price; none if a firm has no known plan for such a cut.
+-- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered
+{% from "parts/market.sql" import cleared %}
+{{ cleared(axes.pinned, number(total_cap, "total_cap"), number(floor, "floor"), number(ceiling, "ceiling") if ceiling else infinity,
+    allocation if allocation in ("grandfathered", "equal", "auctioned") else refuse("allocation must be grandfathered, equal or auctioned.")) }},
+totals AS (
+    SELECT count(*) AS firms, sum(baseline_emission) AS baseline_emission, sum(emission) AS emission,
+        sum(cost) AS cost, sum(cost - baseline_cost) AS abatement_cost, sum(bought) AS bought
+    FROM accounts
+),
+-- If each firm may emit `share` of its baseline, it takes the cheapest frontier plan under that.
+equal_cuts AS (
+    SELECT share, sum(sum(more_emission)) OVER rising AS emission, sum(sum(more_cost)) OVER rising AS cost,
+        sum(count_if(is_cleanest)) OVER rising AS firms
+    FROM (
+        SELECT coalesce(frontier.emission / nullif(baseline_emission, 0), 0) AS share, row_number() OVER own = 1 AS is_cleanest,
+            frontier.emission - lag(frontier.emission, 1, 0) OVER own AS more_emission,
+            frontier.cost - lag(frontier.cost, 1, 0) OVER own AS more_cost
+        FROM frontier JOIN choices USING (firm) WINDOW own AS (PARTITION BY firm ORDER BY frontier.emission)
+    ) GROUP BY share WINDOW rising AS (ORDER BY share)
+),
+equal_cut AS (
+    SELECT equal_cuts.* FROM equal_cuts JOIN totals USING (firms)
+    WHERE equal_cuts.emission <= totals.emission * (1 + 1e-12) ORDER BY share DESC LIMIT 1
+)
+SELECT market_price AS price, totals.emission, total_cap, baseline_emission, clearing_price,
+    greatest(total_cap - totals.emission, 0) AS unused_permits, greatest(totals.emission - total_cap, 0) AS extra_permits,
+    market_price * bought + 0 AS revenue, abatement_cost, 1 - share AS equal_cut, equal_cut.emission AS equal_cut_emission,
+    round(equal_cut.cost - totals.cost - market_price * (totals.emission - equal_cut.emission), 6) + 0 AS saving
+FROM totals CROSS JOIN terms LEFT JOIN equal_cut ON true

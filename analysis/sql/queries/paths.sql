@@ -1,0 +1,14 @@
+-- Each cell's plan in the columns of the paper's Tables 5 to 10. A path reads
+-- market[travel vehicle][goods vehicle][units of each item].
+WITH visits AS (SELECT plan_id, generate_subscripts(stops, 1) AS position, unnest(stops) AS stop FROM plans),
+paths AS (
+    SELECT plan_id, string_agg(format('{}[{}][{}][{}]', stop.place, stop.travel_vehicle, coalesce(stop.goods_vehicle, ''),
+        array_to_string([line.item || ' ' || line.units FOR line IN stop.bought], ', ')), ' - ' ORDER BY position) AS path
+    FROM visits GROUP BY plan_id
+)
+SELECT {% for column in axes.swept if column not in ("cap", "max_emission") %}{{ column | column }} AS {{ column | name }}, {% endfor %}
+
+    status, path, cost AS total_cost, emission, max_emission, cap AS emission_limit,
+    CASE WHEN carbon_cost < 0 THEN -carbon_cost END AS carbon_credit,
+    CASE WHEN carbon_cost > 0 THEN carbon_cost END AS carbon_penalty, paid_cost
+FROM results LEFT JOIN paths USING (plan_id) WHERE {{ axes.pinned }} ORDER BY ALL

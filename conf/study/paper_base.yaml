@@ -1,0 +1,7 @@
+# What the studies of the paper's experiments share: its fixed prices, its Scenario I, and both QiGAs.
+fleet: paper
+shipping: direct
+instance:
+  price_spread: 0
+axes:
+  solver: qiga,qiga_paper
