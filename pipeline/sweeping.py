@@ -92,9 +92,8 @@ def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
                 report = write_report(Run(folder, memory_limit=POOLING_MEMORY, threads=2))
     except (OSError, duckdb.IOException) as error:
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "No space" in str(error)
-        raise RunError(
-            f"The disk is full ({error}). Free some space." if full else f"Cannot write to {folder}: {error}."
-        ) from error
+        problem = f"The disk is full ({error}). Free some space." if full else f"Cannot write to {folder}: {error}."
+        raise RunError(problem) from error
     return Outcome(folder, run.tally, effort.errors if effort else 0, report, effort)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from conf.checks import Number
+
 OVERRIDES = """\
 A FILE is case JSON, TSPLIB (.tsp, .atsp), TPPLIB (.tpp) or a market table (.csv, .xlsx); with none, the
 case is generated. An OVERRIDE is Hydra's key=value. The keys:
@@ -25,11 +27,19 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+def _amount(text: str) -> float:
+    try:
+        return float(Number()(float(text), "it"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be a number of at least 0, not {text}") from None
+
+
 def parse(words: Sequence[str]) -> argparse.Namespace:
     top = argparse.ArgumentParser(
         prog="greentpp",
         description="Cap-and-trade studies of procurement and freight: the green Traveling Purchaser Problem.",
-        epilog="example:\n  greentpp sweep study=demo\n\nExit status: 0 done, 1 some work failed, 2 bad input, 130 interrupted.",
+        epilog="example:\n  greentpp sweep study=demo\n\n"
+        "Exit status: 0 done, 1 some work failed, 2 bad input, 130 interrupted.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     top.add_argument("--version", action=_Version, nargs=0, help="print the version")
@@ -69,9 +79,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "case.solve",
         "solve one case and print its plan",
         "solve instance.markets=20 policy.penalty=1",
+        "solve markets.csv --map route.png",
         takes_case=True,
     )
     solve.add_argument("--json", action="store_true", help="print the plan as JSON")
+    solve.add_argument("--map", type=Path, metavar="FILE", help="save the route map as .svg or .png")
 
     convert = command(
         "case.convert", "print the resolved case as JSON", "convert kroA100.tsp > case.json", takes_case=True
@@ -99,6 +111,24 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
     report = command("results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo")
     report.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="where to hold an axis, such as alpha=1")
+    report.add_argument("--total-cap", type=_amount, metavar="X", help="for the permit market's section")
+
+    market = command(
+        "market.market",
+        "clear a permit market among the cases of a sweep over a flat carbon price",
+        "market runs/permit_market --total-cap 12000",
+        "market runs/permit_market --total-cap 12000 --ceiling 0.2 --allocation auctioned --json",
+    )
+    market.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="pin another axis, such as alpha=0.5")
+    market.add_argument("--total-cap", type=_amount, required=True, metavar="X", help="for all firms together")
+    market.add_argument(
+        "--floor", type=_amount, default=0.0, metavar="P", help="least price, in policy.penalty's units"
+    )
+    market.add_argument("--ceiling", type=_amount, metavar="P", help="greatest price; more permits are sold at it")
+    allocations = ["grandfathered", "equal", "auctioned"]
+    market.add_argument("--allocation", choices=allocations, default=allocations[0], help="default: %(default)s")
+    market.add_argument("--json", action="store_true", help="print the outcome as JSON")
+
     command("results.status", "say how far a run has come, and how to resume it", "status runs/demo")
 
     if words and words[0] in commands.choices:  # Files, overrides and flags may come in any order.

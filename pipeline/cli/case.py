@@ -5,6 +5,7 @@ import json
 import logging
 from typing import Any
 
+from pipeline.cli.plan_text import check_map_path, print_plan, save_map
 from pipeline.cli.study import study_of
 from pipeline.inputs.case_json import case_json
 from pipeline.single import Cell, single_cell
@@ -31,9 +32,18 @@ def convert(arguments: argparse.Namespace) -> None:
 
 
 def solve(arguments: argparse.Namespace) -> None:
+    if arguments.map:
+        check_map_path(arguments.map)
     cell = _cell(arguments)
     result = solve_case(cell.case, cell.setting, cell.options)
-    print(json.dumps(plan_json(result)))
+    if arguments.json:
+        print(json.dumps(plan_json(result)))
+    else:
+        print_plan(cell, result)
+    if arguments.map and result.plan and result.figures:
+        save_map(cell, result.plan, result.figures, arguments.map)
+    elif arguments.map:
+        log.warning("There is no plan, so %s was not written.", arguments.map)
 
 
 def plan_json(result: Result) -> dict[str, Any]:

@@ -89,9 +89,9 @@ def status(arguments: argparse.Namespace) -> None:
     print(f"The run in {run.folder} is {run.tally}.")
     for name in run.tally.damaged:
         print(f"  damaged, and left out: {run.folder.shown(name)}")
-    reasons = "SELECT status, reason, count(*) FROM results WHERE reason IS NOT NULL GROUP BY ALL ORDER BY 1, 3 DESC, 2 LIMIT 10"
-    for state, reason, cells in run.database.sql(reasons).fetchall():
-        print(printable(f"  {cells:,} {state}: {reason}"))
+    for row in Question(Axes(run), "statuses").rows:
+        if row["reason"]:
+            print(printable(f"  {row['cells']:,} {row['status']}: {row['reason']}"))
     complete = run.tally.finished and "error" not in run.tally.statuses
     print("It was written by:" if complete else "If no sweep is at work on it, resume with:")
     for study in run.studies:
@@ -101,4 +101,4 @@ def status(arguments: argparse.Namespace) -> None:
 def report(arguments: argparse.Namespace) -> None:
     from analysis.report.page import write_report
 
-    print(write_report(load_run(arguments.folder), named_values(arguments.settings)))
+    print(write_report(load_run(arguments.folder), named_values(arguments.settings), arguments.total_cap))

@@ -4,11 +4,16 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from conf import InputError
+from conf import InputError, limits
 from pipeline.inputs.case_json import read_case_json
+from pipeline.inputs.market_table import read_market_table
+from pipeline.inputs.sheets import Sheet, read_csv, read_workbook
 from pipeline.inputs.source import Source
 from pipeline.inputs.text import decode, read_bytes
 from pipeline.inputs.tsplib import read_tsplib
+
+TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 @dataclass(frozen=True)
@@ -19,14 +24,42 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
 
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"The decimal mark must be . or , and not {self.decimal}.")
 
-def read_source(path: Path, reading: Reading = Reading()) -> Source:
+
+def read_source(path: Path, reading: Reading) -> Source:
     """Read a file of any supported kind, which its suffix tells or else its first lines."""
     plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
     suffix, stem = plain.suffix.lower(), plain.stem.encode("utf-8", "replace").decode()
-    text = decode(read_bytes(path), path, reading.encoding)
-    if suffix == ".json" or text[:4096].lstrip().startswith("{"):
-        return read_case_json(text, path, stem)
-    if suffix in (".tsp", ".atsp", ".tpp") or re.search(r"(?im)^[ \t]*DIMENSION\s*:", text[:4096]):
-        return read_tsplib(text, path, stem)
-    raise InputError(f"{path} is not case JSON, TSPLIB or TPPLIB.")
+    if suffix in (".yaml", ".yml"):
+        raise InputError(f"{path}: put a study in DIR/study/, and pass --config-dir DIR study={stem}.")
+    content = _content(path, reading, limits.TABLE_BYTES if suffix in TABLES else limits.FILE_BYTES)
+    if isinstance(content, str) and suffix not in TABLES:
+        is_json = suffix == ".json" or content[:4096].lstrip().startswith("{")
+        if is_json or suffix in (".tsp", ".atsp", ".tpp") or re.search(r"(?im)^[ \t]*DIMENSION\s*:", content[:4096]):
+            if reading.distances:
+                raise InputError(f"--distances goes with a market table, and {path} has distances of its own.")
+            return (read_case_json if is_json else read_tsplib)(content, path, stem)
+    roads = (
+        _sheets(_content(reading.distances, reading, limits.TABLE_BYTES), reading.distances)
+        if reading.distances
+        else []
+    )
+    return read_market_table(_sheets(content, path), roads, stem, reading.decimal)
+
+
+def _content(path: Path, reading: Reading, limit: int) -> str | list[Sheet]:
+    data = read_bytes(path, limit)
+    if data.startswith(_OLD_OFFICE) or b"mimetypeapplication/vnd.oasis" in data[:100]:
+        raise InputError(f"{path} is an xls, ods or password-protected workbook. Save it as plain xlsx, or as CSV.")
+    return read_workbook(data, path) if data.startswith(_ZIP) else decode(data, path, reading.encoding)
+
+
+def _sheets(content: str | list[Sheet], path: Path) -> list[Sheet]:
+    if not isinstance(content, str):
+        return content
+    if len(content) > limits.TABLE_BYTES:
+        raise InputError(f"{path} is larger than the limit of {limits.TABLE_BYTES // 2**20} MB for a table.")
+    return [read_csv(content, path)]

@@ -1,0 +1,111 @@
+"""A plan as a buyer would follow it, and as a map."""
+
+import sys
+from pathlib import Path
+
+from analysis.export import printable, write_rows
+from analysis.report.charts import to_svg
+from analysis.report.route_map import route_map
+from analysis.report.words import Words, counted
+from conf import InputError
+from pipeline.inputs.distances import layout
+from pipeline.single import Cell
+from solver import Figures, Plan, Result
+
+MAP_SUFFIXES = (".svg", ".png")
+SHIPPING = {
+    "direct": "each purchase goes straight to the depot in its own vehicle",
+    "along": "a goods vehicle follows you on every leg",
+}
+
+
+def print_plan(cell: Cell, result: Result) -> None:
+    case, plan, figures = cell.case, result.plan, result.figures
+    if not plan or not figures:
+        print(printable(f"{case.name}: {result.status}: {result.reason}."))
+        return
+    if not plan.stops:
+        print(printable(f"{case.name}: there is no demand, so nothing to buy."))
+    else:
+        how = f" Shipping is {plan.shipping}: {SHIPPING[plan.shipping]}." * bool(case.goods_vehicles)
+        print(
+            printable(f"{case.name}: {result.status} plan, {counted(len(plan.stops) - 1, 'market')}.{how}"), end="\n\n"
+        )
+        _print_stops(cell, plan, figures)
+    print()
+    _print_totals(cell, plan, result, figures)
+
+
+def _print_stops(cell: Cell, plan: Plan, figures: Figures) -> None:
+    case = cell.case
+    items = {item.name: index for index, item in enumerate(case.items)}
+    goods = "Send home by" if plan.shipping == "direct" else "Followed by"
+    rows = []
+    for position, (stop, share) in enumerate(zip(plan.stops, figures.stops, strict=True), 1):
+        prices = case.price[case.places.index(stop.place)]
+        lines = [f"{units:,} of {name} at {prices[items[name]]:g}" for name, units in stop.bought.items()]
+        lines = [", ".join(lines[start : start + 3]) for start in range(0, len(lines), 3)] or [""]
+        haul = [stop.goods_vehicle or "", round(share.load, 2)] if case.goods_vehicles else []
+        rows.append(
+            [
+                position,
+                stop.place,
+                stop.travel_vehicle,
+                *haul,
+                round(share.cost_mode, 2),
+                round(share.emission, 2),
+                lines[0],
+            ]
+        )
+        rows += [[""] * (len(rows[-1]) - 1) + [line] for line in lines[1:]]
+    header = ["Stop", "Go to", "By", *([goods, "Load"] if case.goods_vehicles else []), "Cost", "Emission", "Buy"]
+    write_rows(header, rows, "table", sys.stdout)
+
+
+def _print_totals(cell: Cell, plan: Plan, result: Result, figures: Figures) -> None:
+    case, words, travel, origin = cell.case, Words(cell.fleet.units), 0.0, 0
+    vehicles = {vehicle.name: vehicle for vehicle in case.travel_vehicles}
+    for stop in plan.stops:
+        place = case.places.index(stop.place)
+        travel, origin = travel + vehicles[stop.travel_vehicle].emission(float(case.distance[origin, place]), 0), place
+    lines = [
+        ("Purchases", figures.purchase_cost, None),
+        ("Travel", figures.travel_cost, travel),
+        ("Goods transport", figures.transport_cost, max(figures.emission - travel, 0.0)),
+        ("Allowance for uncertain costs", figures.cost - figures.cost_mode, None),
+        ("Carbon bill", figures.carbon_cost, None),
+        ("Paid", figures.paid_cost, figures.emission),
+    ]
+    print(printable(f"{'':<30}{words.title('cost'):>18}{words.title('emission'):>22}"))
+    for name, cost, emission in lines:
+        print(f"{name:<30}{round(cost, 2) + 0.0:>18,.2f}{'' if emission is None else f'{emission:,.2f}':>22}".rstrip())
+    if figures.cost_low < figures.cost_high:
+        print(f"Before the carbon bill, the cost may be from {figures.cost_low:,.2f} to {figures.cost_high:,.2f}.")
+    if result.status == "feasible" and result.lower_bound is not None:
+        print(f"No plan pays less than {result.lower_bound:,.2f}.")
+
+
+def check_map_path(path: Path) -> None:
+    if path.suffix.lower() not in MAP_SUFFIXES or not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"--map {path} must name a {' or '.join(MAP_SUFFIXES)} file in a folder that exists.")
+
+
+def save_map(cell: Cell, plan: Plan, figures: Figures, path: Path) -> None:
+    case = cell.case
+    points = layout(case.distance) if case.coordinates is None else case.coordinates
+    visits = {
+        stop.place: vars(stop) | {"position": position, "load": share.load}
+        for position, (stop, share) in enumerate(zip(plan.stops, figures.stops, strict=True), 1)
+    }
+    rows = [
+        {"place": place, "is_depot": index == 0, "x": x, "y": y, "position": None, "travel_vehicle": None}
+        | visits.get(place, {})
+        for index, (place, (x, y)) in enumerate(zip(case.places, points.tolist(), strict=True))
+    ]
+    svg = to_svg(route_map(rows, cell.geographic, [vehicle.name for vehicle in case.travel_vehicles], 620), "route")
+    if path.suffix.lower() == ".png":
+        import vl_convert
+
+        path.write_bytes(vl_convert.svg_to_png(svg, scale=1.5))
+    else:
+        path.write_text(svg, encoding="utf-8")
