@@ -26,7 +26,9 @@ class Number:
         fits = numeric and self.low <= value <= self.high and not (self.above and value == self.low)
         if not fits or (self.whole and value != math.floor(value)):
             span = f"above {self.low:g}" if self.above else f"of at least {self.low:g}"
-            if self.high < limits.UNITS or (numeric and value > self.high):
+            if self.low < -limits.UNITS:
+                span = f"within ±{self.high:g}"
+            elif self.high < limits.UNITS or (numeric and value > self.high):
                 most = f"{self.high:,.0f}"
                 span = f"{span} and at most {most}" if self.above else f"from {self.low:g} to {most}"
             raise InputError(f"{where} must be a {'whole ' * self.whole}number {span}, not {shown(value)}.")

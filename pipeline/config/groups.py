@@ -29,8 +29,8 @@ SHIPPED = Path(conf.__file__).parent
 
 
 def _files(folder: Path, group: str) -> dict[str, Path]:
-    found = sorted((folder / group).glob("*.y*ml"), reverse=True)
-    return {path.stem: path for path in found if path.suffix in (".yaml", ".yml")}
+    found = sorted((folder / group).glob("*.*"), reverse=True)
+    return {path.stem: path for path in found if path.suffix.lower() in (".yaml", ".yml")}
 
 
 def flattened(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -60,8 +60,8 @@ def _study_file(groups: Groups, name: str | None) -> dict[str, Values | Interval
     given = {}
     for key, entry in (groups.compose("study", name) if name else {}).items():
         path, is_axis, value = json.loads(entry)
-        if key == "description":
-            continue
+        if key == "description" or (value is None and key not in KEYS and any(k.startswith(f"{key}.") for k in KEYS)):
+            continue  # A note, or a heading with nothing under it.
         check_key(key, f"{path}: ")
         if key == "study":
             raise InputError(f"{path}: to build on another study, write defaults: [{value}].")

@@ -1,28 +1,38 @@
 """Case JSON, read and written."""
 
 import json
+import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from conf import InputError, checks, limits
+from conf.errors import shown
 from pipeline.inputs.arrays import number_array
 from pipeline.inputs.fleet import KINDS, read_fleet, vehicle_json
 from pipeline.inputs.source import Offers, Source
 from solver import Case, Item
 
+log = logging.getLogger("greentpp")
 REQUIRED = ("places", "distance", "items", "price", "available", "travel_vehicles")
-OPTIONAL = ("name", "coordinates", "goods_vehicles", "units", "daily_distance", "comment", "description")
+OPTIONAL = ("name", "coordinates", "goods_vehicles", "units", "daily_distance")
 UNITS = checks.Number(high=limits.UNITS, whole=True)
 
 
 def read_case_json(text: str, path: Path, stem: str) -> Source:
     where = str(path)
-    data = checks.record(_parse(text, path), where, REQUIRED + OPTIONAL, REQUIRED)
+    data = _parse(text, path)
+    for key in (
+        [key for key in data if not get_close_matches(key, REQUIRED + OPTIONAL, 1)] if type(data) is dict else ()
+    ):
+        log.warning("%s: the key %s is not part of a case, and is ignored.", path, shown(key))
+        del data[key]  # One that is like a known key is refused below, as a misspelling.
+    data = checks.record(data, where, REQUIRED + OPTIONAL, REQUIRED)
     places = checks.ListOf(checks.name, '["depot", "m1"]', 2, limits.PLACES)(data["places"], f"{where}: places")
     items = checks.ListOf(_item, '[{"name": "rice", "demand": 5}]', 1)(data["items"], f"{where}: items")
     _check_distinct(places, f"{where}: places")

@@ -49,25 +49,23 @@ class _Place:
 def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str, decimal: str | None) -> Source:
     """`roads` are the sheets of a file of road distances; without them, the workbook's own are used."""
     table = _find_table(sheets, decimal)
-    roads = [sheet for sheet in roads if sheet.rows]
-    roads = [sheet for sheet in roads or sheets if sheet is not table.sheet and is_road_sheet(sheet)] or roads
-    if len(roads) > 1:
-        raise InputError(
-            f"{roads[0].where()} and sheet {roads[1].title} may both be road distances. Hide or remove one."
-        )
     axes = next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= table.columns.keys()), ())
-    if not axes and not roads:
-        raise InputError(f"{table.sheet.where(table.line)}: add columns lat and lon, or x and y; or pass --distances.")
     reader = _Reader(table, axes)
     for record in table.records():
         reader.add(record)
     places = reader.depot_first()
+    names, offers = tuple(place.name for place in places), reader.offers(places)
+    others = [sheet for sheet in roads or sheets if sheet is not table.sheet and is_road_sheet(sheet, names)]
+    roads = others or roads[:1]
+    if len(roads) > 1:
+        raise InputError(f"{roads[0].where()} and sheet {roads[1].title} may both be road distances. Hide one.")
+    if not axes and not roads:
+        raise InputError(f"{table.sheet.where(table.line)}: add columns lat and lon, or x and y; or pass --distances.")
     unplaced = [place for place in places if place.position is None]
     if unplaced and not roads:
         raise InputError(
             f"{table.sheet.where(unplaced[0].line)}: {unplaced[0].name} has no position. Give {' and '.join(axes)}."
         )
-    names, offers = tuple(place.name for place in places), reader.offers(places)
     points = None if unplaced else np.array([place.position for place in places])
     geographic = points is not None and axes[0] == "lon"
     if roads or points is None:
@@ -108,8 +106,9 @@ class _Reader:
         given = {
             column for column in (*self.axes, "price", "available", "demand", "weight") if not is_blank(record[column])
         }
-        if not item and not given & set(self.axes) and (not given or re.match(r"(?i)(grand |sub)?total|sum\b|$", name)):
-            log.warning("%s has no item and no position, and is taken for a note or a total.", record.where)
+        is_total = re.match(r"(?i)(grand |sub)?totals?\b|sum$", name) or not (name or given & set(self.axes))
+        if not item and (is_total or not given):
+            log.warning("%s has no item, and is taken for a note or a total.", record.where)
             return
         place = self._place(record, name, given)
         if not item:

@@ -21,15 +21,13 @@ Road = tuple[int, int, float, int]
 """From, to, distance and line."""
 
 
-def is_road_sheet(sheet: Sheet) -> bool:
-    """By its title, its header, or a row of names that stand in a column below it too."""
+def is_road_sheet(sheet: Sheet, places: Sequence[str]) -> bool:
+    """By its title, its header, or a row that names most of the places."""
     if sheet.rows and (re.search(r"(?i)distance|road", sheet.title or "") or header_row(sheet, ALIASES, 3) is not None):
         return True
-    head = [[as_name(cell) for cell in cells if cell != ""] for _, cells in sheet.rows[:HEAD_ROWS]]
-    return any(
-        len({row[0] for row in head[at + 1 :] if len(row) > 2} & set(names[1:])) > 1
-        for at, names in enumerate(head[:5])
-    )
+    names = {place.casefold() for place in places}
+    named = (len({as_name(cell).casefold() for cell in cells} & names) for _, cells in sheet.rows[:HEAD_ROWS])
+    return max(named, default=0) > max(1, len(names) / 2)
 
 
 def read_roads(sheet: Sheet, places: Sequence[str], decimal: str | None) -> Floats:

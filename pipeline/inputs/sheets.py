@@ -52,10 +52,11 @@ def read_csv(text: str, path: Path) -> Sheet:
         rows = _kept(((reader.line_num, [cell.strip() for cell in row]) for row in reader), path)
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}. Is a quotation mark left open?") from None
+    for line, cells in rows if text.count('"') % 2 else ():
+        for cell in map(str, cells):
+            if cell.count(separator) > 2:
+                raise InputError(f"{path}, line {line - cell.count(chr(10))}: a quotation mark is left open. Close it.")
     for line, cells in rows[-1:]:
-        swallowed = max(str(cell).count("\n") for cell in cells)
-        if text.count('"') % 2 and swallowed:
-            raise InputError(f"{path}, line {line - swallowed}: a quotation mark is left open. Close it.")
         if not text.endswith("\n") and len(rows) > 2 and 1 < len(cells) < min(len(row) for _, row in rows[-4:-1]):
             raise InputError(f"{path}, line {line} breaks off before its last column. Is the file truncated?")
     return Sheet(path, None, rows[bool(hint) :], separator)

@@ -75,7 +75,8 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
 
 def _legacy(data: bytes, path: Path, encoding: str | None, offset: int) -> str:
     line = data.count(b"\n", 0, offset) + 1
-    if encoding is None and 0 not in data:
+    # Long runs of high bytes mean another script, and UTF-8 sequences a damaged file: neither is Western text.
+    if encoding is None and not re.search(rb"\0|[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]", data):
         try:
             text = data.decode("cp1252")
         except UnicodeDecodeError:

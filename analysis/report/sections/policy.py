@@ -117,7 +117,7 @@ def _states(context: Context, grid: Question) -> list[Finding]:
         text += f" The tightest cap that binds is at {_where(context, binding[0])}."
     findings, planned = [Finding(text, grid)], [row for row in grid.rows if row["cost"] is not None]
     for key, label in (("penalties", "Penalties collected"), ("credits", "Credits paid")):
-        top = max(planned, key=lambda row: row[key], default=None)  # noqa: B023
+        top = max(planned, key=lambda row: row[key], default=None)
         if top and top[key]:
             findings.append(
                 Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid, False)

@@ -1,0 +1,127 @@
+import csv
+import json
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from helpers import DATA, ok, refusal, rows
+
+from pipeline import sweep
+
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+EVIL = "<script>console.error('ran')</script><img src=x>\"'&{{7*7}}"
+PROBE = """<script>
+const charts = [...document.querySelectorAll("figure svg")].map((svg) => svg.getBoundingClientRect());
+const mark = document.querySelector("[data-tip]");
+mark.dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
+console.log("PROBE " + JSON.stringify({
+  charts: charts.length,
+  smallest: Math.min(...charts.map((box) => Math.min(box.width, box.height))),
+  bare: [...document.querySelectorAll("figure svg")].filter((svg) => !svg.querySelector("[data-tip]")).length,
+  tip: !tip.hidden && tip.textContent == mark.dataset.tip,
+  overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+  requests: performance.getEntriesByType("resource").length,
+  foreign: document.querySelectorAll("img, main script, header script").length,
+  title: document.querySelector("h1").textContent,
+}) + " END");
+</script>"""
+
+
+@pytest.fixture(scope="module")
+def hostile(own_ray, tmp_path_factory):
+    """A run whose every name is markup or a formula."""
+    home = tmp_path_factory.mktemp("hostile")
+    case = json.loads((DATA / "cases/trucks-7-2.json").read_text())
+    case["name"], case["places"][1:3], case["items"][0]["name"] = EVIL, [EVIL, "=1+1"], "@" + EVIL
+    case["goods_vehicles"][0]["name"], case["units"] = EVIL, {"money": "<b>"}
+    del case["coordinates"]
+    (home / "case.json").write_text(json.dumps(case))
+    words = ["policy.penalty=0,1,5", "policy.cap=100,200", "risk.measure=possibility,necessity", "risk.alpha=0,1"]
+    words += [
+        "policy.max_emission=null,10",
+        "substitution.own=0,0.1",
+        "substitution.pairs=[rice,oil]",
+        "solver.effort=0.1",
+    ]
+    return Path(sweep(*words, files=home / "case.json", out=home / "run"))
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
+@pytest.mark.parametrize("width", [1200, 500])
+def test_a_browser_draws_the_charts_with_no_error_and_no_request(hostile, tmp_path, width):
+    page = tmp_path / "probed.html"
+    page.write_text((hostile / "report.html").read_text().replace("</body>", PROBE + "</body>"))
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-sync"
+    flags += " --disable-component-update --enable-logging=stderr --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
+    more = [
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}/profile",
+        f"--window-size={width},900",
+    ]
+    log = subprocess.run(
+        [BROWSER, *flags.split(), *more, page.as_uri()], capture_output=True, text=True, timeout=120
+    ).stderr
+    (only_message,) = [line for line in log.splitlines() if ":CONSOLE" in line]  # A blocked request would log one too.
+    seen = json.loads(re.search(r"PROBE (.*) END", only_message)[1])
+    assert seen.pop("charts") == len(list(hostile.glob("figures/*.svg"))) > 20 and seen.pop("smallest") > 50
+    assert seen == {
+        "bare": 0,
+        "tip": True,
+        "overflow": 0,
+        "requests": 0,
+        "foreign": 0,
+        "title": f"Policy report: {EVIL}",
+    }
+
+
+def test_names_stay_text_in_the_page_the_charts_and_exported_tables(hostile):
+    page = (hostile / "report.html").read_text()
+    assert page.count("<script") == 1 and "<img" not in page and not re.search(r'(src|href)="(?!#|data:)', page)
+    for chart in hostile.glob("figures/*.svg"):
+        assert not [node for node in ElementTree.parse(chart).iter() if node.tag.endswith(("script", "img"))]
+    exported = ok("sql", hostile, "SELECT place, -1 FROM places", "--format", "csv").out
+    for text in (exported, (hostile / "figures/route.csv").read_text()):
+        assert {"'=1+1", EVIL} <= {row[0] for row in csv.reader(text.splitlines())}
+    assert exported.splitlines()[1] == "depot,-1"
+
+
+def test_the_report_says_what_it_holds_and_what_has_no_plan(hostile):
+    page = (hostile / "report.html").read_text()
+    assert "Held: cap 100, emission limit none, risk measure necessity" in page and "48 cells" in page
+    assert "Held: cap 200" in Path(ok("report", hostile, "cap=200").out.strip()).read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "sentence"),
+    [
+        ([], "The plan visits"),
+        (
+            ["instance.availability=[0,1]", "policy.penalty=0,1"],
+            "No cell has a plan. The commonest reason: rice is short",
+        ),
+        (["instance.demand=[0,0]", "policy.penalty=0,1", "seed=0,1"], "visits 0 markets"),
+        (["fleet=classic", "policy.penalty=0,1", "shipping=direct,along"], "no swept policy buys a cut"),
+        (["policy.cap=900,1000", "policy.penalty=1,2", "design.zip=[policy.cap,policy.penalty]"], "Paired with"),
+        (["fleet=freight", "instance.weight=99", "instance.seed=1,2", "policy.penalty=0,1"], "The 2 firms then emit"),
+        (["substitution.own=interval(0,1)", "policy.penalty=interval(0,1)", "design.samples=6"], "sampled with it"),
+    ],
+)
+def test_odd_runs_get_a_sensible_report(own_ray, words, sentence):
+    page = Path(sweep(*words, "solver.effort=0.1"), "report.html").read_text()
+    assert sentence in page and not re.search(r"\b(None|nan|NaN|undefined)\b", page)
+
+
+def test_a_format_1_folder_opens_whole(tmp_path):
+    shutil.copytree(DATA / "run-format-1", "run")
+    counts = "SELECT count(*) n, round(sum(paid_cost), 4) paid, (SELECT sum(units) FROM purchases) units FROM results"
+    saved = rows("run", counts)
+    shutil.rmtree("run/tables")
+    assert saved == rows("run", counts) == [{"n": 8, "paid": 97922.3976, "units": 760}]
+    assert "finished: 8 of 8 cells (4 feasible, 4 infeasible)" in ok("status", "run").out
+    assert ok("report", "run").code == 0
+    (tmp_path / "run/greentpp.json").write_text('{"format": 99}')
+    assert "Upgrade greentpp" in refusal("status", "run")
