@@ -40,10 +40,7 @@ def literal(value: Any) -> str:
 @cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(SQL),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
+        loader=jinja2.FileSystemLoader(SQL), undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     templates.filters |= {"name": identifier, "value": literal, "column": expression}
     return templates
@@ -61,11 +58,7 @@ def _spill_folder() -> Path:
 
 
 def connect(**settings: Any) -> duckdb.DuckDBPyConnection:
-    config: dict[str, Any] = {
-        "autoinstall_known_extensions": False,
-        "autoload_known_extensions": False,
-        **settings,
-    }
+    config: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False, **settings}
     database = duckdb.connect(config=config | {"temp_directory": tempfile.mkdtemp(dir=_spill_folder())})
     database.execute("SET enable_progress_bar = false")
     database.execute(sql_text("views/macros.sql"))

@@ -34,10 +34,7 @@ class Folder:
         elif "://" in self.location or not self.location:
             raise InputError(f"{self.location!r} is not a run folder's place. Give a path, or s3://bucket/folder.")
         else:
-            self.files, self.root = (
-                fs.LocalFileSystem(),
-                Path(self.location).expanduser().absolute().as_posix(),
-            )
+            self.files, self.root = (fs.LocalFileSystem(), Path(self.location).expanduser().absolute().as_posix())
 
     def __str__(self) -> str:
         return self.location.rstrip("/") or "/"

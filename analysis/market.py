@@ -22,7 +22,8 @@ def price_range(axes: Axes) -> tuple[float, float]:
     others = [column for column in axes.swept if column not in (*FIRM, "penalty", "cap", "credit_given")]
     counts = "".join(f", count(DISTINCT hash({expression(column)})) FILTER ({_FLAT})" for column in others)
     firms = database.sql(
-        f"SELECT instance, min(penalty) FILTER ({_FLAT}), max(penalty) FILTER ({_FLAT}), count(paid_cost) FILTER ({_FLAT}), "
+        f"SELECT instance, min(penalty) FILTER ({_FLAT}), max(penalty) FILTER ({_FLAT}), "
+        f"count(paid_cost) FILTER ({_FLAT}), "
         f"count(DISTINCT (pool_id, stance(measure, alpha), max_emission)) FILTER ({_FLAT}), min(reason) {counts} "
         f"{cells} GROUP BY instance, instance_seed ORDER BY ALL"
     ).fetchall()

@@ -43,8 +43,8 @@ class Question:
     def __init__(self, axes: Axes, name: str, parameters: Mapping[str, Any] | None = None) -> None:
         self.axes, self.name, self.parameters = axes, name, {k: str(v) for k, v in (parameters or {}).items()}
         self.held: dict[str, Any] = {}
-        helpers = {"held": self._hold, "column": self._column, "number": _number, "refuse": self._refuse}
-        helpers |= {"expression": expression, "ordering": ordering, "infinity": math.inf}
+        helpers: dict[str, Any] = {"held": self._hold, "column": self._column, "refuse": self._refuse}
+        helpers |= {"number": _number, "expression": expression, "ordering": ordering, "infinity": math.inf}
         given = catalogue()[name].parameters | self.parameters
         self.sql = sql_text(f"queries/{name}.sql", axes=axes, POLICY=POLICY, RISK=RISK, **helpers, **given)
 

@@ -103,11 +103,7 @@ class Run:
                 self.database.execute(f"COPY {table} TO {literal(file)} (FORMAT parquet, COMPRESSION zstd)")
                 self.folder.write(f"tables/{file.name}", file.read_bytes())
                 file.unlink()
-        stamp = {
-            "fingerprint": self._fingerprint,
-            "files": self.folder.listing("tables"),
-            "tally": asdict(self.tally),
-        }
+        stamp = {"fingerprint": self._fingerprint, "files": self.folder.listing("tables"), "tally": asdict(self.tally)}
         self.folder.write(STAMP, json.dumps(stamp).encode())
 
     def warn_if_unfinished(self) -> None:

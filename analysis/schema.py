@@ -28,21 +28,9 @@ SCHEMAS = {
     # The goal is the cell's policy without what cannot move the plan. A search that is not needed is 0.
     "cells": pa.schema(
         {"cell": ID, "setup_id": ID, "pool_id": ID, "cap": REAL, "penalty": REAL, "credit_given": REAL}
-        | {
-            "max_emission": REAL,
-            "measure": TEXT,
-            "alpha": REAL,
-            "own_elasticity": REAL,
-            "cross_elasticity": REAL,
-        }
+        | {"max_emission": REAL, "measure": TEXT, "alpha": REAL, "own_elasticity": REAL, "cross_elasticity": REAL}
         | {"shipping": TEXT, "seed": WHOLE, "demand": WHOLE, "goal_stance": REAL, "goal_cap": REAL}
-        | {
-            "goal_penalty": REAL,
-            "goal_credit": REAL,
-            "direct_search": ID,
-            "along_search": ID,
-            "planned_at": WHOLE,
-        }
+        | {"goal_penalty": REAL, "goal_credit": REAL, "direct_search": ID, "along_search": ID, "planned_at": WHOLE}
     ),
     # `lower_bound` is on the paid cost under the goal. Times are microseconds since 1970.
     "searches": pa.schema(

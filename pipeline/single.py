@@ -38,8 +38,5 @@ def single_cell(study: Study) -> Cell:
     own, cross = values["substitution.own"], values["substitution.cross"]
     case = with_substitution(build_case(setup.recipe, source), setup.recipe, source, own, cross)
     terms = {key.partition(".")[2]: value for key, value in values.items() if key.startswith(("policy.", "risk."))}
-    setting, options = (
-        Setting(**terms, shipping=values["shipping"]),
-        replace(setup.options, seed=int(values["seed"])),
-    )
+    setting, options = (Setting(**terms, shipping=values["shipping"]), replace(setup.options, seed=int(values["seed"])))
     return Cell(case, setting, options, setup.recipe.fleet, bool(source and source.geographic), list(idle_axes(grid)))

@@ -100,7 +100,8 @@ def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
 def describe(work: Work) -> str:
     stored = work.searches - len(work.pending)
     cells = f"{work.cells:,} cells need" if work.cells != 1 else "1 cell needs"
-    return f"{cells} {work.searches:,} search{'es' * (work.searches != 1)}: {stored:,} stored, {len(work.pending):,} to do."
+    searches = f"{work.searches:,} search{'es' * (work.searches != 1)}"
+    return f"{cells} {searches}: {stored:,} stored, {len(work.pending):,} to do."
 
 
 def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | None) -> Any:

@@ -23,8 +23,7 @@ DATA = ROOT / "tests" / "data"
 SHARED = ROOT.parent / "shared"
 GREENTPP = str(Path(sys.executable).parent / "greentpp")
 needs_libraries = pytest.mark.skipif(
-    not (SHARED / "tsplib").is_dir(),
-    reason="TSPLIB and TPPLIB are other people's work, expected in ../shared",
+    not (SHARED / "tsplib").is_dir(), reason="TSPLIB and TPPLIB are other people's work, expected in ../shared"
 )
 
 

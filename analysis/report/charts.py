@@ -11,20 +11,8 @@ _TIP = "tip: "
 _STYLE = {
     "font": "Helvetica, Arial, sans-serif",
     "view": {"stroke": None},
-    "axis": {
-        "labelFontSize": 12,
-        "titleFontSize": 12,
-        "titleFontWeight": 400,
-        "gridColor": "#e9ecec",
-        "tickCount": 5,
-    },
-    "legend": {
-        "orient": "top",
-        "labelFontSize": 12,
-        "titleFontSize": 12,
-        "titleFontWeight": 400,
-        "labelLimit": 170,
-    },
+    "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400, "gridColor": "#e9ecec", "tickCount": 5},
+    "legend": {"orient": "top", "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400, "labelLimit": 170},
     "range": {"category": COLOURS},
 }
 
@@ -50,13 +38,7 @@ TIPPED = {"description": {"field": "tip"}}
 
 
 def amount(field: str, title: str | None, zero: bool = False) -> Spec:
-    return {
-        "field": field,
-        "type": "quantitative",
-        "title": title,
-        "scale": {"zero": zero},
-        "axis": {"format": ",~r"},
-    }
+    return {"field": field, "type": "quantitative", "title": title, "scale": {"zero": zero}, "axis": {"format": ",~r"}}
 
 
 def category(field: str, title: str | None, order: Sequence[Any], angle: int | None = None) -> Spec:
@@ -71,23 +53,14 @@ def colours(order: Sequence[str], title: str | None = None, palette: Sequence[st
     names = list(dict.fromkeys(order))
     columns = max(1, 52 // (4 + max(map(len, names), default=0)))
     legend = {"title": title, "columns": columns, "symbolOpacity": 1} if names != [""] else None
-    return {
-        "field": "series",
-        "type": "nominal",
-        "scale": {"domain": names, "range": list(palette)},
-        "legend": legend,
-    }
+    return {"field": "series", "type": "nominal", "scale": {"domain": names, "range": list(palette)}, "legend": legend}
 
 
 def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", legend: str | None = None) -> Spec:
     """Dots, joined by lines (`linear`, `step-after`) or not at all (None)."""
     xs = [point.x for point in points]
     across = category("x", x, xs) if any(isinstance(value, str) for value in xs) else amount("x", x)
-    encoding = {
-        "x": across,
-        "y": amount("y", y),
-        "color": colours([point.series for point in points], legend),
-    }
+    encoding = {"x": across, "y": amount("y", y), "color": colours([point.series for point in points], legend)}
     if len({point.y for point in points if point.y is not None}) == 1:
         encoding["y"]["scale"] = {"zero": True}
     counts = [point.y for point in points if point.y is not None]
@@ -114,11 +87,7 @@ def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", 
 def bars(points: Sequence[Point], x: str | None, y: str | None, stacked: bool, order: Sequence[str] = ()) -> Spec:
     """Bars that lie on their side: `x` names them, so that long names can be read."""
     names, series = [point.x for point in points], list(dict.fromkeys([*order, *(p.series for p in points)]))
-    encoding = {
-        "y": category("x", x, names, 0),
-        "x": amount("y", y, zero=True),
-        "color": colours(series),
-    }
+    encoding = {"y": category("x", x, names, 0), "x": amount("y", y, zero=True), "color": colours(series)}
     encoding["y"]["axis"]["labelOverlap"] = len(set(names)) > 40
     if not stacked and len(series) > 1:
         encoding["yOffset"] = {"field": "series", "scale": {"domain": series}}
@@ -137,12 +106,7 @@ def heat_map(points: Sequence[Point], x: str, y: str, fill: str, states: dict[st
         colour = colours(list(present), None, list(present.values())) | {"field": "y"}
     else:
         legend = {"title": fill, "format": ",~r", "gradientLength": 240, "titleLimit": 300, "tickCount": 4}
-        colour = {
-            "field": "y",
-            "type": "quantitative",
-            "scale": {"scheme": "yellowgreenblue"},
-            "legend": legend,
-        }
+        colour = {"field": "y", "type": "quantitative", "scale": {"scheme": "yellowgreenblue"}, "legend": legend}
     ground = {"mark": {"type": "rect", "color": "#d5d5d5"}, "encoding": place | TIPPED}
     tiles = {
         "mark": "rect",
@@ -150,8 +114,7 @@ def heat_map(points: Sequence[Point], x: str, y: str, fill: str, states: dict[st
         "encoding": place | TIPPED | {"color": colour},
     }
     return chart(
-        [point._asdict() for point in points],
-        [ground | {"transform": [{"filter": "datum.y == null"}]}, tiles],
+        [point._asdict() for point in points], [ground | {"transform": [{"filter": "datum.y == null"}]}, tiles]
     )
 
 

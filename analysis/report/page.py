@@ -47,9 +47,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: flo
         )
 
     templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
+        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
     page = templates.get_template("page.html").render(
         subject=_subject(context),

@@ -36,7 +36,10 @@ def route_map(
     stops = sorted((row for row in rows if row["position"]), key=lambda row: row["position"])
     for before, row in zip(stops[-1:] + stops[:-1], stops, strict=True):
         row |= {"x2": before["x"], "y2": before["y"]}
-        row["name"] = row["name"] if row["kind"] == "depot" else f"{row['position']}. {row['name']}"
+        if row["kind"] == "stop":
+            row["name"] = f"{row['position']}. {'#' * row['name'].isdigit()}{row['name']}"
+        elif row["name"].isdigit():
+            row["name"] = "depot"
     _place_labels(stops if len(stops) <= LABELLED else stops[-1:], scale)
     at = {"x": axis("x", xs, wide), "y": axis("y", ys, tall)}
 
@@ -48,20 +51,10 @@ def route_map(
     layers = [
         layer("datum.position != null", {"type": "rule", "strokeWidth": 2, "aria": False}, **leg),
         layer(
-            "datum.kind == 'other'",
-            {"type": "circle", "size": 0.6 * dot, "color": "#b4baba", "opacity": 1},
-            **TIPPED,
+            "datum.kind == 'other'", {"type": "circle", "size": 0.6 * dot, "color": "#b4baba", "opacity": 1}, **TIPPED
         ),
-        layer(
-            "datum.kind == 'stop'",
-            {"type": "circle", "size": dot, "color": "#1d2727", "opacity": 1},
-            **TIPPED,
-        ),
-        layer(
-            "datum.kind == 'depot'",
-            {"type": "square", "size": 130, "color": "#b3261e", "opacity": 1},
-            **TIPPED,
-        ),
+        layer("datum.kind == 'stop'", {"type": "circle", "size": dot, "color": "#1d2727", "opacity": 1}, **TIPPED),
+        layer("datum.kind == 'depot'", {"type": "square", "size": 130, "color": "#b3261e", "opacity": 1}, **TIPPED),
         layer(
             "datum.dy != null",
             {"type": "text", "dy": {"expr": "datum.dy"}, "fontSize": 11, "aria": False},

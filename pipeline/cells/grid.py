@@ -118,10 +118,7 @@ class Grid:
         own, cross, shipping, seed = (
             values[key] for key in ("substitution.own", "substitution.cross", "shipping", "seed")
         )
-        credit_or_none, limit = (
-            np.where(np.isnan(credit), -1.0, credit),
-            np.where(np.isnan(limit), np.inf, limit),
-        )
+        credit_or_none, limit = (np.where(np.isnan(credit), -1.0, credit), np.where(np.isnan(limit), np.inf, limit))
         stance = stance_of(values["risk.measure"], values["risk.alpha"])
         asked = Goal(stance, cap, penalty, np.where(np.isnan(credit), penalty, credit), limit)
         goal = asked.simplest(traits["is_fuzzy"], traits["emits"])
@@ -143,10 +140,7 @@ class Grid:
             one = self.setups[setup[first[group[0]]]]
             for part in np.array_split(group, 1 + len(group) * len(one.demand) // 2**22):
                 demand = substituted(one.demand, one.prices, one.pairs, own[first[part]], cross[first[part]])
-                hashes[part], totals[part] = (
-                    mix(np.arange(len(one.demand)), demand).sum(axis=1),
-                    demand.sum(axis=1),
-                )
+                hashes[part], totals[part] = (mix(np.arange(len(one.demand)), demand).sum(axis=1), demand.sum(axis=1))
         return hashes[inverse], totals[inverse]
 
 

@@ -116,8 +116,8 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     market = command(
         "market.market",
         "clear a permit market among the cases of a sweep over a flat carbon price",
-        "market runs/permit_market --total-cap 12000",
-        "market runs/permit_market --total-cap 12000 --ceiling 0.2 --allocation auctioned --json",
+        "market runs/permit_market --total-cap 9000",
+        "market runs/permit_market --total-cap 9000 --ceiling 0.2 --allocation auctioned --json",
     )
     market.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="pin another axis, such as alpha=0.5")
     market.add_argument("--total-cap", type=_amount, required=True, metavar="X", help="for all firms together")

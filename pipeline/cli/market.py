@@ -25,9 +25,8 @@ def market(arguments: argparse.Namespace) -> None:
     outcome = (
         f"takes in {words.money(revenue)}" if revenue >= 0 else f"pays {words.money(-revenue)} to buy unused ones back"
     )
-    print(
-        f"Permits are {arguments.allocation}{'ly shared' * (arguments.allocation == 'equal')}; the regulator {outcome}.\n"
-    )
+    shared = "shared equally" if arguments.allocation == "equal" else arguments.allocation
+    print(f"Permits are {shared}; the regulator {outcome}.\n")
     rows = (
         [round(value, 2) + 0.0 if isinstance(value, float) else value for value in row.values()] for row in firms.rows
     )

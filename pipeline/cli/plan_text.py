@@ -40,7 +40,7 @@ def _print_stops(cell: Cell, plan: Plan, figures: Figures) -> None:
     case = cell.case
     items = {item.name: index for index, item in enumerate(case.items)}
     goods = "Send home by" if plan.shipping == "direct" else "Followed by"
-    rows = []
+    rows: list[list[object]] = []
     for position, (stop, share) in enumerate(zip(plan.stops, figures.stops, strict=True), 1):
         prices = case.price[case.places.index(stop.place)]
         lines = [f"{units:,} of {name} at {prices[items[name]]:g}" for name, units in stop.bought.items()]

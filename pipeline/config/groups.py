@@ -50,10 +50,7 @@ def _study_entries(data: dict[str, Any], path: Path) -> dict[str, str]:
     axes = data.pop("axes", None) or {}
     if not isinstance(axes, Mapping):
         raise InputError(f"{path}: axes must hold lines such as policy.cap: 1200,1400, not {shown(axes)}.")
-    swept = [
-        *flattened(axes),
-        *((key.removeprefix("hydra.sweeper.params."), v) for key, v in sweeper.items()),
-    ]
+    swept = [*flattened(axes), *((key.removeprefix("hydra.sweeper.params."), v) for key, v in sweeper.items())]
     entries = {}
     for is_axis, pairs in ((False, list(flattened(data))), (True, swept)):
         for key, value in pairs:

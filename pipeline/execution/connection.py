@@ -56,10 +56,7 @@ def connected(address: str | None, workers: int | None, shared_bytes: int) -> It
         options: dict[str, Any] = {"address": address}
         if address is None:
             options = {"address": "local", "include_dashboard": False, "num_cpus": workers}
-            options |= {
-                "object_store_memory": 2**27 + 2 * shared_bytes,
-                "_temp_dir": stack.enter_context(embedded()),
-            }
+            options |= {"object_store_memory": 2**27 + 2 * shared_bytes, "_temp_dir": stack.enter_context(embedded())}
         else:
             stack.enter_context(_configured(loopback=address.startswith(("127.", "localhost:", "[::1]"))))
         import ray

@@ -116,9 +116,7 @@ class Dispatcher:
         elif not self.backlog.after_crash(searches):
             reason = f"it crashed its worker {STRIKES + 1} times ({type(error).__name__})"
             add_tables(
-                self.folder,
-                "searches",
-                [table_of("searches", [failed_row(int(searches["search_id"][0]), reason)])],
+                self.folder, "searches", [table_of("searches", [failed_row(int(searches["search_id"][0]), reason)])]
             )
             self.effort.searches += 1
             self.effort.errors += 1

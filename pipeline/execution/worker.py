@@ -99,8 +99,5 @@ class Worker:
             if self._base[0] != setup.case_id:
                 self._base = self._case = (None, None)  # Let a large case go before building the next.
                 self._base = (setup.case_id, build_case(recipe, source))
-            self._case = (
-                (setup.setup_id, own, cross),
-                with_substitution(self._base[1], recipe, source, own, cross),
-            )
+            self._case = ((setup.setup_id, own, cross), with_substitution(self._base[1], recipe, source, own, cross))
         return self._case[1]

@@ -106,9 +106,7 @@ def _item(entry: Any, where: str) -> Item:
     name = checks.name(entry["name"], f"{where}: name")
     where = where.replace("each entry", name)
     return Item(
-        name,
-        UNITS(entry["demand"], f"{where}: demand"),
-        checks.Number()(entry.get("weight", 1), f"{where}: weight"),
+        name, UNITS(entry["demand"], f"{where}: demand"), checks.Number()(entry.get("weight", 1), f"{where}: weight")
     )
 
 

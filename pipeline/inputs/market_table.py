@@ -67,7 +67,7 @@ def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str
             f"{table.sheet.where(unplaced[0].line)}: {unplaced[0].name} has no position. Give {' and '.join(axes)}."
         )
     points = None if unplaced else np.array([place.position for place in places])
-    geographic = points is not None and axes[0] == "lon"
+    geographic = points is not None and "lon" in axes
     if roads or points is None:
         distance = read_roads(roads[0], names, decimal)
     else:
@@ -79,8 +79,9 @@ def _find_table(sheets: Sequence[Sheet], decimal: str | None) -> Table:
     headers = [(sheet, header) for sheet in sheets if (header := header_row(sheet, ALIASES, 3)) is not None]
     if not headers:
         raise InputError(
-            f"{sheets[0].path if sheets else 'The workbook'} has no header of a market table: market, lat, lon (or x, y), "
-            "item, price, available, demand. Add one; or, for another format, name the file .json, .tsp, .atsp or .tpp."
+            f"{sheets[0].path if sheets else 'The workbook'} has no header of a market table: "
+            "market, lat, lon (or x, y), item, price, available, demand. Add one; or, for another format, "
+            "name the file .json, .tsp, .atsp or .tpp."
         )
     tables = [Table(sheet, header, ALIASES, list(KINDS), decimal) for sheet, header in headers]
     required = ("market", "item", "price", "available", "demand")
@@ -190,11 +191,8 @@ class _Reader:
         for row, place in enumerate(places[1:], 1):
             for key, (cost, stock, _) in place.offers.items():
                 if key in columns:
-                    price[row, columns[key]], available[row, columns[key]], listed[row, columns[key]] = (
-                        cost,
-                        stock,
-                        True,
-                    )
+                    at = row, columns[key]
+                    price[at], available[at], listed[at] = cost, stock, True
         for key in [key for key in self.items if key not in columns][:10]:
             hint = suggestion(self.items[key], [self.items[each] for each in columns][:200])
             log.warning(

@@ -33,7 +33,7 @@ def _bare(text: str) -> str:
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove to be in use."""
-    marks = set()
+    marks: set[str] = set()
     for text in {cell for cell in cells if isinstance(cell, str) and not cell.isdigit()}:
         fitting = [mark for mark, form in _FORMS.items() if form.fullmatch(_bare(text))]
         marks.update(fitting if len(fitting) == 1 else ())
@@ -57,8 +57,9 @@ def read_number(cell: Cell, marks: set[str], where: str) -> float:
         raise InputError(f"{where} is {shown(cell)}, which is not a number. {remedy}")
     if _EITHER.fullmatch(text):
         if len(marks) != 1:
+            grouped = text.replace(",", "").replace(".", "")
             raise InputError(
-                f"{where} is {cell}, which may be {text.replace(',', '').replace('.', '')} or {text.replace(',', '.')}. "
+                f"{where} is {cell}, which may be {grouped} or {text.replace(',', '.')}. "
                 "Pass --decimal . or --decimal , to say which is the decimal mark."
             )
         fitting = list(marks)

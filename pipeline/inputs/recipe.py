@@ -96,11 +96,7 @@ def pairs_of(recipe: Recipe, offers: Offers) -> list[tuple[int, int]]:
 
 def build_case(recipe: Recipe, source: Source | None) -> Case:
     """The case with its base demand."""
-    offers, travel, goods = (
-        offers_of(recipe, source),
-        recipe.fleet.travel_vehicles,
-        recipe.fleet.goods_vehicles,
-    )
+    offers, travel, goods = (offers_of(recipe, source), recipe.fleet.travel_vehicles, recipe.fleet.goods_vehicles)
     if source:
         name, places, points, distance = source.name, source.places, source.coordinates, source.distance
         if recipe.own_fleet and isinstance(source.fleet, Fleet):
@@ -128,6 +124,5 @@ def with_substitution(case: Case, recipe: Recipe, source: Source | None, own: fl
     offers = offers_of(recipe, source)
     demand = substituted(case.demand, mean_prices(offers.price, offers.listed), pairs_of(recipe, offers), own, cross)
     return replace(
-        case,
-        items=tuple(replace(item, demand=n) for item, n in zip(case.items, demand.tolist(), strict=True)),
+        case, items=tuple(replace(item, demand=n) for item, n in zip(case.items, demand.tolist(), strict=True))
     )

@@ -66,7 +66,8 @@ def _matrix(sheet: Sheet, index: dict[str, int], decimal: str | None) -> Iterato
     counts = [len({place(cell) for cell in cells} - {None}) for _, cells in sheet.rows[:HEAD_ROWS]]
     if max(counts, default=0) < 2:
         raise InputError(
-            f"{sheet.where()} must have the columns from, to and distance, or the places' names above and beside a matrix."
+            f"{sheet.where()} must have the columns from, to and distance, "
+            "or the places' names above and beside a matrix."
         )
     header = counts.index(max(counts))
     body, names = sheet.rows[header + 1 :], list(sheet.rows[header][1])

@@ -63,7 +63,7 @@ def read_csv(text: str, path: Path) -> Sheet:
 
 
 def _separator(text: str) -> str:
-    """The one that splits the first lines most evenly, and into most cells. A decimal comma loses: headers have none."""
+    """What splits the first lines most evenly, and into most cells. A decimal comma loses: headers have none."""
     head = [line for line in islice(io.StringIO(text[: 2**21]), HEAD_ROWS) if line.strip()]
 
     def merit(separator: str) -> tuple[int, int]:

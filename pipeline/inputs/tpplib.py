@@ -40,10 +40,7 @@ def read_offers(document: Document, nodes: np.ndarray) -> Offers:
     for node in [node for node, row in waiting.items() if row][:1]:
         section.refuse(at, f"market {node:g} has no line. Is the file truncated? One with no offers is '{node:g} 0'")
     return Offers(
-        tuple(Item(str(int(number)), int(units)) for number, units in demand.items()),
-        price,
-        available,
-        listed,
+        tuple(Item(str(int(number)), int(units)) for number, units in demand.items()), price, available, listed
     )
 
 

@@ -46,8 +46,7 @@ def read_tsplib(text: str, path: Path, stem: str) -> Source:
             )
             at = np.flatnonzero(section.numbers(3 * size)[::3] == node)[0]
             section.refuse(
-                3 * int(at),
-                f"node {node} is off the globe. GEO takes a latitude within ±90, then a longitude",
+                3 * int(at), f"node {node} is off the globe. GEO takes a latitude within ±90, then a longitude"
             )
         distance = distances.matrix(points, metrics[kind])
         points = distances.geo_degrees(points[:, ::-1]) if kind == "GEO" else points[:, :2]
@@ -91,8 +90,7 @@ def _check_count(section: Section, numbers: Floats, wanted: int, size: int) -> N
     if len(numbers) != wanted:
         found = f"only {len(numbers):,}. Is the file truncated, or" if len(numbers) < wanted else "more. Is"
         section.refuse(
-            wanted,
-            f"DIMENSION {size} needs {wanted:,} numbers, but there are {found} DIMENSION wrong? Mend one",
+            wanted, f"DIMENSION {size} needs {wanted:,} numbers, but there are {found} DIMENSION wrong? Mend one"
         )
 
 

@@ -15,15 +15,7 @@ from solver.model.case import Floats
 
 _WORDS = re.compile(r"\n[ \t]*([^\s\d+.\-][^\s:]*)[ \t]*(:?)[ \t]*")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_HEADERS = (
-    "NAME",
-    "TYPE",
-    "COMMENT",
-    "DIMENSION",
-    "EDGE_WEIGHT_TYPE",
-    "EDGE_WEIGHT_FORMAT",
-    "DISPLAY_DATA_TYPE",
-)
+_HEADERS = ("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE")
 
 
 @dataclass

@@ -2,13 +2,7 @@
 
 import math
 
-from solver.genetic.population import (
-    Population,
-    member_bought,
-    member_position,
-    member_score,
-    member_stop,
-)
+from solver.genetic.population import Population, member_bought, member_position, member_score, member_stop
 from solver.jit.decorators import inline, kernel
 from solver.jit.dice import below, chance, uniform
 from solver.search.neighbours import any_stop, nearby, outsider
@@ -39,10 +33,7 @@ def _lack(s: Search, market: int, limit: float) -> bool:
         missing = total = 0.0
         for row in range(len(s.cover.step)):
             if s.cover.step[row] == 0:
-                missing, total = (
-                    missing + max(s.cover.need[row] + s.route.unmet[row], 0.0),
-                    total + s.cover.need[row],
-                )
+                missing, total = (missing + max(s.cover.need[row] + s.route.unmet[row], 0.0), total + s.cover.need[row])
         return missing > 0.1 * total  # Rare items are better fetched than waited for.
     basket(s, market, limit, False, True)
     for missing in s.route.missing:

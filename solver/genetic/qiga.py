@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from solver.genetic.operators import (
-    ivf_crossover,
-    quantum_initialisation,
-    quantum_selection,
-    sigmoid_mutation,
-)
+from solver.genetic.operators import ivf_crossover, quantum_initialisation, quantum_selection, sigmoid_mutation
 from solver.genetic.population import PROGRESS, Operators, Population, admit
 from solver.genetic.register import rescaled_register
 from solver.jit.decorators import entry, kernel

@@ -83,12 +83,7 @@ def count_cover(s: Search) -> None:
 def _offer_leg(s: Search, leg: int) -> None:
     """Lower each market's known detour to that from `leg`."""
     here, there = s.route.tour[leg], s.route.tour[leg + 1]
-    out, back, least, direct = (
-        s.tariff.legs[here],
-        s.tariff.into[there],
-        s.scratch.detour,
-        s.tariff.legs[here, there],
-    )
+    out, back, least, direct = (s.tariff.legs[here], s.tariff.into[there], s.scratch.detour, s.tariff.legs[here, there])
     for market in range(len(least)):
         least[market] = min(least[market], out[market] + back[market] - direct)
     s.walk.work += 1 + len(least) // 32

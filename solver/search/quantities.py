@@ -185,10 +185,7 @@ def _converter(s: Search, gained: int, lost: int, besides: int) -> tuple[int, fl
 def _relay(s: Search, gained: int, lost: int, source: int, middle: int, target: int) -> float:
     """`middle` takes one item from `source` and hands another to `target`, in the best amounts found."""
     price, heavy, light = s.problem.price, s.problem.weight[gained], s.problem.weight[lost]
-    markup_in, markup_out = (
-        price[gained, middle] - price[gained, source],
-        price[lost, target] - price[lost, middle],
-    )
+    markup_in, markup_out = (price[gained, middle] - price[gained, source], price[lost, target] - price[lost, middle])
     most_in, most_out = movable(s, gained, source, middle), movable(s, lost, middle, target)
     even = min(most_out, np.ceil(most_in * heavy / light))
     best, best_in, best_out = -s.problem.tolerance, 0.0, 0.0

@@ -5,16 +5,7 @@ import numpy as np
 from solver.jit.decorators import kernel
 from solver.jit.dice import below, chance
 from solver.search.laden import rethread, sum_tangents
-from solver.search.route import (
-    book,
-    detour,
-    least_detour,
-    link,
-    reload,
-    reload_from,
-    unlink,
-    wake_around,
-)
+from solver.search.route import book, detour, least_detour, link, reload, reload_from, unlink, wake_around
 from solver.search.state import PER_DISTANCE, WALL, Search
 from solver.search.tour import SURE, TURN_A, next_awake, rearrange, shorten, untangle
 from solver.search.trips import haul, heavier, shipment

@@ -27,10 +27,7 @@ def _effect(s: Search, item: int, source: int, target: int, units: float) -> tup
     for position in range(min(a, b), max(a, b) + (not problem.along), 1 if problem.along else abs(a - b)):
         place, end = route.tour[position], route.tour[position + 1] if problem.along else 0
         heavier = b < a if problem.along else position == b
-        for sign, aboard in (
-            (-1.0, route.aboard[place]),
-            (1.0, route.aboard[place] + (load if heavier else -load)),
-        ):
+        for sign, aboard in ((-1.0, route.aboard[place]), (1.0, route.aboard[place] + (load if heavier else -load))):
             if problem.along or aboard > problem.empty:
                 trip_cost, trip_emission = figures(s, problem.goods, route.goods_by[place], place, end, aboard)
                 cost, emission = cost + sign * trip_cost, emission + sign * trip_emission

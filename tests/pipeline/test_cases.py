@@ -20,9 +20,12 @@ CASE = (DATA / "cases/trucks-7-2.json").read_text()
 SAMPLES = {
     "a.json": json.dumps(case_json(tiny_problem(5)[0], {})),
     "a.csv": (ROOT / "examples/markets.csv").read_text()[:330] + "\n",
-    "a.atsp": "TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n0 1\n2 0\n",
-    "a.tpp": "TYPE: TPP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nDEMAND_SECTION\n1\n1 3\nOFFER_SECTION\n1 0\n2 1 1 5 4\n",
-    "study/a.yaml": "defaults: [paper_base]\npolicy: {cap: 5}\nfleet.leg_spread: 0.1\naxes:\n  solver: qiga\n  seed: [1]\n",
+    "a.atsp": "TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    "EDGE_WEIGHT_SECTION\n0 1\n2 0\n",
+    "a.tpp": "TYPE: TPP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: GEO\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n"
+    "DEMAND_SECTION\n1\n1 3\nOFFER_SECTION\n1 0\n2 1 1 5 4\n",
+    "study/a.yaml": "defaults: [paper_base]\npolicy: {cap: 5}\nfleet.leg_spread: 0.1\n"
+    "axes:\n  solver: qiga\n  seed: [1]\n",
     "fleet/a.yaml": (ROOT / "examples/conf/fleet/lorries.yaml").read_text(),
 }
 SPLINTERS = [

@@ -110,7 +110,8 @@ def test_a_users_study_builds_on_a_shipped_one_and_typed_keys_replace_both(write
 
 
 def test_hydras_own_way_of_writing_a_sweep_works(write):
-    text = "# @package _global_\ndefaults:\n  - override /fleet: classic\nhydra:\n  sweeper:\n    params:\n      seed: 1,2,3\n"
+    text = "# @package _global_\ndefaults:\n  - override /fleet: classic\n"
+    text += "hydra:\n  sweeper:\n    params:\n      seed: 1,2,3\n"
     assert (
         "3 cells need 3 searches"
         in ok("sweep", "study=a", "--config-dir", write("study/a.yaml", text), "--dry-run").out

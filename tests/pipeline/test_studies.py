@@ -101,7 +101,8 @@ def test_pooled_curves_are_monotone(pooled):
 
 
 def test_no_result_is_worse_than_its_own_solve_and_some_are_better(pooled):
-    gains = "SELECT coalesce(s.paid_cost, 1e99) - coalesce(r.paid_cost, 1e99) g FROM results r JOIN solves s USING (cell_id)"
+    gains = "SELECT coalesce(s.paid_cost, 1e99) - coalesce(r.paid_cost, 1e99) g "
+    gains += "FROM results r JOIN solves s USING (cell_id)"
     found = [row["g"] for row in rows(pooled[0], gains)]
     assert len(found) == 324 and min(found) >= -1e-6 and max(found) > 0.01
 

@@ -24,25 +24,17 @@ def run(tmp_path_factory):
 
 def test_cells_without_enough_stock_are_infeasible_and_the_rest_are_solved(run):
     found = rows(
-        run,
-        "SELECT availability_low, status, count(*) n, min(reason) why FROM results GROUP BY ALL ORDER BY 1",
+        run, "SELECT availability_low, status, count(*) n, min(reason) why FROM results GROUP BY ALL ORDER BY 1"
     )
     assert [(row["status"], row["n"]) for row in found] == [("infeasible", 16), ("feasible", 16)]
     assert "rice is short" in found[0]["why"] and found[1]["why"] is None
 
 
 def test_a_cells_own_solve_is_what_the_solve_command_gives(run):
-    settings = [
-        "policy.cap=1000",
-        "policy.penalty=2",
-        "policy.credit=0",
-        "risk.measure=necessity",
-        "risk.alpha=1",
-    ]
+    settings = ["policy.cap=1000", "policy.penalty=2", "policy.credit=0", "risk.measure=necessity", "risk.alpha=1"]
     alone = json.loads(ok("solve", *settings, "substitution.own=0.1", "--json").out)
     (row,) = rows(
-        run,
-        "FROM solves WHERE (cap, penalty, alpha, own_elasticity, availability_low) = (1000, 2, 1, 0.1, 40)",
+        run, "FROM solves WHERE (cap, penalty, alpha, own_elasticity, availability_low) = (1000, 2, 1, 0.1, 40)"
     )
     for name in ("cost", "emission", "carbon_cost", "paid_cost"):
         assert row[name] == pytest.approx(alone[name], rel=1e-12)
@@ -72,10 +64,7 @@ def test_the_folder_is_plain_zstd_parquet(run):
 def test_sql_prints_a_table_csv_or_json(run, tmp_path):
     query = "SELECT cap, count(*) AS n FROM results GROUP BY 1 ORDER BY 1"
     assert ok("sql", run, query).out.split() == ["cap", "n", "----", "--", "1000", "16", "1300", "16"]
-    assert json.loads(ok("sql", run, query, "--format", "json").out) == [
-        {"cap": 1000, "n": 16},
-        {"cap": 1300, "n": 16},
-    ]
+    assert json.loads(ok("sql", run, query, "--format", "json").out) == [{"cap": 1000, "n": 16}, {"cap": 1300, "n": 16}]
     ok("sql", run, query, "--output", "caps.csv")
     assert "nothing" in refusal("sql", run, "SELECT nothing FROM results", "--output", "caps.csv")
     assert (tmp_path / "caps.csv").read_text() == "cap,n\n1000.0,16\n1300.0,16\n"

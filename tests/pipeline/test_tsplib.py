@@ -47,7 +47,8 @@ def test_every_published_tour_has_its_published_length():
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_explicit_layout(file, layout):
-    text = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\nEDGE_WEIGHT_SECTION\n{LAYOUTS[layout]}"
+    text = f"DIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    text += f"EDGE_WEIGHT_SECTION\n{LAYOUTS[layout]}"
     assert (case_of(file(text)).distance == MATRIX).all()
 
 

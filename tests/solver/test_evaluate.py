@@ -36,8 +36,7 @@ def test_every_reference_plan_has_its_figures():
 
 
 @pytest.mark.parametrize(
-    ("loads", "printed"),
-    [((100, 58, 96, 96), 1683.46), ((94, 89, 81, 86), 1660.75), ((87, 95, 85, 83), 1660.62)],
+    ("loads", "printed"), [((100, 58, 96, 96), 1683.46), ((94, 89, 81, 86), 1660.75), ((87, 95, 85, 83), 1660.62)]
 )
 def test_the_paper_fleet_emits_what_the_papers_tables_show(loads, printed):
     case = case_of("instance.demand=[350]", "instance.availability=[100,100]")

@@ -34,8 +34,8 @@ def section(context: Context) -> Section | None:
     market.summary.held = market.firms.held = held
     found = Section("market", "The permit market")
     found.introduction = (
-        "Each case is a firm. Permits are grandfathered, in proportion to emission at no carbon price; another allocation "
-        "would change who pays, but not the price or the emissions."
+        "Each case is a firm. Permits are grandfathered, in proportion to emission at no carbon price; another "
+        "allocation would change who pays, but not the price or the emissions."
     )
     if context.total_cap is None:
         found.introduction += (
@@ -65,9 +65,9 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     baseline = summary["baseline_emission"]
     cut = 1 - summary["emission"] / baseline if baseline else 0.0
     texts = [
-        f"Under a total cap of {words.emission(summary['total_cap'])}, a permit costs {words.rate(summary['price'])}. The "
-        f"{counted(firms, 'firm')} then emit {words.emission(summary['emission'])}, {percent(cut)} less than at no price, "
-        f"for an abatement cost of {words.money(summary['abatement_cost'])}."
+        f"Under a total cap of {words.emission(summary['total_cap'])}, a permit costs {words.rate(summary['price'])}. "
+        f"The {counted(firms, 'firm')} then emit {words.emission(summary['emission'])}, {percent(cut)} less than at "
+        f"no price, for an abatement cost of {words.money(summary['abatement_cost'])}."
     ]
     if summary["extra_permits"] > 1e-9 * summary["emission"]:
         texts.append(

@@ -12,8 +12,8 @@ def section(context: Context) -> Section | None:
     carbon = f", {'with a carbon bill' if bill > 0 else 'after a credit'} of {number(abs(bill))}" if bill else ""
     title = "The reference plan" if context.swept else "The plan"
     text = (
-        f"{title} visits {counted(cell['markets_visited'], 'market')}, ships "
-        f"{cell['shipped']}, emits {words.emission(cell['emission'])} and pays {words.money(cell['paid_cost'])}{carbon}."
+        f"{title} visits {counted(cell['markets_visited'], 'market')}, ships {cell['shipped']}, "
+        f"emits {words.emission(cell['emission'])} and pays {words.money(cell['paid_cost'])}{carbon}."
     )
     lines = {
         "Purchases": cell["purchase_cost"],

@@ -13,8 +13,8 @@ def section(context: Context) -> Section | None:
     words, question = context.words, context.ask("regret")
     best, cheapest = question.rows[0], min(question.rows, key=lambda row: row["cost"])
     text = (
-        f"If the plan must be fixed before the policy is known, the safest emits {words.emission(best['emission'])} and "
-        f"visits {counted(best['markets_visited'], 'market')}. Under none of the {best['policies']:,} swept policies "
+        f"If the plan must be fixed before the policy is known, the safest emits {words.emission(best['emission'])} "
+        f"and visits {counted(best['markets_visited'], 'market')}. Under none of the {best['policies']:,} swept policies "
         f"does it pay more than {words.money(best['worst_regret'])} above the best plan for that policy"
     )
     text += "." if cheapest is best else f"; the cheapest plan risks {words.money(cheapest['worst_regret'])}."
@@ -29,7 +29,7 @@ def section(context: Context) -> Section | None:
         for row in some(question.rows, 600)[::-1]
     ]
     spec = charts.lines(points, words.title("emission"), f"Worst regret ({words.money_unit})", None)
-    note = "Regret is what a plan pays above the best known plan for a policy. Plans that break a swept limit are left out."
+    note = "Regret is what a plan pays above the best known for a policy. Plans that break a swept limit are left out."
     figures = [Figure("regret", "Worst-case regret of each plan", question, spec, note)]
     figures.append(
         context.route("route-regret", "The plan with the least regret", best, f"It ships {best['shipped']}.")

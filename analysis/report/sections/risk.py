@@ -19,8 +19,8 @@ def section(context: Context) -> Section | None:
         return None
     found, words = Section("risk", "Optimist and pessimist"), context.words
     found.introduction = (
-        "Travel and transport costs are known only as ranges. As alpha goes from 0 to 1, an optimist reads them from the "
-        "low end to the likeliest value, a pessimist from there to the high end, and credibility from low to high."
+        "Travel and transport costs are known only as ranges. As alpha goes from 0 to 1, an optimist reads them from "
+        "the low end to the likeliest value, a pessimist from there to the high end, and credibility from low to high."
     )
     if "alpha" not in context.swept:
         found.findings, found.figures = curve_finding(context, "measure"), cost_and_emission(context, "measure")
@@ -43,7 +43,8 @@ def section(context: Context) -> Section | None:
         Point(
             row["value"],
             row["cost"],
-            f"Alpha {number(row['value'])}: cost {number(row['cost'], 5)}, from {number(row['cost_low'], 5)} to {number(row['cost_high'], 5)}",
+            f"Alpha {number(row['value'])}: cost {number(row['cost'], 5)}, "
+            f"from {number(row['cost_low'], 5)} to {number(row['cost_high'], 5)}",
             WHO[row["series"] or context.reference["measure"]],
             *((None, None) if scattered else (row["cost_low"], row["cost_high"])),
         )

@@ -23,11 +23,13 @@ def section(context: Context) -> Section | None:
     found = Section("solvers", "Solvers compared")
     found.introduction = (
         "Each solver's own searches, before pooling. A run wins if no other solver pays less on the same problem with "
-        "the same seed, so ties count for all. Gaps are to the best run of any solver, as a share of travel and transport cost."
+        "the same seed, so ties count for all. Gaps are to the best run of any solver, as a share of travel and "
+        "transport cost."
     )
     text = (
-        f"Over {counted(best['problems'], 'problem')}, {best['solver']} wins {best['wins']:,} of {best['runs']:,} runs with a "
-        f"mean gap of {percent(best['mean_gap'])}; next is {second['solver']}, with {second['wins']:,} and {percent(second['mean_gap'])}."
+        f"Over {counted(best['problems'], 'problem')}, {best['solver']} wins {best['wins']:,} of {best['runs']:,} "
+        f"runs with a mean gap of {percent(best['mean_gap'])}; next is {second['solver']}, "
+        f"with {second['wins']:,} and {percent(second['mean_gap'])}."
     )
     found.findings.append(Finding(text))
     rows = [row for row in summary.rows if row["mean_gap"] is not None]
@@ -70,9 +72,10 @@ def _add_tests(context: Context, found: Section) -> None:
         "An analysis of variance of wins is undefined here: it needs several problems, and wins that vary between them."
     )
     if anova["f"] is not None:
+        p = _p(f_test(anova["f"], anova))
         text = (
             f"An analysis of variance of wins by problem gives F({anova['between_df']}, {anova['within_df']}) = "
-            f"{anova['f']:,.2f}, with p {'= ' * (_p(f_test(anova['f'], anova))[0] != '<')}{_p(f_test(anova['f'], anova))}."
+            f"{anova['f']:,.2f}, with p {p if p.startswith('<') else f'= {p}'}."
         )
     found.findings.append(Finding(text, headline=False))
     body = [

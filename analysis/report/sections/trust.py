@@ -35,8 +35,8 @@ def section(context: Context) -> Section | None:
         return None
     found = Section("trust", "How far to trust it", figures=[_statuses(context)])
     found.introduction = (
-        "Every plan has passed an independent check of the model's rules. Gaps are shares of travel and transport cost, "
-        "since the purchase bill is mostly unavoidable and would hide a poor plan."
+        "Every plan has passed an independent check of the model's rules. Gaps are shares of travel and transport "
+        "cost, since the purchase bill is mostly unavoidable and would hide a poor plan."
     )
     counts = dict(
         context.run.database.sql(
@@ -70,7 +70,8 @@ def _add_seeds(context: Context, found: Section) -> None:
         )
         return
     worst = max(question.rows, key=lambda row: row["worst_spread"] or 0)
-    text = f"Between search seeds, paid cost differs by at most {percent(worst['worst_spread'])} of travel and transport cost"
+    spread = percent(worst["worst_spread"])
+    text = f"Between search seeds, paid cost differs by at most {spread} of travel and transport cost"
     if (worst["worst_spread"] or 0) < 1e-9:
         text = "Every search seed gave the same paid cost"
     found.findings.append(Finding(text + f" (with {worst['solver']})" * (len(question.rows) > 1) + "."))
