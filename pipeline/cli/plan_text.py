@@ -57,7 +57,7 @@ def _print_stops(cell: Cell, plan: Plan, figures: Figures) -> None:
                 lines[0],
             ]
         )
-        rows += [[""] * (len(rows[-1]) - 1) + [line] for line in lines[1:]]
+        rows += [[*[""] * (len(rows[-1]) - 1), line] for line in lines[1:]]
     header = ["Stop", "Go to", "By", *([goods, "Load"] if case.goods_vehicles else []), "Cost", "Emission", "Buy"]
     write_rows(header, rows, "table", sys.stdout)
 

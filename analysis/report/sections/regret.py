@@ -14,8 +14,8 @@ def section(context: Context) -> Section | None:
     best, cheapest = question.rows[0], min(question.rows, key=lambda row: row["cost"])
     text = (
         f"If the plan must be fixed before the policy is known, the safest emits {words.emission(best['emission'])} "
-        f"and visits {counted(best['markets_visited'], 'market')}. Under none of the {best['policies']:,} swept policies "
-        f"does it pay more than {words.money(best['worst_regret'])} above the best plan for that policy"
+        f"and visits {counted(best['markets_visited'], 'market')}. Under none of the {best['policies']:,} swept "
+        f"policies does it pay more than {words.money(best['worst_regret'])} above the best plan for that policy"
     )
     text += "." if cheapest is best else f"; the cheapest plan risks {words.money(cheapest['worst_regret'])}."
     points = [
