@@ -18,6 +18,8 @@ PROGRESS = np.dtype(
         ("barren", "i8"),  # children since the population's best improved
         ("born", "i8"),
         ("improved_at", "i8"),  # the work clock when the best of all last improved
+        ("matches", "i8"),  # children that have since equalled it
+        ("echoes", "i8"),  # those of them that had no parents
     ]
 )
 
@@ -78,8 +80,12 @@ def likeness(s: Search, member: int) -> float:
 def admit(s: Search, population: Population) -> None:
     """Let the working route replace its near twin or else the worst member, if it beats that one."""
     progress, score = population.progress, s.route.totals.score
-    if score < s.store.totals[BEST].score - 1e-6 * s.route.totals.logistics:
-        progress.improved_at = s.walk.work
+    margin = max(1e-6 * s.route.totals.logistics, 1e-12 * score)
+    if score < s.store.totals[BEST].score - margin:
+        progress.improved_at, progress.matches, progress.echoes = s.walk.work, 0, 0
+    elif score <= s.store.totals[BEST].score + margin:
+        progress.matches += 1
+        progress.echoes += progress.generation <= len(population.appeal)
     if score < s.store.totals[BEST].score:
         copy(s, WORKING, BEST)
     best, worst, twin, closest = math.inf, 0, -1, 0.9

@@ -3,6 +3,7 @@
 import math
 import time
 from types import ModuleType
+from typing import Any
 
 import numba
 import numpy as np
@@ -19,6 +20,10 @@ from solver.search.state import BEST, WALL, Search
 
 PERSISTENCE = 3
 """A search goes on until it has done this many times the work that its best plan took."""
+MATCHES, ECHOES = 8, 3
+"""A search ends early once so many children have equalled its best plan, and so many of them had no parents."""
+HASTE = 0.3
+"""The least share of its usual work that a search does."""
 SLICE = 1_000_000
 """Work between returns to Python: about 25 ms."""
 
@@ -34,7 +39,7 @@ def _algorithm(name: str) -> ModuleType:
 def load_kernels(name: str) -> None:
     """Compile a solver's kernels, or load them from the cache. One process compiles; the others wait."""
     algorithm = _algorithm(name)
-    if not algorithm.evolve.signatures:
+    if not algorithm.evolve.overloads:
         ones = np.ones((2, 1), np.int64)
         case = Case("", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), np.ones((2, 1)), ones, (Vehicle(""),))
         arguments = algorithm.prepare(case, Goal(0.0, 0.0, 0.0, 0.0, np.inf), "direct", Options(name))
@@ -43,22 +48,40 @@ def load_kernels(name: str) -> None:
         algorithm.evolve.disable_compile()
 
 
-def _work_wanted(search: Search, improved_at: int, effort: float) -> int:
-    """How long to search, on the clock of `walk.work`: longer on harder kinds of case, and while plans improve."""
+def _usual_work(search: Search) -> tuple[float, float]:
+    """The usual and the most work for a search, on the clock of `walk.work`: more on harder kinds of case."""
     problem = search.problem
     markets = max(len(problem.distance) - 1, 10 if problem.along else 8)
-    least = 1200 * markets**2 * max(1, markets / 10)
-    least *= (
-        1 + len(problem.demand) / 10
-        if problem.covering
-        else (2.2 if problem.flat else 1.3)
-        if problem.tiered or problem.along
-        else 1
-    )
-    most = 4e7 * math.sqrt(max(markets, 200) / 200)
-    if not problem.flat and search.store.totals[BEST]["score"] < WALL:
-        least, most = least * (4.5 if problem.limit < math.inf else 2.5), most * 1.15
-    return max(1, int(min(max(effort * least, PERSISTENCE * improved_at), effort * min(4 * least, most))))
+    usual = 1200 * markets**2 * max(1, markets / 10)
+    if problem.covering:
+        usual *= 1 + len(problem.demand) / 10
+    elif problem.tiered or problem.along:
+        usual *= 2.2 if problem.flat else 1.3
+    most = 4e7 * math.sqrt(max(markets, 200) / 200) * (1.3 if problem.tiered else 1)
+    if not problem.flat and _has_plan(search):
+        usual, most = usual * (4.5 if problem.limit < math.inf else 2.5), most * 1.15
+    return usual, min(4 * usual, most)
+
+
+def _has_plan(search: Search) -> bool:
+    return bool(search.store.totals[BEST]["score"] < WALL)
+
+
+def _doubt(search: Search, progress: Any) -> float:
+    """The multiple of the usual work: less once children keep arriving at the best plan, more while none has."""
+    if "echoes" not in progress.dtype.names:
+        return 1.0
+    deceptive = search.problem.tiered and _has_plan(search)  # Capacities lure many children to one wrong plan.
+    if progress["matches"] >= MATCHES and progress["echoes"] >= (MATCHES if deceptive else ECHOES):
+        return HASTE
+    return 1.0 if progress["echoes"] else 2.0
+
+
+def _more_work(search: Search, progress: Any, effort: float, done: int) -> int:
+    """How much to do before looking again; nothing if the search is over."""
+    usual, most = (effort * work for work in _usual_work(search))
+    wanted = min(max(_doubt(search, progress) * usual, PERSISTENCE * int(progress["improved_at"])), most)
+    return min(max(1, int(wanted)) - done, 1 + int(usual * (HASTE / 2 if done else HASTE)), SLICE)
 
 
 def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan | None:
@@ -67,8 +90,8 @@ def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan
     search, population = algorithm.prepare(case, goal, shipping, options)
     if options.time_limit is None:
         work = 0
-        while work < (wanted := _work_wanted(search, int(population.progress["improved_at"]), options.effort)):
-            work = min(work + SLICE, wanted)
+        while (more := _more_work(search, population.progress, options.effort, work)) > 0:
+            work += more
             algorithm.evolve(search, population, work, False)
     else:
         work = 1
