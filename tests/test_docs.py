@@ -1,0 +1,58 @@
+"""The manual's `sh`, `sql` and `python` blocks run as printed. A `bash` block needs a cluster, or is slow."""
+
+import re
+import shlex
+
+import pytest
+from helpers import ROOT, ok
+
+from conf.keys import KEYS
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|sql|python)\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.fixture(scope="module")
+def desk(tmp_path_factory, own_ray):
+    """One folder for all pages, with the demo already swept."""
+    folder = tmp_path_factory.mktemp("desk")
+    (folder / "examples").symlink_to(ROOT / "examples")
+    ok("sweep", "study=demo", "report=false", "--out", folder / "runs" / "demo")
+    return folder
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_a_page_runs_as_printed(page, desk, monkeypatch, capsys):
+    monkeypatch.chdir(desk)
+    for language, text in blocks(page):
+        if language == "python":
+            exec(text, {})
+            assert capsys.readouterr().out
+        elif language == "sql":
+            assert len(ok("sql", "runs/demo", text, "--format", "csv").out.splitlines()) > 1, text
+        else:
+            for line in text.splitlines():
+                command, *words = shlex.split(line, comments=True)
+                assert command == "greentpp"
+                assert ok(*words).out or "--output" in words, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_every_key_is_documented():
+    page = (ROOT / "docs" / "studies.md").read_text()
+    assert [key for key in KEYS if f"`{key}`" not in page] == []
