@@ -1,4 +1,4 @@
-# Tables 7 and 8: two substitutes, with one travel vehicle and with three.
+# Tables 7 and 8: two substitutes, with one travel vehicle and with three, on ten cases.
 defaults: [paper_base]
 policy:
   penalty: 1
@@ -13,4 +13,4 @@ axes:
   fleet: paper_2d,paper
   instance.demand: [[173, 146], [186, 164]]
   policy.cap: 1200,1400
-  seed: range(10)
+  instance.seed: range(10)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.hashing import mix
+from pipeline.hashing import digest, mix
 from solver import Item, Vehicle
 from solver.model.case import Floats, Ints
 
@@ -50,10 +50,13 @@ def draw_stock(seed: int, places: int, items: int, ends: tuple[int, ...]) -> Int
     return low + np.floor(_by_place(seed, Use.STOCK, places, items) * (high - low + 1)).astype(np.int64)
 
 
-def with_leg_costs(vehicle: Vehicle, number: int, seed: int, distance: Floats, spread: float) -> Vehicle:
-    """Give each leg a fuzzy surcharge, the same both ways, of up to `spread` times its distance cost."""
+def with_leg_costs(vehicle: Vehicle, kind: str, seed: int, distance: Floats, spread: float) -> Vehicle:
+    """Give each leg a fuzzy surcharge, the same both ways, of up to `spread` times its distance cost.
+
+    The draw follows the vehicle's kind and name, so it is the same in every fleet that has the vehicle.
+    """
     index = np.arange(len(distance))
-    ends = (number, np.minimum(index[:, None], index), np.maximum(index[:, None], index))
+    ends = (np.uint64(digest(kind, vehicle.name)), np.minimum(index[:, None], index), np.maximum(index[:, None], index))
     legs = np.empty((*distance.shape, 3))
     legs[..., 1] = spread * vehicle.cost.per_distance * distance * _uniform(seed, Use.LEG, *ends)
     legs[..., 0] = legs[..., 1] * (1 - 0.5 * _uniform(seed, Use.LEG_LOW, *ends))

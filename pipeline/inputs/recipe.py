@@ -106,10 +106,8 @@ def build_case(recipe: Recipe, source: Source | None) -> Case:
         name, (places, points) = generated_name(recipe), generated_map(recipe)
         distance = np.round(distances.matrix(points, distances.straight), 3)
         if spread := recipe.fleet.leg_spread:
-            vehicles = [
-                drawing.with_leg_costs(v, n, recipe.seed, distance, spread) for n, v in enumerate(travel + goods)
-            ]
-            travel, goods = tuple(vehicles[: len(travel)]), tuple(vehicles[len(travel) :])
+            travel = tuple(drawing.with_leg_costs(v, "travel", recipe.seed, distance, spread) for v in travel)
+            goods = tuple(drawing.with_leg_costs(v, "goods", recipe.seed, distance, spread) for v in goods)
     return Case(name, places, distance, offers.items, offers.price, offers.available, travel, goods, points)
 
 

@@ -137,3 +137,10 @@ def test_a_bad_case_is_refused_with_its_key(tmp_path, path, value, message):
     node[last] = value
     (tmp_path / "bad.json").write_text(json.dumps(case))
     assert message in refusal("solve", "bad.json")
+
+
+def test_a_vehicle_has_the_same_leg_costs_in_every_fleet():
+    full, part = converted("fleet=paper"), converted("fleet=paper_2d")
+    assert part["travel_vehicles"] == [vehicle for vehicle in full["travel_vehicles"] if vehicle["name"] == "car"]
+    assert part["goods_vehicles"] == full["goods_vehicles"]
+    assert full["goods_vehicles"][0]["leg_cost"] != full["goods_vehicles"][1]["leg_cost"]
