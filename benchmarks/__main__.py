@@ -11,6 +11,7 @@ TABLES = {
     "tuning": ("tuning",),
     "sweeps": ("workers", "driver", "multirun", "million"),
     "peer": ("peer",),
+    "paper": ("paper_table2", "paper_table3", "paper_table4", "paper_table11"),
 }
 MODULES = {name: module for module, names in TABLES.items() for name in names}
 
