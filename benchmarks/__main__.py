@@ -4,6 +4,7 @@ import argparse
 import importlib
 
 from benchmarks.tables import publish
+from solver.solving import load_solver
 
 TABLES = {
     "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),
@@ -20,6 +21,7 @@ parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"any of {', '.jo
 wanted = parser.parse_args().tables or list(MODULES)
 if unknown := set(wanted) - set(MODULES):
     parser.error(f"no such table: {', '.join(sorted(unknown))}")
+load_solver("qiga")
 for name in wanted:
     text = getattr(importlib.import_module(f"benchmarks.{MODULES[name]}"), name)()
     print(f"\n{name}\n\n{text}", flush=True)

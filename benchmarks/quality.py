@@ -38,17 +38,19 @@ def proven() -> str:
 
 def exact() -> str:
     """The exact solver on the reference settings, and the QiGA's speed beside it."""
-    ratios, seconds, agreed, statuses = [], [], 0, Counter()
+    ratios, planned, seconds, agreed, statuses = [], [], [], 0, Counter()
     for case, setting, best in cases.reference_settings():
         slow, fast = solve(case, setting, Options("exact", time_limit=120)), solve(case, setting)
         statuses[slow.status] += 1
         agreed += abs(slow.figures.paid_cost - best[0]) < 1e-2 if best else slow.status == "infeasible"
         seconds.append(slow.seconds)
         ratios.append(slow.seconds / fast.seconds if fast.seconds else 1.0)
+        planned.append(best is not None)
     found = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
-    times = [f"{np.median(seconds):.2f} s", f"{max(seconds):.0f} s", f"{np.exp(np.log(ratios).mean()):.0f} times"]
+    times = [f"{np.median(seconds):.2f} s", f"{max(seconds):.0f} s"]
+    faster = [f"{np.exp(logs.mean()):.0f} times" for logs in (np.log(ratios), np.log(ratios)[planned])]
     header = ["Settings", "Same answer as the reference", "Median time", "Longest", "QiGA faster by (geometric mean)"]
-    return table(header, [[found, agreed, *times]])
+    return table([*header, "Where a plan exists"], [[found, agreed, *times, *faster]])
 
 
 def tpplib() -> str:

@@ -18,6 +18,11 @@ def availability(context: Context) -> Section | None:
         found.figures += filter(None, [curve_figure(context, column, {"markets_visited": ""}, "Markets visited")])
         found.figures += filter(None, [curve_figure(context, column, parts, "Travel and transport cost")])
         found.figures += cost_and_emission(context, column)
+        planned = [row for row in context.ask("curve", axis=column).rows if row["paid_cost"] is not None]
+        if len(planned) > 1:
+            for name, row in (("scarce", planned[0]), ("ample", planned[-1])):
+                title = f"The route at {context.words.settings({column: row['value']})}"
+                found.figures.append(context.route(f"route-{name}-{column}", title, row))
     return found if found.figures else None
 
 
