@@ -116,13 +116,13 @@ def large() -> str:
 
 
 def ablation() -> str:
-    """Each operator left out in turn, at a small fixed effort, where differences show."""
+    """Each operator left out in turn, at the default effort."""
     best = cases.best_known("tpplib")
-    hard = [path for path in best if int(path.name.split(".")[1]) >= 200][::2]
+    hard = [path for path in best if int(path.name.split(".")[1]) >= 200][::4]
     sets = {
-        "TPPLIB, 200 markets and more": [(cases.load(path), Setting(), 0.05) for path in hard],
-        "Green, 100 and 200 markets": [(case, setting, 0.25) for _, case, setting in large_settings()][::2],
-        "Green, proven": [(case, setting, 1) for case, setting, _ in proofs.green(range(1, 3))],
+        "TPPLIB, 200 markets and more": [(cases.load(path), Setting()) for path in hard],
+        "Green, 100 and 200 markets": [(case, setting) for _, case, setting in large_settings()][::2],
+        "Green, proven": [(case, setting) for case, setting, _ in proofs.green(range(1, 3))],
     }
     four = ("initialisation", "selection", "crossover", "mutation")
     variants = {"Nothing": (), **{name.capitalize(): (name,) for name in four}, "All four": four}
@@ -130,10 +130,9 @@ def ablation() -> str:
     columns = []
     for problems in sets.values():
         gaps = []
-        for case, setting, effort in problems:
+        for case, setting in problems:
             runs = [
-                [solve(case, setting, Options("qiga", s, None, effort, v)).figures for s in SEEDS]
-                for v in variants.values()
+                [solve(case, setting, Options(seed=s, without=v)).figures for s in SEEDS] for v in variants.values()
             ]
             top = min((figures for row in runs for figures in row if figures), key=lambda figures: figures.paid_cost)
             scale = top.travel_cost + top.transport_cost if case.goods_vehicles else top.paid_cost

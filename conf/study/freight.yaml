@@ -8,6 +8,8 @@ instance:
   demand: [130, 110]
   availability: [10, 60]
   price_spread: 0.05
+solver:
+  effort: 3
 axes:
   policy.penalty: 0,0.01,0.025,0.05,0.075,0.1,0.125,0.15,0.2,0.25,0.3,0.35,0.4,0.45,0.5,0.75,1,1.5
   fleet.daily_distance: 100,200,400

@@ -4,6 +4,7 @@ import math
 
 from solver.jit.decorators import kernel
 from solver.jit.dice import below, chance, mostly_small, uniform
+from solver.search.corridor import reroute
 from solver.search.neighbours import any_stop, nearby, next_victim, outsider
 from solver.search.quantities import balance, dearest
 from solver.search.restock import QUOTES, basket, fetch, fetch_best, largest_load, restock, some_load_limit
@@ -147,6 +148,10 @@ def freight_step(s: Search, hope: float) -> None:
     unpin_all(s)
     _note_going_rate(s)
     s.walk.tolerated = 1.0 if chance(dice, 0.5) else 1 + uniform(dice)
+    if s.problem.along and not s.problem.bent and s.route.totals.size > 8 and chance(dice, 0.3) and reroute(s):
+        restock(s, centre, True, 0)
+        descend(s, hope)
+        return
     if chance(dice, 0.2 if s.problem.along or s.route.totals.size > 12 or hope == -math.inf else 0.07):
         if chance(dice, 0.2):
             _pass_through(s, centre)

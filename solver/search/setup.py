@@ -45,6 +45,8 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
         detour=np.zeros(places),
         sums=np.zeros((places + 1, 2)),
         going_rate=_usual_price(case),
+        delivered=np.zeros(len(case.items)),
+        corridor=np.zeros((64, 5)),
         inside=np.zeros(places, np.float32),
         choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
         chosen=np.zeros(2 * places, np.int64),

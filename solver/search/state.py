@@ -144,6 +144,8 @@ class Scratch(NamedTuple):
     detour: Floats  # (N,)
     sums: Floats  # (N + 1, 2) running sums of tangents along the tour
     going_rate: Floats  # (K,) about the price of the dearest unit bought of each item
+    delivered: Floats  # (K,) the same with its ride to the depot
+    corridor: Floats  # (rows, 5) markets that a stretch of the tour could pass
     inside: NDArray[np.float32]  # (N,) 1 where visited
     choices: Floats  # (2N, V, COST or EMISSION) for each trip
     chosen: Ints  # (2N,)
