@@ -20,7 +20,8 @@ MINUTES = float(os.environ.get("SWEEP_MINUTES", 3))
 
 
 def _prices(count: int) -> list[str]:
-    return [f"policy.penalty=range(0.0001,{(count + 1) / 10_000},0.0001)", "shipping=direct", "report=false"]
+    """Distinct prices so close together that every search is equally hard."""
+    return [f"policy.penalty=range(1,{(10**6 + count) / 10**6},0.000001)", "shipping=direct", "report=false"]
 
 
 def _timed(*words: str):
@@ -35,7 +36,7 @@ def workers() -> str:
     """Searches of about 10 ms, on one worker and on two."""
     rows, rates = [], []
     for count in (1, 2):
-        effort, seconds = _timed(*_prices(int(6000 * MINUTES * count)), "solver.effort=3", f"cluster.workers={count}")
+        effort, seconds = _timed(*_prices(int(6000 * MINUTES * count)), "solver.effort=4", f"cluster.workers={count}")
         rates.append(effort.searches / seconds)
         times = [f"{1000 * effort.searching / effort.searches:.1f} ms", f"{seconds:.0f} s"]
         shares = [f"{effort.searching / count / seconds:.1%}", f"{rates[-1] / rates[0]:.2f}"]
@@ -62,7 +63,7 @@ def multirun() -> str:
     """Distinct cells at default effort, so that nothing is saved by equivalence."""
     with tempfile.TemporaryDirectory() as out:
         started = time.perf_counter()
-        words = ["--multirun", "penalty=range(0.001,0.201,0.001)", f"hydra.sweep.dir={out}"]
+        words = ["--multirun", "penalty=range(1,1.01995,0.0001)", f"hydra.sweep.dir={out}"]
         subprocess.run([sys.executable, "-m", "benchmarks.multirun", *words], cwd=ROOT, check=True, capture_output=True)
         seconds = time.perf_counter() - started
         theirs = len(list(Path(out).glob("*/paid.json"))) / seconds
