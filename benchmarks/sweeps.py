@@ -15,7 +15,7 @@ from pipeline.config.study import read_study
 from pipeline.inputs.files import Reading
 from pipeline.sweeping import checked_grid, folder_for, run_sweep
 
-MINUTES = float(os.environ.get("SWEEP_MINUTES", 3))
+MINUTES = float(os.environ.get("SWEEP_MINUTES", 5))
 """The length of the two-worker run. The one-worker run does half as many searches."""
 
 

@@ -99,7 +99,7 @@ class Case:
         stock[0] = 0
         return stock
 
-    @property
+    @cached_property
     def total_load(self) -> float:
         return float(self.demand @ self.weight)
 
@@ -107,10 +107,10 @@ class Case:
     def vehicles(self) -> tuple[Vehicle, ...]:
         return self.travel_vehicles + self.goods_vehicles
 
-    @property
+    @cached_property
     def is_fuzzy(self) -> bool:
         return any(vehicle.is_fuzzy for vehicle in self.vehicles)
 
-    @property
+    @cached_property
     def emits(self) -> bool:
         return not all(vehicle.emission.is_zero for vehicle in self.vehicles)

@@ -1,6 +1,7 @@
 """The one evaluator: plain Python that prices a plan and checks every rule of the model."""
 
 import math
+import operator
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
@@ -26,9 +27,8 @@ def evaluate(case: Case, setting: Setting, plan: Plan) -> Figures:
         bought = sum(stop.bought.get(item.name, 0) for stop in plan.stops)
         if bought != item.demand:
             raise InvalidPlan(f"the plan buys {bought} of {item.name}, but the demand is {item.demand}")
-    _, purchase, travel, transport, low, mode, high, emission = (
-        math.fsum(stop[column] for stop in stops) for column in range(len(StopFigures._fields))
-    )
+    columns = zip(*stops, strict=True) if stops else [()] * len(StopFigures._fields)
+    _, purchase, travel, transport, low, mode, high, emission = map(math.fsum, columns)
     goal = goal_of(setting)
     if not goal.allows(emission):
         raise InvalidPlan(f"the plan emits {emission:g}, above the limit of {goal.limit:g}")
@@ -57,7 +57,7 @@ def _price_stops(case: Case, plan: Plan) -> tuple[StopFigures, ...]:
             haul = _trip(case, vehicle, origin, place, load) if along else _trip(case, vehicle, place, 0, load)
         elif stop.goods_vehicle is not None:
             raise InvalidPlan(f"{stop.place} has a goods vehicle but nothing for it to do")
-        low, mode, high, emission = (one + other for one, other in zip(leg, haul, strict=True))
+        low, mode, high, emission = map(operator.add, leg, haul)
         figures.append(StopFigures(load, bill, leg[1], haul[1], bill + low, bill + mode, bill + high, emission))
         origin, aboard = place, aboard + picked_up
     return tuple(figures)
@@ -75,17 +75,17 @@ def _purchase(case: Case, items: Mapping[str, int], place: int, stop: Stop) -> t
     bill = load = 0.0
     for name, units in stop.bought.items():
         item = _known(items, name, "item")
-        stock = case.available[place, item] if place else 0
+        stock = case.available.item(place, item) if place else 0
         if not 0 <= units <= stock or units != int(units):
             raise InvalidPlan(f"{stop.place} sells up to {stock} whole units of {name}, not {units}")
-        bill += units * float(case.price[place, item])
+        bill += units * case.price.item(place, item)
         load += units * case.items[item].weight
     return bill, load
 
 
 def _trip(case: Case, vehicle: Vehicle, origin: int, end: int, load: float) -> Trip:
     """Low, likeliest and high cost, and emission."""
-    distance = float(case.distance[origin, end])
+    distance = case.distance.item(origin, end)
     cost = vehicle.cost(distance, load)
     low, mode, high = (0.0, 0.0, 0.0) if vehicle.leg_cost is None else vehicle.leg_cost[origin, end].tolist()
     cheap, dear = vehicle.cost_range

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,9 +86,15 @@ class Setting:
                 raise ValueError(f"{name} must be one of {', '.join(allowed)}, not {getattr(self, name)!r}")
 
 
+@lru_cache(maxsize=1024)
+def _one_stance(measure: str, alpha: float) -> float:
+    """NumPy is slow on single numbers, and a sweep asks for few different ones."""
+    return float(stance_of(MEASURES.index(measure), alpha))
+
+
 def goal_of(setting: Setting) -> Goal:
     return Goal(
-        float(stance_of(MEASURES.index(setting.measure), setting.alpha)),
+        _one_stance(setting.measure, setting.alpha),
         setting.cap,
         setting.penalty,
         setting.penalty if setting.credit is None else setting.credit,
