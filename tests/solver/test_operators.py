@@ -77,6 +77,7 @@ def test_quantum_selection_goes_by_cost_first_and_beta_second():
 
 def test_ivf_crossover_takes_markets_and_legs_from_all_three_parents():
     search, population = prepared()
+    population.register[0] = 1.0  # Or a parent that starts far from the depot is hardly ever followed.
     parents = []
     for member in range(3):
         apply(search, population, INITIALISE, 0)
