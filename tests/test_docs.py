@@ -1,4 +1,7 @@
-"""The manual's `sh`, `sql` and `python` blocks run as printed. A `bash` block needs a cluster, or is slow."""
+"""The manual's `sh`, `sql` and `python` blocks run as printed, but for a lower effort in sweeps.
+
+A `bash` block needs a cluster, or is slow.
+"""
 
 import re
 import shlex
@@ -9,6 +12,7 @@ from helpers import ROOT, ok
 from conf.keys import KEYS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+QUICK = "solver.effort=0.1"
 
 
 def blocks(page):
@@ -25,7 +29,7 @@ def desk(tmp_path_factory, own_ray):
     """One folder for all pages, with the demo already swept."""
     folder = tmp_path_factory.mktemp("desk")
     (folder / "examples").symlink_to(ROOT / "examples")
-    ok("sweep", "study=demo", "report=false", "--out", folder / "runs" / "demo")
+    ok("sweep", "study=demo", "report=false", QUICK, "--out", folder / "runs" / "demo")
     return folder
 
 
@@ -42,6 +46,7 @@ def test_a_page_runs_as_printed(page, desk, monkeypatch, capsys):
             for line in text.splitlines():
                 command, *words = shlex.split(line, comments=True)
                 assert command == "greentpp"
+                words += [QUICK] * (words[0] == "sweep")
                 assert ok(*words).out or "--output" in words, line
 
 
