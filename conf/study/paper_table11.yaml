@@ -2,4 +2,4 @@
 defaults: [paper_base]
 axes:
   solver: qiga,qiga_paper,sga,mga
-  seed: range(30)
+  seed: range(20)

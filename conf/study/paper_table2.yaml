@@ -5,4 +5,4 @@ instance:
   demand_scale: 3.4
 axes:
   solver: qiga,qiga_paper,sga
-  seed: range(30)
+  seed: range(20)

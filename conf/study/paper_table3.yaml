@@ -4,4 +4,4 @@ instance:
   demand_scale: 2
 axes:
   instance.availability: [[10, 100], [40, 100], [70, 100]]
-  seed: range(10)
+  seed: range(6)
