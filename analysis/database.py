@@ -13,6 +13,7 @@ import duckdb
 import jinja2
 
 from analysis.folder import Folder
+from analysis.schema import SCHEMAS
 
 SQL = Path(__file__).parent / "sql"
 
@@ -66,16 +67,18 @@ def connect(**settings: Any) -> duckdb.DuckDBPyConnection:
 
 
 def attach_files(database: duckdb.DuckDBPyConnection, view: str, folder: Folder, names: Sequence[str]) -> None:
-    """Make a view of Parquet files. With none, it is an empty table with the schema of records called `view`."""
-    paths = [folder.path(name) for name in names]
+    """Make a view of Parquet files. One of records has all columns of their schema, whatever the files' format."""
+    paths, schema = [folder.path(name) for name in names], SCHEMAS.get(view.removeprefix("stored_"))
     if folder.is_local and paths:
         escaped = ", ".join(literal(glob.escape(path)) for path in paths)
-        database.execute(f"CREATE VIEW {view} AS FROM read_parquet([{escaped}], hive_partitioning = false)")
+        files = f"FROM read_parquet([{escaped}], hive_partitioning = false, union_by_name = true)"
+        if schema and database.sql(files).columns != schema.names:
+            database.register(f"{view}_schema", schema.empty_table())
+            files = f"FROM {view}_schema UNION ALL BY NAME {files}"
+        database.execute(f"CREATE VIEW {view} AS {files}")
     elif paths:
         from pyarrow import dataset
 
-        database.register(view, dataset.dataset(paths, filesystem=folder.files, format="parquet"))
-    else:
-        from analysis.schema import SCHEMAS
-
-        database.register(view, SCHEMAS[view.removeprefix("stored_")].empty_table())
+        database.register(view, dataset.dataset(paths, schema, filesystem=folder.files, format="parquet"))
+    elif schema:
+        database.register(view, schema.empty_table())

@@ -12,9 +12,10 @@ from pyarrow import fs
 
 from conf import InputError
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 lacks only the baselines, the traces and their columns in the searches. It is read as it is."""
 MARKER = "greentpp.json"
-RECORDS = ("cases", "setups", "cells", "searches")
+RECORDS = ("cases", "setups", "cells", "searches", "baselines", "traces")
 """Folders of immutable Parquet files, each named by the hash of its bytes."""
 PARTIAL = ".partial"
 
@@ -97,15 +98,16 @@ class Folder:
         with contextlib.suppress(FileNotFoundError):
             self.files.delete_file(self.path(name))
 
-    def check_format(self) -> None:
+    def check_format(self) -> int:
         if not self.has(MARKER):
             raise InputError(f"{self} is not a run folder: it has no {MARKER}. Give a folder that a sweep wrote.")
         try:
             version = json.loads(self.read(MARKER))["format"]
         except (ValueError, KeyError, TypeError):
             raise InputError(f'{self.shown(MARKER)} is damaged. It should read {{"format": {FORMAT}}}.') from None
-        if version != FORMAT:
-            raise InputError(f"{self} has format {version}, and this greentpp reads format {FORMAT}. Upgrade greentpp.")
+        if version not in range(1, FORMAT + 1):
+            raise InputError(f"{self} has format {version}, and this greentpp reads up to {FORMAT}. Upgrade greentpp.")
+        return int(version)
 
 
 def _bucket(location: str) -> tuple[fs.FileSystem, str]:

@@ -16,9 +16,9 @@ from analysis.folder import RECORDS, Folder, content_name
 from conf import InputError
 
 log = logging.getLogger("greentpp")
-TABLES = ("results", "solves", "plans")
+TABLES = ("results", "solves", "plans", "pool_plans", "tracing")
 """Derived from the records. A sweep ends by saving them, so that later queries need not pool again."""
-TABLES_VERSION = 1
+TABLES_VERSION = 2
 """Raise it when the SQL that derives them changes."""
 STAMP = "tables/current.json"
 
@@ -44,11 +44,14 @@ class Tally:
 
 
 class Run:
-    """A run folder as it is at one moment: its studies, its tally, and its views in `database`."""
+    """A run folder as it is at one moment: its studies, its tally, and its views in `database`.
 
-    def __init__(self, folder: Folder, **settings: Any) -> None:
+    With `pool_unfinished`, an unfinished run is pooled anew even if its tables are saved, for `searches_wanted`.
+    """
+
+    def __init__(self, folder: Folder, pool_unfinished: bool = False, **settings: Any) -> None:
         folder.check_format()
-        self.folder = folder
+        self.folder, self._pool_unfinished = folder, pool_unfinished
         for attempts_left in range(5, -1, -1):
             self.database = connect(**settings)
             try:
@@ -65,6 +68,8 @@ class Run:
         self.key_columns = _key_columns(self.studies)
         self._fingerprint = content_name(json.dumps([TABLES_VERSION, self._records, self.key_columns]).encode())
         saved = None if damaged else self._saved_tally()
+        if saved and self._pool_unfinished and not (saved.finished and "error" not in saved.statuses):
+            saved = None
         self.is_saved = saved is not None
         for part, names in self._records.items():
             broken = [] if saved else [name for name in names if not folder.is_intact(name)]
@@ -75,7 +80,8 @@ class Run:
             for table in TABLES:
                 attach_files(self.database, table, folder, [f"tables/{table}.parquet"])
         else:
-            self.database.execute(sql_text("views/pooling.sql", key_columns=self.key_columns))
+            for step in ("records", "pooling", "results"):
+                self.database.execute(sql_text(f"views/{step}.sql", key_columns=self.key_columns))
         self.database.execute(sql_text("views/details.sql"))
         self.tally = saved or self._count(damaged)
 
@@ -92,6 +98,11 @@ class Run:
         ((cells,),) = self.database.sql("SELECT count(*) FROM pooling.cells").fetchall()
         statuses = self.database.sql("SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL").fetchall()
         return Tally(cells, dict(statuses), damaged)
+
+    def searches_wanted(self) -> Any:
+        """The sorted ids of the searches for cells and baselines that their pool's trace leaves in doubt."""
+        wanted = "SELECT 0::UBIGINT LIMIT 0" if self.is_saved else "FROM pooling.in_doubt ORDER BY ALL"
+        return next(iter(self.database.sql(wanted).fetchnumpy().values()))
 
     def save_tables(self) -> None:
         if self.is_saved:

@@ -1,4 +1,4 @@
-"""The declared schemas of a run folder's records, format 1."""
+"""The declared schemas of a run folder's records, format 2."""
 
 import pyarrow as pa
 
@@ -11,6 +11,12 @@ STOP = pa.struct(
     | dict.fromkeys(COSTS, REAL)
     | {"bought": pa.list_(PURCHASE)}
 )
+PROBE = pa.struct(
+    {"round": ID, "parent": ID, "round_size": WHOLE, "way": TEXT}
+    | dict.fromkeys(("stance", "price", "limit", "low", "high", "gain", "least_emission"), REAL)
+)
+# A plan that emits from `low` to `high` costs at least `value - price * emission`.
+SEGMENTS = pa.list_(pa.struct(dict.fromkeys(("low", "high", "price", "value"), REAL)))
 
 SCHEMAS = {
     # `price` and `available` are place by item, row after row. `drawn` marks positions laid out from distances.
@@ -33,11 +39,21 @@ SCHEMAS = {
         | {"goal_penalty": REAL, "goal_credit": REAL, "direct_search": ID, "along_search": ID, "planned_at": WHOLE}
     ),
     # `lower_bound` is on the paid cost under the goal. Times are microseconds since 1970.
+    # A search of a trace has a `probe`. Each other plan that it kept has a row too, which names it in `passed_by`.
     "searches": pa.schema(
         {"search_id": ID, "status": TEXT, "reason": TEXT, "shipped": TEXT}
         | dict.fromkeys(COSTS, REAL)
         | {"lower_bound": REAL, "markets_visited": WHOLE, "seconds": REAL, "finished_at": WHOLE}
-        | {"stops": pa.list_(STOP)}
+        | {"stops": pa.list_(STOP), "problem_id": ID, "trace_id": ID, "probe": PROBE, "passed_by": ID}
+    ),
+    # The searches with no price and no limit that a pool needs, unless its trace has done their work.
+    "baselines": pa.schema({"pool_id": ID, "goal_stance": REAL, "direct_search": ID, "along_search": ID}),
+    # What a finished trace knows of a pool, at a range of stances: no plan is cheaper than those known by `slack`,
+    # unless `doubts` allow one. `proofs` bound all plans, if the solver proves. `request_id` hashes what was asked.
+    "traces": pa.schema(
+        {"pool_id": ID, "problem_id": ID, "trace_id": ID, "request_id": ID, "shipping": TEXT, "tolerance": REAL}
+        | {"budget": WHOLE, "searches": WHOLE, "widest": REAL, "least_emission": REAL, "reason": TEXT, "error": TEXT}
+        | {"stance_low": REAL, "stance_high": REAL, "slack": REAL, "doubts": SEGMENTS, "proofs": SEGMENTS}
     ),
 }
 

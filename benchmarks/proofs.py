@@ -2,6 +2,9 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from benchmarks import cases
 from pipeline.hashing import digest
@@ -48,3 +51,17 @@ def purchasing() -> Iterator[tuple[Case, float]]:
         case = cases.purchasing(markets, items, share, 1)
         for _, paid, _ in _kept(case, lambda case=case: _prove(case, [Setting()])):
             yield case, paid
+
+
+def policies_between(case: Case, shipping: str, risk: dict) -> list[tuple[Setting, float, float]]:
+    """Proven optima at 12 random limits between the baseline's emission and the least, and at 6 random prices."""
+
+    def make():
+        draw, base = np.random.default_rng(len(case.places)), Setting(shipping=shipping, **risk)
+        free, clean = (solve(case, replace(base, penalty=rate), Options(effort=3)).figures for rate in (0, 1e4))
+        usual = (free.travel_cost + free.transport_cost) / free.emission
+        settings = [replace(base, max_emission=limit) for limit in draw.uniform(clean.emission, free.emission, 12)]
+        return _prove(case, settings + [replace(base, penalty=usual * 10**power) for power in draw.uniform(-1.5, 1, 6)])
+
+    kept = _kept(replace(case, name=f"{case.name}-{shipping}-{digest(risk):x}"), make)
+    return [(Setting(**setting), paid, logistics) for setting, paid, logistics in kept]

@@ -62,6 +62,8 @@ KEYS = {
     "design.method": Key("lhs", OneOf(("lhs", "sobol")), Scope.RUN),
     "design.samples": Key(None, Nullable(Number(1, limits.CELLS, whole=True)), Scope.RUN),
     "design.seed": Key(0, _SEED, Scope.RUN),
+    "trace.tolerance": Key(0.001, Number(high=1), Scope.RUN),
+    "trace.searches": Key(None, Nullable(Number(high=10**9, whole=True)), Scope.RUN),
     "cluster": Key("local", name, Scope.RUN),
     "cluster.workers": Key(None, Nullable(Number(1, 100_000, whole=True)), Scope.RUN),
     "cluster.address": Key(None, Nullable(name), Scope.RUN),

@@ -18,11 +18,11 @@ from pipeline.cells.grid import Grid
 from pipeline.cells.idle_axes import idle_axes
 from pipeline.config.study import Study
 from pipeline.execution.connection import cluster_address, connected
-from pipeline.execution.progress import progress
+from pipeline.execution.progress import Effort, progress
 from pipeline.storage.cases import store_cases
-from pipeline.storage.cells import Work, plan_work
+from pipeline.storage.cells import Work, plan_work, searches_among
 from pipeline.storage.claim import claim, is_run_folder
-from pipeline.storage.searches import merge_searches
+from pipeline.storage.merging import merge_records
 from pipeline.storage.study import store_study
 
 log = logging.getLogger("greentpp")
@@ -38,7 +38,7 @@ class Outcome:
     tally: Tally
     errors: int
     report: str | None
-    effort: Any
+    effort: Effort
 
 
 def checked_grid(study: Study) -> Grid:
@@ -79,10 +79,17 @@ def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
             store_cases(folder, grid)
             work = plan_work(grid, folder, write=True)
             log.info("%s", describe(work))
-            effort = _search(grid, work, folder, token, address) if len(work.pending) else None
+            effort = _search(grid, work, folder, token, address)
+            run = _pooled(folder)
+            if work.traces.count and not grid.sweeps("solver"):
+                in_doubt = searches_among(grid, folder, run.searches_wanted())
+                if len(in_doubt):
+                    run.database.close()
+                    log.info("%s", f"The cells that the traces leave in doubt need {_searches(len(in_doubt))}.")
+                    work = work._replace(pending=in_doubt, untraced=work.untraced[:0])
+                    effort.errors += _search(grid, work, folder, token, address).errors
+                    run = _pooled(folder)
             del work
-            merge_searches(folder, everything=True)
-            run = Run(folder, memory_limit=POOLING_MEMORY, threads=2, preserve_insertion_order=False)
             run.save_tables()
             run.database.close()
             report = None
@@ -94,20 +101,35 @@ def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "No space" in str(error)
         problem = f"The disk is full ({error}). Free some space." if full else f"Cannot write to {folder}: {error}."
         raise RunError(problem) from error
-    return Outcome(folder, run.tally, effort.errors if effort else 0, report, effort)
+    return Outcome(folder, run.tally, effort.errors, report, effort)
 
 
 def describe(work: Work) -> str:
-    stored = work.searches - len(work.pending)
+    traces, to_do = work.traces.count, len(work.pending) - work.baselines + len(work.untraced)
     cells = f"{work.cells:,} cells need" if work.cells != 1 else "1 cell needs"
-    searches = f"{work.searches:,} search{'es' * (work.searches != 1)}"
-    return f"{cells} {searches}: {stored:,} stored, {len(work.pending):,} to do."
+    needs = [_searches(work.searches)] * bool(work.searches) + [f"{traces:,} trace{'s' * (traces != 1)}"] * bool(traces)
+    text = f"{cells} {' and '.join(needs)}: {work.searches + traces - to_do:,} stored, {to_do:,} to do."
+    if work.baselines:
+        text += f" Their baselines need {_searches(work.baselines)} more."
+    if len(work.untraced):
+        text += f" A trace may spend up to {_searches(int(work.traces.budgets.max()))} (trace.searches)."
+    return text
 
 
-def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | None) -> Any:
-    workers = grid.study.run_setting("cluster.workers")
+def _searches(count: int) -> str:
+    return f"{count:,} search{'es' * (count != 1)}"
+
+
+def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | None) -> Effort:
+    if not (len(work.pending) or len(work.untraced)):
+        return Effort()
     shared = sum(source.nbytes for source in grid.study.sources)
-    with progress(len(work.pending)) as show, connected(address, workers, shared):
+    with progress() as show, connected(address, grid.study.run_setting("cluster.workers"), shared):
         from pipeline.execution.dispatch import Dispatcher
 
-        return Dispatcher(grid, work.pending, folder, token, workers).run(show)
+        return Dispatcher(grid, work.pending, work.traces, work.untraced, folder, token).run(show)
+
+
+def _pooled(folder: Folder) -> Run:
+    merge_records(folder, everything=True)
+    return Run(folder, pool_unfinished=True, memory_limit=POOLING_MEMORY, threads=2, preserve_insertion_order=False)

@@ -43,10 +43,18 @@ class Cells(NamedTuple):
     goal: Goal
     search_ids: list[Hashes]
     """For each of `WAYS`; 0 where the cell does not need it."""
+    problem: tuple[Any, ...]
+    """The columns that tell one search's problem from another's, the goal and the way aside."""
 
-    def searches(self) -> np.ndarray:
-        """The distinct searches of these cells, in their order."""
-        distinct, first = np.unique(np.stack(self.search_ids, axis=1), return_index=True)
+    def baselines(self) -> "Cells":
+        """The same cells with no price and no limit, as far as their goals and searches go."""
+        zero = np.zeros(len(self.cell))
+        goal = Goal(self.goal.stance, zero, zero, zero, zero + np.inf)
+        return self._replace(goal=goal, search_ids=_search_ids(self.problem, goal, [i != 0 for i in self.search_ids]))
+
+    def searches(self, wanted: Any = True) -> np.ndarray:
+        """The distinct searches of the `wanted` cells, in their order."""
+        distinct, first = np.unique(np.stack([ids * wanted for ids in self.search_ids], axis=1), return_index=True)
         rows, ways = np.divmod(np.sort(first[distinct != 0]), len(WAYS))
         searches = np.empty(len(rows), SEARCH)
         searches["search_id"], searches["way"] = np.choose(ways, [ids[rows] for ids in self.search_ids]), ways
@@ -85,6 +93,11 @@ class Grid:
         }
         self._hauls = np.array([bool(setup.recipe.fleet.goods_vehicles) for setup in self.setups])
         self._check_pairs()
+
+    def sweeps(self, prefix: str) -> bool:
+        """Whether some key that starts so has several values."""
+        columns = (column for block in self.blocks for key, column in block.columns.items() if key.startswith(prefix))
+        return any(any(value != column[0] for value in column) for column in columns)
 
     def values_of(self, key: str) -> Any:
         """All values of a cell key, as numbers."""
@@ -125,11 +138,11 @@ class Grid:
         demand_id, demand = self._demand(setup, own, cross)
         pool_id = mix(traits["setup_id"], own, cross, shipping, seed)
         cell = mix(pool_id, cap, penalty, credit_or_none, limit, values["risk.measure"], values["risk.alpha"])
-        problem = mix(traits["problem_id"], demand_id, seed, *goal)
+        problem = (traits["problem_id"], demand_id, seed)
         direct, along, best = (shipping == code for code in range(3))
         needs = (direct | best, along | (best & self._hauls[setup]))
-        search_ids = [mix(problem, way) * needed for way, needed in enumerate(needs)]
-        return Cells(values, setup, traits["setup_id"], cell, pool_id, demand, stance, goal, search_ids)
+        search_ids = _search_ids(problem, goal, needs)
+        return Cells(values, setup, traits["setup_id"], cell, pool_id, demand, stance, goal, search_ids, problem)
 
     def _demand(self, setup: Ints, own: Any, cross: Any) -> tuple[Hashes, Ints]:
         """A hash of each cell's demand after substitution, and its total."""
@@ -142,6 +155,11 @@ class Grid:
                 demand = substituted(one.demand, one.prices, one.pairs, own[first[part]], cross[first[part]])
                 hashes[part], totals[part] = (mix(np.arange(len(one.demand)), demand).sum(axis=1), demand.sum(axis=1))
         return hashes[inverse], totals[inverse]
+
+
+def _search_ids(problem: tuple[Any, ...], goal: Goal, needs: Any) -> list[Hashes]:
+    posed = mix(*problem, *goal)
+    return [mix(posed, way) * needed for way, needed in enumerate(needs)]
 
 
 def _setup_rows(block: Block) -> tuple[list[dict[str, Any]], Ints]:

@@ -15,7 +15,7 @@ case is generated. An OVERRIDE is Hydra's key=value. The keys:
   substitution.own, .cross, .pairs                 shipping, seed, study, fleet, fleet.*
   instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .width, .weight, .price_spread
   solver, solver.time_limit, .effort, .without     design.zip, .samples, .method, .seed
-  cluster.workers, .address                        report
+  trace.tolerance, .searches                       cluster.workers, .address; report
 """
 
 

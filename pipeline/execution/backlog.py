@@ -1,38 +1,59 @@
 """The searches that wait, and the hunt for one that kills its worker."""
 
 from collections import Counter, deque
+from typing import Any
 
 import numpy as np
 
-STRIKES = 2
-"""Deaths of a worker that had only this search, before it is recorded as an error."""
+from analysis.folder import Folder
+from pipeline.cells.grid import Grid
+from pipeline.execution.batches import STRIKES, Receipt, SearchBatch, next_batch_size
+from pipeline.storage.parquet import add_tables, table_of
+from pipeline.storage.searches import failed_row
 
 
 class Backlog:
-    def __init__(self, searches: np.ndarray) -> None:
+    """The searches of cells and baselines. `left` counts those that are with a worker too."""
+
+    def __init__(self, grid: Grid, searches: np.ndarray, folder: Folder) -> None:
+        self.grid, self.folder = grid, folder
         self._parts = deque([searches] if len(searches) else [])
         self._strikes: Counter[int] = Counter()
-        self.waiting = len(searches)
+        self._batch_sizes: dict[Any, int] = {}
+        self.left = self._waiting = len(searches)
+        self.errors = 0
 
-    def take(self, most: int) -> np.ndarray:
-        """Up to `most` searches. Those that were put back stay apart from the others."""
-        part = self._parts.popleft()
+    def take(self, worker: Any, workers: int) -> SearchBatch | None:
+        """The next batch for one of so many workers. Searches that were put back stay apart from the others."""
+        if not self._waiting:
+            return None
+        part, most = self._parts.popleft(), min(self._batch_sizes.get(worker, 1), 1 + self._waiting // (2 * workers))
         if len(part) > most:
             self._parts.appendleft(part[most:])
-        self.waiting -= len(part[:most])
-        return part[:most]
+        searches = part[:most]
+        self._waiting -= len(searches)
+        return SearchBatch(searches, {index: self.grid.setups[index] for index in np.unique(searches["setup"]).tolist()})
 
-    def put_back(self, searches: np.ndarray) -> None:
-        if len(searches):
-            self._parts.appendleft(searches)
-            self.waiting += len(searches)
+    def finish(self, worker: Any, batch: SearchBatch, receipt: Receipt) -> None:
+        self._put_back(batch.searches[receipt.done :])
+        self._batch_sizes[worker] = next_batch_size(self._batch_sizes.get(worker, 1), receipt)
+        self.left -= receipt.done
+        self.errors += receipt.errors
 
-    def after_crash(self, searches: np.ndarray) -> bool:
-        """Put back a dead worker's batch in small parts. False if it is one search that has had its chances."""
-        if len(searches) == 1:
+    def after_death(self, worker: Any, batch: SearchBatch, crash: str | None) -> None:
+        """Put back a dead worker's batch. After a `crash`, which it may have caused, in small parts."""
+        searches = batch.searches
+        if crash and len(searches) == 1:
             self._strikes[search_id := int(searches["search_id"][0])] += 1
             if self._strikes[search_id] > STRIKES:
-                return False
-        for part in reversed(np.array_split(searches, min(len(searches), 64))):
-            self.put_back(part)
-        return True
+                add_tables(self.folder, "searches", [table_of("searches", [failed_row(search_id, crash)])])
+                self.left -= 1
+                self.errors += 1
+                return
+        for part in reversed(np.array_split(searches, min(len(searches), 64) if crash else 1)):
+            self._put_back(part)
+
+    def _put_back(self, searches: np.ndarray) -> None:
+        if len(searches):
+            self._parts.appendleft(searches)
+            self._waiting += len(searches)

@@ -1,9 +1,9 @@
-"""The driver's loop: hand batches to actors until every search is stored."""
+"""The driver's loop: send batches to actors until all work is stored."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,65 +12,76 @@ import ray
 from analysis.folder import Folder
 from conf import RunError
 from pipeline.cells.grid import Grid
-from pipeline.execution.backlog import STRIKES, Backlog
-from pipeline.execution.crew import Crew, Hand
-from pipeline.execution.worker import Batch, Receipt
-from pipeline.storage.parquet import add_tables, table_of
-from pipeline.storage.searches import failed_row, merge_searches
+from pipeline.cells.pools import Traces
+from pipeline.execution.backlog import Backlog
+from pipeline.execution.batches import STRIKES, Batch, Receipt, SearchBatch
+from pipeline.execution.progress import Effort
+from pipeline.execution.trace_backlog import TraceBacklog
+from pipeline.execution.worker_pool import WorkerHandle, WorkerPool
+from pipeline.hashing import Hashes
+from pipeline.storage.merging import merge_records
+from solver.tracing.searching import explores
+from solver.tracing.trace import ROUND_SEARCHES
 
-BATCH_SECONDS = 3.0
-BATCH_SEARCHES = 20_000
-ROUNDS_SECONDS = 1.0
-"""Between looks for new nodes and for files to merge."""
-
-
-@dataclass
-class Effort:
-    """What a dispatch did. `searching` is summed over workers; `driver` is its processor time."""
-
-    searches: int = 0
-    errors: int = 0
-    batches: int = 0
-    workers: int = 0
-    searching: float = 0.0
-    driver: float = 0.0
+UPKEEP_SECONDS = 1.0
+"""Between looks for new nodes, for outcomes to save and for files to merge."""
 
 
 class Dispatcher:
-    def __init__(self, grid: Grid, pending: np.ndarray, folder: Folder, token: str, most: int | None) -> None:
-        self.grid, self.folder, self.backlog, self.effort = grid, folder, Backlog(pending), Effort()
-        self.total = len(pending)
-        solvers = sorted({grid.setups[index].options.name for index in np.unique(pending["setup"])})
-        self.crew = Crew(folder, token, solvers, [ray.put(source) for source in grid.study.sources], most)
-        self.calls: dict[Any, tuple[Hand, np.ndarray | None]] = {}
-        self.idle: list[Hand] = []
+    def __init__(
+        self, grid: Grid, pending: np.ndarray, traces: Traces, untraced: Hashes, folder: Folder, token: str
+    ) -> None:
+        self.folder, self.effort = folder, Effort()
+        self.searches, self.traces = Backlog(grid, pending, folder), TraceBacklog(traces, untraced, folder)
+        traced = traces.pools["setup"][np.isin(traces.pools["trace_id"], untraced)]
+        solvers = {(grid.setups[index].options.name, False) for index in np.unique(pending["setup"])}
+        solvers |= {(options.name, explores(options)) for options in {grid.setups[i].options for i in np.unique(traced)}}
+        sources = [ray.put(source) for source in grid.study.sources]
+        self.pool = WorkerPool(folder, token, sorted(solvers), sources, grid.study.run_setting("cluster.workers"))
+        self.calls: dict[Any, tuple[WorkerHandle, Batch | None]] = {}
+        self.idle: list[WorkerHandle] = []
 
     def run(self, on_progress: Callable[[Effort], None]) -> Effort:
-        merger, next_round, started = ThreadPoolExecutor(1), 0.0, time.process_time()
+        merger, next_upkeep, started = ThreadPoolExecutor(1), 0.0, time.process_time()
         merging: Future[None] | None = None
         try:
-            while self.effort.searches < self.total:
-                if time.monotonic() >= next_round:
-                    next_round = time.monotonic() + ROUNDS_SECONDS
-                    starts = self.crew.hire(self.total - self.effort.searches)
-                    self.calls |= {start: (hand, None) for start, hand in starts.items()}
+            while self.searches.left or self.traces.left:
+                if time.monotonic() >= next_upkeep:
+                    next_upkeep = time.monotonic() + UPKEEP_SECONDS
+                    starts = self.pool.grow(self._useful_workers())
+                    self.calls |= {start: (worker, None) for start, worker in starts.items()}
+                    self.traces.save()
                     if merging is None or merging.done():
                         if merging:
                             merging.result()
-                        merging = merger.submit(merge_searches, self.folder, False)
-                self._hand_out()
+                        merging = merger.submit(merge_records, self.folder, False)
                 for call in self._finished_calls():
                     self._collect(call)
-                self.effort.workers = sum(hand.ready for hand in self.crew.hands)
+                self._send_batches()
+                self._count()
                 on_progress(self.effort)
+            self.traces.save()
         except ray.exceptions.RayError as error:
             raise RunError(f"Ray has failed: {error}") from error
         finally:
-            for hand in list(self.crew.hands):
-                self.crew.dismiss(hand)
+            with contextlib.suppress(OSError):
+                self.traces.save()
+            for worker in list(self.pool.workers):
+                self.pool.remove(worker)
             merger.shutdown()
         self.effort.driver = time.process_time() - started
         return self.effort
+
+    def _useful_workers(self) -> int:
+        return self.searches.left + self.traces.left * min(4 * ROUND_SEARCHES, self.traces.budget)
+
+    def _count(self) -> None:
+        effort, traces = self.effort, self.traces
+        effort.workers = sum(worker.ready for worker in self.pool.workers)
+        effort.errors, effort.traces, effort.traced = self.searches.errors + traces.errors, traces.total, traces.total - traces.left
+        each = traces.searches_of_finished / effort.traced if effort.traced else traces.budget
+        begun = max(effort.trace_searches - traces.searches_of_finished, 0)
+        effort.left = self.searches.left + max(round(each * traces.left) - begun, traces.left)
 
     def _finished_calls(self) -> list[Any]:
         if not self.calls:
@@ -79,44 +90,36 @@ class Dispatcher:
             return list(ray.wait(list(self.calls), num_returns=len(self.calls), timeout=0)[0])
         return []
 
-    def _hand_out(self) -> None:
-        while self.idle and self.backlog.waiting:
-            hand = self.idle.pop()
-            fair_share = 1 + self.backlog.waiting // (2 * len(self.crew.hands))
-            searches = self.backlog.take(min(hand.appetite, fair_share))
-            setups = {index: self.grid.setups[index] for index in np.unique(searches["setup"]).tolist()}
-            self.calls[hand.actor.run.remote(Batch(searches, setups))] = (hand, searches)
+    def _send_batches(self) -> None:
+        """A worker that holds an unfinished trace goes on with it. Else the cells' own searches come first."""
+        count, still_idle = len(self.pool.workers), []
+        for worker in reversed(self.idle):
+            own = None if self.traces.is_paused_on(worker) else self.searches.take(worker, count)
+            if batch := own or self.traces.take(worker, count):
+                self.calls[worker.actor.run.remote(batch)] = (worker, batch)
+            else:
+                still_idle.append(worker)
+        self.idle = still_idle
 
     def _collect(self, call: Any) -> None:
-        hand, searches = self.calls.pop(call)
-        if searches is None:
-            self.crew.welcome(hand, call)
-            self.idle += [hand] * hand.ready
+        worker, batch = self.calls.pop(call)
+        if batch is None:
+            self.pool.finish_start(worker, call)
+            self.idle += [worker] * worker.ready
             return
+        backlog: Any = self.searches if isinstance(batch, SearchBatch) else self.traces
         try:
             receipt: Receipt = ray.get(call)
         except ray.exceptions.RayError as error:
-            self._after_death(hand, searches, error)
+            self.pool.remove(worker)
+            crash = f"it crashed its worker {STRIKES + 1} times ({type(error).__name__})"
+            backlog.after_death(worker, batch, crash if self.pool.node_is_alive(worker) else None)
             return
         if receipt.unsaved:
             self.folder.add_record("searches", receipt.unsaved)
-        self.backlog.put_back(searches[receipt.done :])
-        fitting = int(receipt.done * BATCH_SECONDS / max(receipt.seconds, 1e-3))
-        hand.appetite = max(1, min(fitting, 8 * hand.appetite, BATCH_SEARCHES))
-        self.idle.append(hand)
-        self.effort.searches += receipt.done
-        self.effort.errors += receipt.errors
+        backlog.finish(worker, batch, receipt)
+        self.idle.append(worker)
+        self.effort.searches += receipt.searches
+        self.effort.trace_searches += receipt.searches * (backlog is self.traces)
         self.effort.searching += receipt.searching
         self.effort.batches += 1
-
-    def _after_death(self, hand: Hand, searches: np.ndarray, error: Exception) -> None:
-        self.crew.dismiss(hand)
-        if not self.crew.node_is_alive(hand):
-            self.backlog.put_back(searches)
-        elif not self.backlog.after_crash(searches):
-            reason = f"it crashed its worker {STRIKES + 1} times ({type(error).__name__})"
-            add_tables(
-                self.folder, "searches", [table_of("searches", [failed_row(int(searches["search_id"][0]), reason)])]
-            )
-            self.effort.searches += 1
-            self.effort.errors += 1

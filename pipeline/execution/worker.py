@@ -2,44 +2,35 @@
 
 import hashlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 import solver
 from analysis.folder import Folder
 from pipeline.cells.grid import WAYS
+from pipeline.cells.pools import Subject
 from pipeline.cells.setups import Setup
+from pipeline.execution.batches import Batch, ProbeBatch, Receipt, SearchBatch, TraceBatch
 from pipeline.inputs.recipe import build_case, with_substitution
 from pipeline.inputs.source import Source
 from pipeline.storage.parquet import encode, table_of
 from pipeline.storage.searches import failed_row, search_row
+from pipeline.storage.traces import probe_rows
 from solver.model.setting import Goal, setting_of
 from solver.solving import load_solver
+from solver.tracing.probes import Finding, Probe
+from solver.tracing.searching import load_explorer, run_probe
+from solver.tracing.trace import Outcome, Trace
 
 PATIENCE = 5.0
 """Seconds after which a worker saves what it has and hands the rest of its batch back."""
 
 
-class Batch(NamedTuple):
-    """`SEARCH` rows, and the setups that they index."""
-
-    searches: np.ndarray
-    setups: dict[int, Setup]
-
-
-class Receipt(NamedTuple):
-    """`done` counts from the start of the batch. `unsaved` is their Parquet, if the worker could not write it."""
-
-    done: int
-    errors: int
-    seconds: float
-    searching: float
-    unsaved: bytes
+def _describe(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}"[:1000]
 
 
 @cache
@@ -53,34 +44,78 @@ def code_version() -> str:
 
 
 class Worker:
-    """`fetch(index)` gives the source of an input file; `token` is the sweep's own file."""
+    """`fetch(index)` gives the source of an input file; `token` is the sweep's own file.
 
-    def __init__(self, folder: Folder, token: str, solvers: list[str], fetch: Callable[[int], Source]) -> None:
+    `solvers` are names, each with whether it needs the Pareto local search too.
+    """
+
+    def __init__(
+        self, folder: Folder, token: str, solvers: list[tuple[str, bool]], fetch: Callable[[int], Source]
+    ) -> None:
         self.folder, self.token, self.fetch = folder, token, fetch
         self._base: tuple[Any, Any] = (None, None)
         self._case: tuple[Any, Any] = (None, None)
+        self._trace: Any = None
+        self._rows: list[dict[str, Any]] = []
+        self._deadline = 0.0
         try:
             self.shares_folder = folder.has(token)
         except OSError:
             self.shares_folder = False
-        for name in solvers:
+        for name, explores in solvers:
             load_solver(name)
+            if explores:
+                load_explorer()
 
     def run(self, batch: Batch) -> Receipt:
-        started, rows = time.perf_counter(), []
+        started, rows, answers = time.perf_counter(), [], []  # type: float, list[dict[str, Any]], list[Any]
+        self._rows, self._deadline = rows, started + PATIENCE
+        work: Any = {SearchBatch: self._searches, ProbeBatch: self._probes, TraceBatch: self._traces}[type(batch)]
+        for answer in work(batch):
+            answers.append(answer)
+            if time.perf_counter() > self._deadline and not isinstance(batch, TraceBatch):
+                break
+        unsaved = self._save(encode("searches", [table_of("searches", rows)])) if rows else b""
+        searches, errors = sum("passed_by" not in row for row in rows), sum(row["status"] == "error" for row in rows)
+        seconds, searching = time.perf_counter() - started, sum(row["seconds"] for row in rows)
+        return Receipt(len(answers), answers, searches, errors, seconds, searching, unsaved)
+
+    def _searches(self, batch: SearchBatch) -> Iterator[None]:
         for search_id, index, way, seed, own, cross, *goal in batch.searches.tolist():
             setup = batch.setups[index]
             try:
                 case = self._case_of(setup, own, cross)
                 result = solver.solve(case, setting_of(Goal(*goal), WAYS[way]), replace(setup.options, seed=seed))
-                rows.append(search_row(search_id, case, result))
+                self._rows.append(search_row(search_id, case, result))
             except Exception as error:  # One bad cell must not take the others with it.
-                rows.append(failed_row(search_id, f"{type(error).__name__}: {error}"[:1000]))
-            if time.perf_counter() - started > PATIENCE:
-                break
-        unsaved = self._save(encode("searches", [table_of("searches", rows)]))
-        errors, searching = sum(row["status"] == "error" for row in rows), sum(row["seconds"] for row in rows)
-        return Receipt(len(rows), errors, time.perf_counter() - started, searching, unsaved)
+                self._rows.append(failed_row(search_id, _describe(error)))
+            yield
+
+    def _probes(self, batch: ProbeBatch) -> Iterator[Finding | str]:
+        for subject, probe in batch.probes:
+            try:
+                yield self._probe(subject, probe)
+            except Exception as error:
+                yield _describe(error)
+
+    def _traces(self, batch: TraceBatch) -> Iterator[Outcome | str]:
+        """Stops in the middle of a trace when its time is up, and keeps that one."""
+        for subject, request, stored in batch.traces:
+            try:
+                trace = self._trace = self._trace if stored is None else Trace(request, stored)
+                while trace.waiting:
+                    if self._rows and time.perf_counter() > self._deadline:
+                        return
+                    trace.add(self._probe(subject, next(iter(trace.waiting.values()))))
+                yield trace.outcome()
+            except Exception as error:
+                yield _describe(error)
+
+    def _probe(self, subject: Subject, probe: Probe) -> Finding:
+        case = self._case_of(subject.setup, subject.own, subject.cross)
+        probed = run_probe(case, probe, replace(subject.setup.options, seed=subject.seed))
+        self._rows += probe_rows(subject, case, probed)
+        return probed.finding
 
     def _save(self, data: bytes) -> bytes:
         if self.shares_folder:

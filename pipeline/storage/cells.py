@@ -1,27 +1,37 @@
-"""The cells of a study as records, and the searches that they still need."""
+"""The cells and baselines of a study as records, and the work that they still need."""
 
+import itertools
 import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from analysis.folder import Folder
 from analysis.schema import SCHEMAS
 from conf.keys import MEASURES, SHIPPING
-from pipeline.cells.grid import Cells, Grid
-from pipeline.hashing import mix
-from pipeline.storage.parquet import add_tables, is_among, read_table, sorted_ids
+from pipeline.cells.grid import SEARCH, Cells, Grid
+from pipeline.cells.pools import POLICY_KEYS, Traces, policy_ids, pools_with_several_policies
+from pipeline.hashing import Hashes, mix
+from pipeline.storage.parquet import add_tables, is_among, read_columns, sorted_ids
+from pipeline.storage.searches import searches_done
+from pipeline.storage.traces import traces_to_do
 
 
 class Work(NamedTuple):
-    """How many distinct cells and searches a study has, and the `SEARCH` rows that are not done."""
+    """How many distinct cells a study has, and searches that are theirs alone.
+
+    `pending` are the `SEARCH` rows that are not done; the last `baselines` of them serve no cell.
+    `untraced` are the ids of the `traces` that are not done.
+    """
 
     cells: int
     searches: int
     pending: np.ndarray
+    baselines: int
+    traces: Traces
+    untraced: Hashes
 
 
 class _Seen:
@@ -39,40 +49,79 @@ class _Seen:
 
 
 def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
-    """Compare a study with a folder, if there is one, and if `write` add the cells that it lacks."""
-    stored, done, latest = _stored(folder)
-    cells, searches, pending = _Seen(), _Seen(), []
-    planned_at = max(time.time_ns() // 1000, latest + 1)
+    """Compare a study with a folder, if there is one, and if `write` add the cells and baselines that it lacks."""
+    stored, latest = _stored_cells(folder)
+    done, planned_at = searches_done(folder), max(time.time_ns() // 1000, latest + 1)
+    has_policy_axis, compares_solvers = grid.sweeps("policy."), grid.sweeps("solver")
+    several = _several_policies(grid, folder) if has_policy_axis or len(stored) else np.zeros(0, np.uint64)
+    traced = several[:0] if grid.study.run_setting("trace.searches") == 0 else several
+    cells, searches, stances, traces = _Seen(), _Seen(), _Seen(), Traces(grid)
+    pending, for_baselines, baselines = [], [np.zeros(0, SEARCH)], []
 
     def new_cells() -> Iterator[pa.Table]:
         for chunk in grid.chunks():
-            needed = chunk.searches()
+            is_traced = is_among(chunk.pool_id, traced)
+            needed = chunk.searches(~is_traced | compares_solvers)
             needed = needed[searches.add(needed["search_id"])]
             pending.append(needed[~is_among(needed["search_id"], done)])
+            if has_policy_axis or len(several):
+                free, rows = chunk.baselines(), stances.add(mix(chunk.pool_id, chunk.goal.stance))
+                has_baseline = is_among(chunk.pool_id, several) | has_policy_axis
+                baselines.append(_baseline_table(free, rows[has_baseline[rows]]))
+                for_baselines.append(free.searches(has_baseline & ~is_traced))
+                traces.add(chunk, rows[is_traced[rows]])
             rows = cells.add(chunk.cell)
             rows = rows[~is_among(mix(chunk.cell, *chunk.search_ids)[rows], stored)]
             yield _table(chunk, rows if write else rows[:0], planned_at)
 
     if folder and write:
         add_tables(folder, "cells", new_cells())
+        add_tables(folder, "baselines", _not_stored(folder, baselines))
     else:
         for _ in new_cells():
             pass
-    return Work(len(cells.ids), len(searches.ids), np.concatenate(pending))
+    traces.close()
+    count, extra = len(searches.ids), np.concatenate(for_baselines)
+    extra = extra[searches.add(extra["search_id"])]
+    extra = extra[~is_among(extra["search_id"], done)]
+    return Work(len(cells.ids), count, np.concatenate([*pending, extra]), len(extra), traces, traces_to_do(folder, traces))
 
 
-def _stored(folder: Folder | None) -> tuple[np.ndarray, np.ndarray, int]:
-    """Hashes of the stored cells with their searches, the searches that succeeded, and the last planning time."""
-    cells, done, latest = [], [], 0
-    if folder:
-        for name in filter(folder.is_intact, folder.listing("cells")):
-            *ids, planned_at = read_table(folder, name, ["cell", "direct_search", "along_search", "planned_at"]).columns
-            cells.append(mix(*(column.to_numpy() for column in ids)))
-            latest = max(latest, planned_at[0].as_py())
-        for name in filter(folder.is_intact, folder.listing("searches")):
-            ids, status = read_table(folder, name, ["search_id", "status"]).columns
-            done.append(ids.filter(pc.not_equal(status, "error")).to_numpy())
-    return sorted_ids(cells), sorted_ids(done), latest
+def searches_among(grid: Grid, folder: Folder, wanted: Hashes) -> np.ndarray:
+    """The `SEARCH` rows of the study's cells and baselines that have one of these sorted ids, and are not done."""
+    wanted, seen, found = wanted[~is_among(wanted, searches_done(folder))], _Seen(), [np.zeros(0, SEARCH)]
+    for chunk in grid.chunks() if len(wanted) else ():
+        for needed in (chunk.baselines().searches(), chunk.searches()):
+            needed = needed[is_among(needed["search_id"], wanted)]
+            found.append(needed[seen.add(needed["search_id"])])
+    return np.concatenate(found)
+
+
+def _stored_cells(folder: Folder | None) -> tuple[Hashes, int]:
+    """Hashes of the stored cells with their searches, and the last planning time."""
+    cells, latest = [], 0
+    for *ids, planned_at in read_columns(folder, "cells", ["cell", "direct_search", "along_search", "planned_at"]):
+        cells.append(mix(*ids))
+        latest = max(latest, int(planned_at[0]))
+    return sorted_ids(cells), latest
+
+
+def _several_policies(grid: Grid, folder: Folder | None) -> Hashes:
+    """The pools that have two policies or more, counting those that the folder has from other studies."""
+    new = ((chunk.pool_id, *(chunk.values[key] for key in POLICY_KEYS)) for chunk in grid.chunks())
+    old = read_columns(folder, "cells", ["pool_id", "cap", "penalty", "credit_given", "max_emission"])
+    return pools_with_several_policies((pool_id, policy_ids(*policy)) for pool_id, *policy in itertools.chain(new, old))
+
+
+def _baseline_table(cells: Cells, rows: np.ndarray) -> pa.Table:
+    columns = (cells.pool_id, cells.goal.stance, *cells.search_ids)
+    return pa.table([column[rows] for column in columns], schema=SCHEMAS["baselines"])
+
+
+def _not_stored(folder: Folder, baselines: list[pa.Table]) -> Iterator[pa.Table]:
+    stored = sorted_ids(mix(*columns) for columns in read_columns(folder, "baselines", SCHEMAS["baselines"].names))
+    for table in baselines:
+        yield table.filter(~is_among(mix(*(column.to_numpy() for column in table.columns)), stored))
 
 
 def _table(cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Table:

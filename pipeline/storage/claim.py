@@ -50,6 +50,8 @@ def claim(folder: Folder) -> Iterator[str]:
     token = f"locks/{uuid.uuid4().hex}.sweep"
     with (_lock if folder.is_local else _lease)(folder, token):
         try:
+            if folder.check_format() < FORMAT:  # An older greentpp would misread what this sweep adds.
+                folder.write(MARKER, json.dumps({"format": FORMAT}).encode())
             _tidy(folder, token)
             yield token
         finally:

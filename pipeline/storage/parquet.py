@@ -1,7 +1,7 @@
 """Records as Parquet bytes, and back."""
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -32,13 +32,27 @@ def add_tables(folder: Folder, part: str, tables: Iterable[pa.Table]) -> None:
         folder.add_record(part, data)
 
 
-def read_table(folder: Folder, name: str, columns: list[str] | None = None) -> pa.Table:
-    with folder.files.open_input_file(folder.path(name)) as file:
-        return pq.ParquetFile(file).read(columns, use_threads=False)
+def with_all_columns(part: str, table: pa.Table, names: Sequence[str] | None = None) -> pa.Table:
+    """A table of any format, with nulls for the columns that came later."""
+    schema = pa.schema([SCHEMAS[part].field(name) for name in names]) if names else SCHEMAS[part]
+    columns = [table[f.name] if f.name in table.column_names else pa.nulls(len(table), f.type) for f in schema]
+    return pa.table(columns, schema=schema)
+
+
+def read_tables(folder: Folder | None, part: str, names: list[str]) -> Iterator[pa.Table]:
+    """Some columns of each intact file of a part."""
+    for name in filter(folder.is_intact, folder.listing(part)) if folder else ():
+        assert folder
+        with folder.files.open_input_file(folder.path(name)) as file:
+            yield with_all_columns(part, pq.ParquetFile(file).read(names, use_threads=False), names)
+
+
+def read_columns(folder: Folder | None, part: str, names: list[str]) -> Iterator[list[np.ndarray]]:
+    return ([column.to_numpy() for column in table.columns] for table in read_tables(folder, part, names))
 
 
 def stored_ids(folder: Folder, part: str, column: str) -> set[int]:
-    return {each for name in folder.listing(part) for each in read_table(folder, name, [column])[0].to_pylist()}
+    return {each for (ids,) in read_columns(folder, part, [column]) for each in ids.tolist()}
 
 
 def sorted_ids(parts: Iterable[Any]) -> np.ndarray:

@@ -1,21 +1,15 @@
-"""Searches as records, and the merging of their many small files."""
+"""Searches as records."""
 
 import time
-from collections.abc import Iterator
 from typing import Any
 
-import pyarrow as pa
-import pyarrow.parquet as pq
+import pyarrow.compute as pc
 
 from analysis.folder import Folder
-from analysis.schema import COSTS, SCHEMAS
-from pipeline.storage.parquet import encode
+from analysis.schema import COSTS
+from pipeline.hashing import Hashes
+from pipeline.storage.parquet import read_tables, sorted_ids
 from solver import Case, Result
-
-MERGED_BYTES = 32 * 2**20
-"""Files of this size are left alone."""
-FAN_IN = 48
-GROUP_BYTES = 24 * 2**20
 
 
 def search_row(search_id: int, case: Case, result: Result) -> dict[str, Any]:
@@ -49,40 +43,8 @@ def failed_row(search_id: int, reason: str | None, status: str = "error") -> dic
     }
 
 
-def merge_searches(folder: Folder, everything: bool) -> None:
-    """Merge files of like size once there are enough of them, or else `everything` that is small.
-
-    The merged file is written before the others go, so a crash between leaves rows twice, which readers expect.
-    """
-    tiers: dict[int, dict[str, int]] = {}
-    for name, size in folder.listing("searches").items():
-        if size < MERGED_BYTES // 2:
-            tiers.setdefault(0 if everything else int(size >= 2**20), {})[name] = size
-    for files in tiers.values():
-        if everything or len(files) >= FAN_IN or sum(files.values()) >= MERGED_BYTES:
-            group, total = [], 0
-            for name in filter(folder.is_intact, files):
-                group.append(name)
-                total += files[name]
-                if total >= MERGED_BYTES:
-                    _merge(folder, group)
-                    group, total = [], 0
-            _merge(folder, group)
-
-
-def _merge(folder: Folder, names: list[str]) -> None:
-    def groups() -> Iterator[pa.Table]:
-        batches, size = [], 0
-        for name in names:
-            for batch in pq.ParquetFile(pa.BufferReader(folder.read(name))).iter_batches(1024, use_threads=False):
-                batches.append(batch.cast(SCHEMAS["searches"]))
-                size += batch.nbytes
-                if size >= GROUP_BYTES:
-                    yield pa.Table.from_batches(batches)
-                    batches, size = [], 0
-        yield pa.Table.from_batches(batches, SCHEMAS["searches"])
-
-    if len(names) > 1:
-        merged = folder.add_record("searches", encode("searches", groups()))
-        for name in set(names) - {merged}:
-            folder.delete(name)
+def searches_done(folder: Folder | None) -> Hashes:
+    """The sorted ids of the searches for cells and baselines that succeeded."""
+    tables = read_tables(folder, "searches", ["search_id", "status", "trace_id"])
+    is_done = (pc.field("status") != "error") & pc.field("trace_id").is_null()
+    return sorted_ids(table.filter(is_done)["search_id"].to_numpy() for table in tables)

@@ -40,12 +40,13 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
                 config[key] = plain[0]
             if is_setup_key(key) and key not in OWN_COLUMNS:
                 columns[key] = _column_type(key, plain)
-    config |= {key: study.run_setting(key) for key in KEYS if key.startswith(("design.", "study"))}
+    config |= {key: study.run_setting(key) for key in KEYS if key.startswith(("design.", "trace.", "study"))}
     record = {
         "config": {key: value for key, value in config.items() if key not in axes},
         "axes": axes,
         "columns": columns,
         "cells": grid.size,
+        "instances": names if len(names := sorted({setup.name for setup in grid.setups})) <= LISTED else None,
         "cases": f"{digest(sorted(setup.setup_id for setup in grid.setups)):016x}",
         "versions": {"algorithm": ALGORITHM_VERSION, "python": platform.python_version()}
         | {p: version(p) for p in PACKAGES},

@@ -7,15 +7,14 @@ from typing import Any
 
 import numba
 import numpy as np
-from filelock import FileLock
 
 from solver.genetic import qiga
-from solver.jit.cache import cache_folder
+from solver.jit.cache import compile_once
 from solver.model.case import Case, Item, Vehicle
 from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
-from solver.search.setup import best_plan
+from solver.search.plans import best_plan
 from solver.search.state import BEST, WALL, Search
 
 PERSISTENCE = 3
@@ -36,19 +35,20 @@ def _algorithm(name: str) -> ModuleType:
     return plain
 
 
+def smallest_case() -> Case:
+    """A case to take the types of a kernel's arguments from."""
+    ones = np.ones((2, 1), np.int64)
+    return Case("", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), np.ones((2, 1)), ones, (Vehicle(""),))
+
+
 def load_kernels(name: str) -> None:
-    """Compile a solver's kernels, or load them from the cache. One process compiles; the others wait."""
     algorithm = _algorithm(name)
     if not algorithm.evolve.overloads:
-        ones = np.ones((2, 1), np.int64)
-        case = Case("", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), np.ones((2, 1)), ones, (Vehicle(""),))
-        arguments = algorithm.prepare(case, Goal(0.0, 0.0, 0.0, 0.0, np.inf), "direct", Options(name))
-        with FileLock(cache_folder() / f"{algorithm.__name__}.lock"):
-            algorithm.evolve.compile(tuple(map(numba.typeof, (*arguments, 0, True))))
-        algorithm.evolve.disable_compile()
+        arguments = algorithm.prepare(smallest_case(), Goal(0.0, 0.0, 0.0, 0.0, np.inf), "direct", Options(name))
+        compile_once(algorithm.evolve, tuple(map(numba.typeof, (*arguments, 0, True))))
 
 
-def _usual_work(search: Search) -> tuple[float, float]:
+def usual_work(search: Search) -> tuple[float, float]:
     """The usual and the most work for a search, on the clock of `walk.work`: more on harder kinds of case."""
     problem = search.problem
     markets = max(len(problem.distance) - 1, 10 if problem.along else 8)
@@ -79,7 +79,7 @@ def _doubt(search: Search, progress: Any) -> float:
 
 def _more_work(search: Search, progress: Any, effort: float, done: int) -> int:
     """How much to do before looking again; nothing if the search is over."""
-    usual, most = (effort * work for work in _usual_work(search))
+    usual, most = (effort * work for work in usual_work(search))
     wanted = min(max(_doubt(search, progress) * usual, PERSISTENCE * int(progress["improved_at"])), most)
     return min(max(1, int(wanted)) - done, 1 + int(usual * (HASTE / 2 if done else HASTE)), SLICE)
 

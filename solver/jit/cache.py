@@ -9,6 +9,9 @@ import os
 import tempfile
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
 
 
 @cache
@@ -31,9 +34,16 @@ def cache_root() -> Path:
 @cache
 def cache_folder() -> Path:
     digest = hashlib.sha256()
-    for package in ("jit", "search", "genetic"):
+    for package in ("jit", "search", "genetic", "pareto"):
         for path in sorted((Path(__file__).parents[1] / package).glob("*.py")):
             digest.update(path.read_bytes())
     folder = cache_root() / digest.hexdigest()[:16]
     folder.mkdir(exist_ok=True)
     return folder
+
+
+def compile_once(kernel: Any, types: tuple[Any, ...]) -> None:
+    """Compile an entry kernel, or load it from the cache. One process compiles; the others wait."""
+    with FileLock(cache_folder() / f"{kernel.__module__}.lock"):
+        kernel.compile(types)
+    kernel.disable_compile()

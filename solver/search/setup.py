@@ -1,6 +1,5 @@
-"""From a case to the arrays of a search, and from its best route back to a plan."""
+"""From a case to the arrays of a search."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver.jit.dice import new_dice
-from solver.model.bounds import cheapest_purchase
 from solver.model.case import ROUNDING, Case, Floats, Formula, Vehicle
-from solver.model.plan import Plan, Stop
 from solver.model.setting import Goal, at_stance
 from solver.search import state
 from solver.search.state import COST, EMISSION, EXPONENT, PER_DISTANCE, PER_LOAD, Search
@@ -57,27 +54,6 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
     walk = np.zeros(1, state.WALK)[0]
     walk["price"], walk["shadow"] = -1.0, goal.credit + problem.least_price
     return Search(problem, rows, tariff, route, store, scratch, walk, new_dice(seed))
-
-
-def best_plan(case: Case, search: Search, shipping: str) -> Plan | None:
-    """The plan in the BEST slot, unless it breaks a rule."""
-    store, route = search.store, search.route
-    if store.totals[state.BEST]["score"] >= state.WALL:
-        return None
-    for part in store:
-        part[state.WORKING] = part[state.BEST]
-    tour = route.tour[: route.totals["size"] + 2].tolist()
-    bought: Any = route.bought.T
-    if search.problem.covering:
-        bought = cheapest_purchase(case.price, case.stock * (route.position > 0)[:, None], case.demand)
-    stops = []
-    for origin, place in itertools.pairwise(tour):
-        basket = {item.name: int(n) for item, n in zip(case.items, bought[place].tolist(), strict=True) if n}
-        goods = None
-        if case.goods_vehicles and (basket or shipping == "along"):
-            goods = case.goods_vehicles[route.goods_by[origin if shipping == "along" else place]].name
-        stops.append(Stop(case.places[place], case.travel_vehicles[route.travel_by[origin]].name, goods, basket))
-    return Plan(shipping, tuple(stops))
 
 
 def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Problem:

@@ -19,7 +19,7 @@ EXCHANGES = 200
 
 
 @kernel
-def _effect(s: Search, item: int, source: int, target: int, units: float) -> tuple[float, float]:
+def exchange_effect(s: Search, item: int, source: int, target: int, units: float) -> tuple[float, float]:
     """Extra cost and emission of moving `units`."""
     problem, route = s.problem, s.route
     a, b, load = route.position[source], route.position[target], units * problem.weight[item]
@@ -51,7 +51,7 @@ def _trim_once(s: Search) -> bool:
             continue
         units = 1.0
         for attempt in range(3):  # One unit, and then as many as reach the kink, rounded both ways.
-            cost, emission = _effect(s, item, source, target, units)
+            cost, emission = exchange_effect(s, item, source, target, units)
             value = score(problem, totals.cost + cost, totals.emission + emission)
             if cost < math.inf and value < best:
                 best, found = value, (item, source, target, units, cost, emission)

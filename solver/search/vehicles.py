@@ -16,17 +16,17 @@ NODES = 300
 
 
 @inline
-def _trips(s: Search) -> int:
+def trip_count(s: Search) -> int:
     """Travel legs come first, by position, and then goods trips."""
     return (s.route.totals.size + 1) * (1 if s.problem.covering else 2)
 
 
 @kernel
-def _list_choices(s: Search, price: float) -> None:
+def list_choices(s: Search, price: float) -> None:
     """Price every trip with every vehicle, and choose the best at `price`."""
     problem, route, choices, legs = s.problem, s.route, s.scratch.choices, s.route.totals.size + 1
     route.totals.cost, route.totals.emission = route.totals.bill, 0.0
-    for trip in range(_trips(s)):
+    for trip in range(trip_count(s)):
         goods = trip >= legs
         position = trip - legs if goods else trip
         origin, end = route.tour[position], route.tour[position + 1] if problem.along or not goods else 0
@@ -43,11 +43,11 @@ def _list_choices(s: Search, price: float) -> None:
         s.scratch.chosen[trip] = chosen
         route.totals.cost += choices[trip, chosen, COST]
         route.totals.emission += choices[trip, chosen, EMISSION]
-    s.walk.work += 3 * _trips(s)
+    s.walk.work += 3 * trip_count(s)
 
 
 @inline
-def _change(s: Search, trip: int, vehicle: int) -> tuple[float, float]:
+def switch_effect(s: Search, trip: int, vehicle: int) -> tuple[float, float]:
     choices, now = s.scratch.choices, s.scratch.chosen[trip]
     return (
         choices[trip, vehicle, COST] - choices[trip, now, COST],
@@ -57,7 +57,7 @@ def _change(s: Search, trip: int, vehicle: int) -> tuple[float, float]:
 
 @kernel
 def _switch(s: Search, trip: int, vehicle: int) -> None:
-    cost, emission = _change(s, trip, vehicle)
+    cost, emission = switch_effect(s, trip, vehicle)
     s.route.totals.cost += cost
     s.route.totals.emission += emission
     s.scratch.chosen[trip] = vehicle
@@ -71,12 +71,12 @@ def _follow_hull(s: Search, price: float, leeway: float) -> float:
     while True:
         bar = slope(s.problem, totals.emission - leeway)
         best, best_trip, best_vehicle = way * bar, -1, 0
-        for trip in range(_trips(s)):
+        for trip in range(trip_count(s)):
             for vehicle in range(s.scratch.choices.shape[1]):
-                cost, emission = _change(s, trip, vehicle)
+                cost, emission = switch_effect(s, trip, vehicle)
                 if way * emission < 0 and cost < best * abs(emission):
                     best, best_trip, best_vehicle = cost / abs(emission), trip, vehicle
-        s.walk.work += _trips(s) // 2
+        s.walk.work += trip_count(s) // 2
         if best_trip < 0:
             return price
         _switch(s, best_trip, best_vehicle)
@@ -87,9 +87,9 @@ def _follow_hull(s: Search, price: float, leeway: float) -> float:
 def _list_swaps(s: Search, price: float, gap: float) -> int:
     """List the switches that lose least at `price`, and less than `gap`. Returns how many."""
     swaps, count = s.scratch.swaps, 0
-    for trip in range(_trips(s)):
+    for trip in range(trip_count(s)):
         for vehicle in range(s.scratch.choices.shape[1]):
-            cost, emission = _change(s, trip, vehicle)
+            cost, emission = switch_effect(s, trip, vehicle)
             loss = cost + price * emission
             if emission != 0 and loss < gap:
                 row = count
@@ -139,21 +139,28 @@ def _enumerate(s: Search, price: float, leeway: float) -> None:
 @kernel
 def emission_at_price(s: Search) -> float:
     """The route's emission if each trip takes its best vehicle at the shadow price."""
-    _list_choices(s, s.walk.price)
+    list_choices(s, s.walk.price)
     return s.route.totals.emission
+
+
+@kernel
+def write_vehicles(s: Search) -> None:
+    """Give the route the vehicles that are chosen."""
+    route, legs = s.route, s.route.totals.size + 1
+    for position in range(legs):
+        route.travel_by[route.tour[position]] = s.scratch.chosen[position]
+        if not s.problem.covering:
+            route.goods_by[route.tour[position]] = s.scratch.chosen[legs + position]
 
 
 @kernel
 def settle(s: Search, leeway: float) -> float:
     """Choose the vehicles, aiming `leeway` above the cap and the limit, and score the route."""
-    route, legs = s.route, s.route.totals.size + 1
-    _list_choices(s, s.walk.price)
+    route = s.route
+    list_choices(s, s.walk.price)
     if not s.problem.flat:
         _enumerate(s, _follow_hull(s, s.walk.price, leeway), leeway)
-    for position in range(legs):
-        route.travel_by[route.tour[position]] = s.scratch.chosen[position]
-        if not s.problem.covering:
-            route.goods_by[route.tour[position]] = s.scratch.chosen[legs + position]
+    write_vehicles(s)
     route.totals.score = score(s.problem, route.totals.cost, route.totals.emission)
     if route.totals.short > 0:
         route.totals.score = WALL * (3 + route.totals.short)

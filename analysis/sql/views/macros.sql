@@ -16,3 +16,8 @@ CREATE MACRO carbon_bill(emission, cap, penalty, credit) AS
 CREATE MACRO within_limit(emission, max_emission) AS max_emission IS NULL OR emission <= max_emission * (1 + 1e-9);
 
 CREATE MACRO hex_id(id) AS lower(lpad(hex(id), 16, '0'));
+
+-- A plan that emits from `low` to `high` costs at least `value - price * emission`. This is the least that it pays
+-- at a flat `rate`, if it also emits from `above` to `upto`.
+CREATE MACRO least_paid(low, high, price, value, rate, above, upto) AS
+    value + (rate - price) * CASE WHEN rate >= price THEN greatest(low, above) ELSE least(high, upto) END;

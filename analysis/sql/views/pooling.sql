@@ -1,123 +1,115 @@
--- From the stored records to `solves` (each cell's own answer), `results` (the best of its pool) and `plans`.
-CREATE SCHEMA pooling;
+-- The plans that each pool knows, and the best of them for each question.
 
--- A cell that a later algorithm planned again counts once, as planned last.
-CREATE TABLE pooling.replanned AS
-SELECT cell, max(planned_at) AS planned_at FROM stored_cells GROUP BY cell HAVING count(*) > 1;
-
-CREATE VIEW pooling.cells AS
-SELECT stored_cells.* FROM stored_cells LEFT JOIN pooling.replanned AS later USING (cell)
-WHERE later.planned_at IS NULL OR later.planned_at = stored_cells.planned_at;
-
--- Setups that read alike but differ in content, as after an edit of an input file, are numbered as revisions.
-CREATE TABLE pooling.setups AS
-SELECT *, row_number() OVER (
-    PARTITION BY instance, instance_seed, availability_low, availability_high, fleet, solver
-        {% for _, column, _ in key_columns %}, {{ column | name }}{% endfor %}
-
-    ORDER BY stored_at, setup_id
-) AS revision
-FROM (
-    SELECT DISTINCT ON (setup_id) * EXCLUDE (settings)
-        {% for key, column, kind in key_columns %}
-        , try_cast(settings[{{ key | value }}] AS {{ kind }}) AS {{ column | name }}
-        {% endfor %}
-    FROM stored_setups
-);
-
--- A search may be stored twice, after a crash or an error. Its first success counts.
-CREATE TABLE pooling.searches AS
-SELECT * EXCLUDE (stops) FROM stored_searches
-QUALIFY row_number() OVER (PARTITION BY search_id ORDER BY status = 'error', finished_at) = 1;
-
--- A question stands for the cells of a pool that pose the same problem. It is here once all its searches are.
-CREATE TABLE pooling.questions AS
-SELECT
-    row_number() OVER () AS question,
-    asked.*,
-    CASE
-        WHEN 'error' IN (direct.status, along.status) THEN 'error'
-        WHEN coalesce(direct.status, 'infeasible') = 'infeasible'
-            AND coalesce(along.status, 'infeasible') = 'infeasible' THEN 'infeasible'
-        ELSE 'not_found'
-    END AS failure,
-    CASE
-        WHEN along.status = 'error' OR (along.status = 'not_found' AND direct.status = 'infeasible') THEN along.reason
-        ELSE coalesce(direct.reason, along.reason)
-    END AS reason,
-    least(
-        CASE WHEN direct.status <> 'infeasible' THEN coalesce(direct.lower_bound, '-inf') END,
-        CASE WHEN along.status <> 'infeasible' THEN coalesce(along.lower_bound, '-inf') END
-    ) AS bound,
-    coalesce(direct.seconds, 0) + coalesce(along.seconds, 0) AS seconds
-FROM (
-    SELECT pool_id, direct_search, along_search, min(goal_stance) AS stance, min(goal_cap) AS cap,
-        min(goal_penalty) AS penalty, min(goal_credit) AS credit, min(max_emission) AS max_emission
-    FROM pooling.cells GROUP BY ALL
-) AS asked
-LEFT JOIN pooling.searches AS direct ON direct.search_id = direct_search
-LEFT JOIN pooling.searches AS along ON along.search_id = along_search
-WHERE (direct_search = 0 OR direct.search_id IS NOT NULL) AND (along_search = 0 OR along.search_id IS NOT NULL);
+{# The least `paid` wins; of plans that pay the same but for rounding, the lowest emission. #}
+{% macro cheapest(keys, priced) %}
+WITH priced AS NOT MATERIALIZED ({{ priced }}),
+lowest AS (SELECT {{ keys }}, min(paid) AS lowest_paid FROM priced GROUP BY ALL)
+SELECT {{ keys }}, any_value(lowest_paid) AS paid, min((emission, search_id))[2] AS search_id, min(emission) AS emission,
+    min(cost_mode) AS cost_mode
+FROM priced JOIN lowest USING ({{ keys }}) WHERE paid <= lowest_paid + 1e-12 * cost_mode GROUP BY {{ keys }}
+{%- endmacro %}
 
 CREATE TABLE pooling.found AS
-SELECT question, pool_id, search_id, cost_low, cost_mode, cost_high, emission
+SELECT question, pool_id, search_id, cost_low, cost_mode, cost_high, emission,
+    at_stance(cost_low, cost_mode, cost_high, stance) + carbon_bill(emission, cap, penalty, credit) AS paid
 FROM (
-    SELECT question, pool_id, unnest([direct_search, along_search]) AS search_id
-    FROM pooling.questions WHERE failure <> 'error'
+    SELECT *, unnest([direct_search, along_search]) AS search_id
+    FROM pooling.questions SEMI JOIN (FROM pooling.searched WHERE failure <> 'error') USING (question)
 )
 JOIN pooling.searches USING (search_id) WHERE emission IS NOT NULL;
 
 -- A plan's worth under any policy follows from four numbers, so a pool keeps one plan for each four.
+-- It takes the plans of every trace of its problem, if they are shipped in a way that it allows.
 CREATE TABLE pooling.pooled AS
-SELECT pool_id, cost_low, cost_mode, cost_high, emission, min(search_id) AS search_id FROM pooling.found GROUP BY ALL;
+SELECT pool_id, false AS traced, cost_low, cost_mode, cost_high, emission, min(search_id) AS search_id
+FROM pooling.found GROUP BY ALL
+UNION ALL
+SELECT pool_id, true, cost_low, cost_mode, cost_high, emission, min(search_id)
+FROM (SELECT DISTINCT pool_id, problem_id, shipping FROM pooling.traces) JOIN pooling.searches USING (problem_id)
+WHERE shipping IN (shipped, 'best') AND emission IS NOT NULL GROUP BY ALL;
 
-{% for view, plans, link in [("solves", "found", "question"), ("results", "pooled", "pool_id")] %}
--- The least paid cost wins; of plans that pay the same but for rounding, the lowest emission.
-CREATE TABLE pooling.{{ view }}_choice AS
-WITH priced AS NOT MATERIALIZED (
-    SELECT asked.question, search_id, emission, cost_mode,
-        at_stance(cost_low, cost_mode, cost_high, stance) + carbon_bill(emission, cap, penalty, credit) AS paid
-    FROM pooling.questions AS asked JOIN pooling.{{ plans }} USING ({{ link }})
-    WHERE failure <> 'error' AND within_limit(emission, max_emission)
-),
-lowest AS (SELECT question, min(paid) AS least_paid FROM priced GROUP BY question)
-SELECT question, min((emission, search_id))[2] AS search_id
-FROM priced JOIN lowest USING (question) WHERE paid <= least_paid + 1e-12 * cost_mode GROUP BY question;
+-- On each side of its cap a question has one rate. Many questions share a side, so the sides are what is answered.
+CREATE VIEW pooling.question_sides AS
+SELECT question, cap, pool_id, stance, penalty AS rate, CASE WHEN penalty = credit THEN -1 ELSE cap END AS above,
+    coalesce(max_emission * (1 + 1e-9), 'inf') AS upto
+FROM pooling.questions
+UNION ALL
+SELECT question, cap, pool_id, stance, credit, -1, least(max_emission * (1 + 1e-9), cap)
+FROM pooling.questions WHERE penalty <> credit;
 
-CREATE VIEW {{ view }} AS
-WITH priced AS (
-    SELECT cells.*, plan.* EXCLUDE (reason, seconds), asked.failure, asked.reason, asked.seconds,
-        coalesce(credit_given, cells.penalty) AS rate_below,
-        at_stance(cost_low, cost_mode, cost_high, goal_stance) AS cost,
-        CASE WHEN emission IS NOT NULL THEN carbon_bill(emission, cells.cap, cells.penalty, rate_below) END AS carbon_cost,
-        CASE WHEN isfinite(bound) AND failure <> 'error' THEN bound + goal_credit * goal_cap - rate_below * cells.cap END AS floor,
-        cost + carbon_cost - floor <= 1e-7 * greatest(cost, 1) AS proven
-    FROM pooling.cells
-    JOIN pooling.questions AS asked USING (pool_id, direct_search, along_search)
-    LEFT JOIN pooling.{{ view }}_choice USING (question)
-    LEFT JOIN pooling.searches AS plan USING (search_id)
+CREATE TABLE pooling.sides AS
+SELECT row_number() OVER () AS side, floor(32 * stance) AS band, *
+FROM (SELECT DISTINCT pool_id, stance, rate, above, upto FROM pooling.question_sides);
+
+CREATE VIEW pooling.side_of AS
+SELECT question, side, rate * cap AS rebate
+FROM pooling.question_sides JOIN pooling.sides USING (pool_id, stance, rate, above, upto);
+
+-- Within a narrow band of stances few plans matter. One drops out if a cleaner one is cheaper at both ends of the band.
+CREATE TABLE pooling.contenders AS
+SELECT * EXCLUDE (first, last) FROM (
+    SELECT pooled.*, band, at_stance(cost_low, cost_mode, cost_high, lowest) AS first,
+        at_stance(cost_low, cost_mode, cost_high, highest) AS last
+    FROM pooling.pooled AS pooled
+    JOIN (SELECT pool_id, band, min(stance) AS lowest, max(stance) AS highest FROM pooling.sides GROUP BY ALL) USING (pool_id)
 )
-SELECT
-    hex_id(cell) AS cell_id, instance, instance_seed, availability_low, availability_high,
-    cap, penalty, rate_below AS credit, max_emission, measure, alpha, own_elasticity, cross_elasticity,
-    fleet, shipping, shipped, solver, seed,
-    {% for _, column, _ in key_columns %}
-    {{ column | name }},
-    {% endfor %}
-    CASE WHEN cost IS NULL THEN failure WHEN proven THEN 'optimal' ELSE 'feasible' END AS status,
-    purchase_cost, travel_cost, transport_cost, cost_low, cost_mode, cost_high, cost, emission, carbon_cost,
-    cost + carbon_cost AS paid_cost,
-    CASE WHEN proven THEN cost + carbon_cost ELSE floor END AS lower_bound,
-    markets_visited,
-    {{ "seconds," if view == "solves" }}
-    CASE WHEN cost IS NULL THEN reason END AS reason,
-    demand, credit_given, revision, hex_id(case_id) AS case_id, hex_id(pool_id) AS pool_id, hex_id(search_id) AS plan_id
-FROM priced
-JOIN pooling.setups USING (setup_id);
-{% endfor %}
+WINDOW cleaner AS (
+    PARTITION BY pool_id, band, traced ORDER BY emission, search_id ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+)
+QUALIFY NOT coalesce(min(first) OVER cleaner <= first AND arg_min(last, first) OVER cleaner <= last, false);
 
-CREATE TABLE plans AS
-SELECT DISTINCT ON (search_id) hex_id(search_id) AS plan_id, stops
-FROM stored_searches SEMI JOIN (
-    SELECT search_id, finished_at FROM pooling.searches SEMI JOIN pooling.pooled USING (search_id)
-) USING (search_id, finished_at);
+CREATE TABLE pooling.side_choice AS
+{{ cheapest("side, traced", "
+    SELECT side, traced, search_id, emission, cost_mode,
+        at_stance(cost_low, cost_mode, cost_high, stance) + rate * emission AS paid
+    FROM pooling.sides JOIN pooling.contenders USING (pool_id, band) WHERE emission > above AND emission <= upto
+") }};
+
+CREATE TABLE pooling.offers AS
+SELECT question, traced, search_id, emission, cost_mode, paid - rebate AS paid
+FROM pooling.side_of JOIN pooling.side_choice USING (side);
+
+CREATE TABLE pooling.best AS {{ cheapest("question", "FROM pooling.offers") }};
+CREATE TABLE pooling.own_best AS {{ cheapest("question", "FROM pooling.found") }};
+CREATE TABLE pooling.traced_best AS {{ cheapest("question", "FROM pooling.offers WHERE traced") }};
+DROP TABLE pooling.offers;
+
+-- The least that a question could pay for a plan that its trace has not ruled out.
+CREATE TABLE pooling.floors AS
+WITH segments AS (
+    SELECT coverage, pool_id, stance_low, stance_high, unnest(coalesce(proofs, doubts), recursive := true) FROM pooling.traces
+),
+side_floors AS (
+    SELECT side, coverage, min(least_paid(low, high, price, value, rate, above, upto)) AS floor
+    FROM pooling.sides JOIN segments USING (pool_id)
+    WHERE stance BETWEEN stance_low AND stance_high AND high > above AND low < upto AND above < upto GROUP BY ALL
+)
+SELECT question, coverage, min(floor - rebate) AS floor FROM pooling.side_of JOIN side_floors USING (side) GROUP BY ALL;
+
+-- A trace settles a question if that floor is within its slack. A solver that proves must have proven the answer.
+CREATE TABLE pooling.settled AS
+WITH covered AS (
+    SELECT pool_id, stance, coverage, slack, least_emission, reason, proofs IS NOT NULL AS proves
+    FROM (SELECT DISTINCT pool_id, stance FROM pooling.sides) JOIN pooling.traces USING (pool_id)
+    WHERE stance BETWEEN stance_low AND stance_high
+),
+verdicts AS (
+    SELECT question, max_emission, reason, least_emission, proves, floor, search_id,
+        NOT within_limit(least_emission, max_emission) AS is_too_tight
+    FROM pooling.questions JOIN covered USING (pool_id, stance)
+    LEFT JOIN pooling.floors USING (question, coverage) LEFT JOIN pooling.traced_best USING (question)
+    WHERE floor IS NULL OR paid - floor <= CASE WHEN proves THEN 0.9e-7 * greatest(cost_mode, 1) ELSE slack END
+)
+SELECT question, max(floor) FILTER (proves) AS bound, bool_or(proves OR is_too_tight) AS is_certain,
+    min(CASE
+        WHEN search_id IS NOT NULL THEN NULL
+        WHEN reason IS NOT NULL THEN reason
+        WHEN is_too_tight THEN format('every plan emits at least {:g}, above max_emission {:g}', least_emission, max_emission)
+        ELSE format('{} that keeps to max_emission {:g}', if(proves, 'there is no plan', 'the trace found no plan'), max_emission)
+    END) AS reason
+FROM verdicts GROUP BY question;
+
+CREATE VIEW pooling.in_doubt AS
+SELECT DISTINCT unnest([direct_search, along_search]) AS search_id
+FROM pooling.questions SEMI JOIN pooling.traces USING (pool_id)
+ANTI JOIN pooling.failed_traces USING (pool_id) ANTI JOIN pooling.settled USING (question);

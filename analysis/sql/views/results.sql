@@ -1,0 +1,95 @@
+-- `solves` (each cell's own answer), `results` (the best of its pool), and the tables that the named queries read.
+
+-- A question is answered by its own searches or else by its trace. It is here once it is, or once either has failed.
+CREATE TABLE pooling.answers AS
+WITH known AS (
+    SELECT question, pool_id, direct_search, along_search, own.failure, own.reason, own.bound, own.seconds, error,
+        settled.bound AS traced_bound, settled.reason AS traced_reason, is_certain,
+        settled.question IS NOT NULL AND coalesce(own.failure, 'error') = 'error' AS by_trace,
+        own.question IS NOT NULL AND NOT by_trace AS own_search
+    FROM pooling.questions
+    LEFT JOIN pooling.searched AS own USING (question)
+    LEFT JOIN pooling.settled AS settled USING (question)
+    LEFT JOIN pooling.failed_traces USING (pool_id)
+),
+answers AS (
+    SELECT question, pool_id, direct_search, along_search, own_search, if(own_search, seconds, 0) AS seconds,
+        CASE WHEN own_search THEN failure WHEN NOT by_trace THEN 'error' WHEN is_certain THEN 'infeasible' ELSE 'not_found' END AS failure,
+        CASE WHEN own_search THEN reason WHEN by_trace THEN traced_reason ELSE 'its trace failed: ' || error END AS reason,
+        if(own_search, bound, traced_bound) AS bound
+    FROM known WHERE own_search OR by_trace OR error IS NOT NULL
+)
+SELECT answers.*,
+    CASE WHEN failure <> 'error' THEN best.search_id END AS results_plan,
+    CASE WHEN failure <> 'error' THEN if(own_search, own.search_id, traced.search_id) END AS solves_plan
+FROM answers
+LEFT JOIN pooling.best AS best USING (question)
+LEFT JOIN pooling.own_best AS own USING (question)
+LEFT JOIN pooling.traced_best AS traced USING (question);
+
+CREATE TABLE pooling.baselines AS
+SELECT DISTINCT ON (pool_id, goal_stance) answers.pool_id, stance AS goal_stance,
+    at_stance(cost_low, cost_mode, cost_high, stance) AS baseline_cost, emission AS baseline_emission
+FROM pooling.questions JOIN pooling.answers AS answers USING (question, pool_id) JOIN pooling.searches ON search_id = results_plan
+WHERE penalty = 0 AND credit = 0 AND max_emission IS NULL;
+
+{% for view in ("solves", "results") %}
+CREATE VIEW {{ view }} AS
+WITH priced AS (
+    SELECT cells.*, plan.* EXCLUDE (reason, seconds), asked.failure, asked.reason, asked.seconds, own_search,
+        baseline_cost, baseline_emission,
+        coalesce(credit_given, cells.penalty) AS rate_below,
+        at_stance(cost_low, cost_mode, cost_high, goal_stance) AS cost,
+        CASE WHEN emission IS NOT NULL THEN carbon_bill(emission, cells.cap, cells.penalty, rate_below) END AS carbon_cost,
+        CASE WHEN isfinite(bound) AND failure <> 'error' THEN bound + goal_credit * goal_cap - rate_below * cells.cap END AS floor,
+        cost + carbon_cost - floor <= 1e-7 * greatest(cost, 1) AS proven
+    FROM pooling.cells
+    JOIN pooling.answers AS asked USING (pool_id, direct_search, along_search)
+    LEFT JOIN pooling.baselines USING (pool_id, goal_stance)
+    LEFT JOIN pooling.searches AS plan ON search_id = {{ view }}_plan
+)
+SELECT
+    hex_id(cell) AS cell_id, instance, instance_seed, availability_low, availability_high,
+    cap, penalty, rate_below AS credit, max_emission, measure, alpha, own_elasticity, cross_elasticity,
+    fleet, shipping, shipped, solver, seed,
+    {% for _, column, _ in key_columns %}
+    {{ column | name }},
+    {% endfor %}
+    CASE WHEN cost IS NULL THEN failure WHEN proven THEN 'optimal' ELSE 'feasible' END AS status,
+    purchase_cost, travel_cost, transport_cost, cost_low, cost_mode, cost_high, cost, emission, carbon_cost,
+    cost + carbon_cost AS paid_cost,
+    CASE WHEN proven THEN cost + carbon_cost ELSE floor END AS lower_bound,
+    markets_visited,
+    {{ "seconds," if view == "solves" }}
+    CASE WHEN cost IS NULL THEN reason END AS reason,
+    demand, credit_given, revision, hex_id(case_id) AS case_id, hex_id(pool_id) AS pool_id, hex_id(search_id) AS plan_id,
+    baseline_cost, baseline_emission{{ ", own_search" if view == "solves" }}
+
+FROM priced
+JOIN pooling.setups USING (setup_id);
+{% endfor %}
+
+CREATE VIEW pool_plans AS
+SELECT hex_id(pool_id) AS pool_id, hex_id(search_id) AS plan_id, hex_id(case_id) AS case_id, cost_low, cost_mode, cost_high,
+    emission, travel_cost + transport_cost AS logistics, shipped, markets_visited
+FROM (SELECT DISTINCT pool_id, search_id FROM pooling.pooled)
+JOIN (SELECT DISTINCT pool_id, setup_id FROM pooling.cells) USING (pool_id)
+JOIN pooling.setups USING (setup_id) JOIN pooling.searches USING (search_id);
+
+CREATE VIEW tracing AS
+SELECT hex_id(pool_id) AS pool_id, stance_low, stance_high, tolerance, budget, searches, widest, slack, doubts
+FROM pooling.traces;
+
+-- The stops are large, so they are only ever streamed. Just those that are stored twice are grouped.
+CREATE TABLE pooling.stored_twice AS SELECT search_id FROM stored_searches GROUP BY ALL HAVING count(*) > 1;
+
+CREATE VIEW plans AS
+WITH used AS NOT MATERIALIZED (
+    SELECT search_id, stops FROM stored_searches SEMI JOIN (
+        SELECT search_id, finished_at FROM pooling.searches
+        SEMI JOIN (SELECT search_id FROM pooling.pooled UNION SELECT search_id FROM pooling.found) USING (search_id)
+    ) USING (search_id, finished_at)
+)
+SELECT hex_id(search_id) AS plan_id, stops FROM used ANTI JOIN pooling.stored_twice USING (search_id)
+UNION ALL
+SELECT DISTINCT ON (search_id) hex_id(search_id), stops FROM used SEMI JOIN pooling.stored_twice USING (search_id);

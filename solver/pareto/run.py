@@ -1,0 +1,76 @@
+"""Running the Pareto local search in slices, from plans to plans."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numba
+import numpy as np
+
+from solver.genetic.run import SLICE, smallest_case, usual_work
+from solver.jit.cache import compile_once
+from solver.model.case import Case, Floats
+from solver.model.frontier import Frontier
+from solver.model.plan import Plan
+from solver.model.setting import Goal
+from solver.options import Options
+from solver.pareto.archive import KNOWN, Archive, new_archive
+from solver.pareto.explore import explore
+from solver.pareto.neighbours import new_labels
+from solver.search.plans import bill_offset, load_plan, plan_in
+from solver.search.setup import new_search
+from solver.search.state import POPULATION
+
+MOST_PLANS, MOST_NUMBERS = 160, 2**23
+"""Bounds on the archive: its plans, and the numbers that their purchases take."""
+WORK_SHARE = 0.5
+"""Of the usual work of a search at a flat price."""
+WORK_PER_SECOND = 40 * SLICE
+
+
+def load_kernels() -> None:
+    if not explore.overloads:  # type: ignore[attr-defined]
+        search = new_search(smallest_case(), Goal(0.0, 0.0, 0.0, 0.0, math.inf), "direct", 0, 1)
+        archive = new_archive(np.zeros(1), np.zeros(1), (0, 1), 1, range(1))
+        compile_once(explore, tuple(map(numba.typeof, (search, archive, new_labels(), 0, 0))))
+
+
+def undominated_plans(
+    case: Case,
+    goal: Goal,
+    starts: Sequence[tuple[Plan, float, float]],
+    known: tuple[Floats, Floats],
+    stretch: tuple[float, float],
+    margin: float,
+    options: Options,
+) -> list[Plan]:
+    """New plans with an emission in `stretch`, each cheaper by `margin` than all that are cleaner.
+
+    `starts` are plans with their emission and cost, all shipped one way. `known` is the frontier's emission and
+    cost so far. `goal` is a flat price that suits the stretch.
+    """
+    shipping = starts[0][0].shipping
+    room = max(4, min(MOST_PLANS, MOST_NUMBERS // (3 * case.price.size)))
+    search = new_search(case, goal, shipping, options.seed, len(starts) + room)
+    offset = bill_offset(case, search)
+    for slot, (plan, emission, cost) in enumerate(starts, POPULATION):
+        load_plan(case, search, plan, slot)
+        search.store.totals["cost"][slot], search.store.totals["emission"][slot] = cost - offset, emission
+    first = POPULATION + len(starts)
+    archive, labels = new_archive(known[0], known[1] - offset, stretch, margin, range(first, first + room)), new_labels()
+    usual = options.effort * min(usual_work(search))
+    work = 1 + int(WORK_SHARE * min(usual, WORK_PER_SECOND * (options.time_limit or math.inf)))
+    for until in (*range(SLICE, work, SLICE), work):
+        explore(search, archive, labels, len(starts), until)
+    return [plan_in(case, search, slot, shipping) for slot in _worth_keeping(archive)]
+
+
+def _worth_keeping(archive: Archive) -> Iterator[int]:
+    """The slots of new plans that are the best at some price, or still save the margin now that all are in."""
+    count, dearest = archive.counts["entries"], math.inf
+    frontier = Frontier(archive.emission[:count], archive.cost[:count])
+    supported = set(frontier.supported.tolist())
+    for at, (cost, slot) in enumerate(zip(frontier.cost.tolist(), archive.slot[frontier.plans].tolist(), strict=True)):
+        if slot == KNOWN or at in supported or cost < dearest - archive.margin:
+            dearest = cost
+            if slot != KNOWN:
+                yield slot
