@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from analysis.database import expression, identifier, literal
+from analysis.database import expression, identifier, literal, sql_text
+from analysis.designs import Design, designs_of, whole_folder
 from analysis.run import Run
 from conf import InputError
 from conf.errors import suggestion
@@ -67,18 +68,37 @@ class Axis:
 
 
 class Axes:
-    """`pins` are values that the user holds, as text by column or config key."""
+    """`pins` are values that the user holds, as text by column or config key. The pin `study` picks a design."""
 
-    def __init__(self, run: Run, pins: Mapping[str, str] | None = None) -> None:
-        self.run = run
+    def __init__(self, run: Run, pins: Mapping[str, str] | None = None, design: Design | None = None) -> None:
+        self.run, self._given = run, dict(pins or {})
         self.column_of = COLUMN_OF | {key: column for key, column, _ in run.key_columns}
         self.columns = [*self.column_of.values(), "revision"]
         types = run.database.sql(f"SELECT {', '.join(map(expression, self.columns))} FROM results").types
         self._types = dict(zip(self.columns, map(str, types), strict=True))
-        self.pins = dict(self._pin(name, text) for name, text in (pins or {}).items())
+        study = self._given.pop("study", None)
+        self.design = design or (whole_folder(run) if study is None else self._design_of(study))
+        self.pins = dict(self._pin(name, text) for name, text in self._given.items())
         self._held: dict[frozenset[str], dict[str, Any]] = {}
-        if self.pins and not self._one(f"SELECT count(*) FROM results WHERE {self.pinned}")[0]:
+        if self.pins and not design and self.is_empty:
             raise InputError(f"No cell has all of {', '.join(f'{c}={v}' for c, v in self.pins.items())}. Hold fewer.")
+
+    def _design_of(self, study: str) -> Design:
+        for design in designs_of(self.run, self.column_of):
+            if study in map(str, design.numbers):
+                return design
+        raise InputError(f"study must be a number from 1 to {len(self.run.studies)}, as `greentpp status` lists them.")
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.run.database.sql(f"FROM results WHERE {self.pinned} LIMIT 1").fetchall()
+
+    @cached_property
+    def by_design(self) -> list["Axes"]:
+        """The axes of each design that has cells under the pins, the oldest first."""
+        designs = [] if self.design.tests else designs_of(self.run, self.column_of)
+        each = (Axes(self.run, self._given, design) for design in designs if design.tests)
+        return [axes for axes in each if not axes.is_empty] or [self]
 
     def column(self, name: str) -> str:
         column = {**self.column_of, "credit": "credit_given"}.get(name, name)
@@ -88,7 +108,7 @@ class Axes:
 
     @property
     def pinned(self) -> str:
-        return conditions(self.pins)
+        return f"{conditions(self.pins)} AND {self.design.condition}" if self.design.tests else conditions(self.pins)
 
     @cached_property
     def swept(self) -> dict[str, Axis]:
@@ -97,16 +117,11 @@ class Axes:
         makers = [column for column in ("instance_seed", "instance_markets") if column in levels]
         if makers and "instance" in levels and len(set(self._distinct([makers, [*makers, "instance"]]))) == 1:
             del levels["instance"]  # A generated case is named after these.
-        sampled: set[Any] = {
-            self.column_of.get(key)
-            for study in self.run.studies
-            for key, axis in study["axes"].items()
-            if isinstance(axis, dict) and "sampled" in axis
-        }
+        sampled: set[Any] = {self.column_of.get(key) for key in self.design.sampled}
         pairs = list(itertools.combinations(levels, 2))
         links = [set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n in map(levels.get, pair)]
         links = [link for link in links if not link & sampled] + [sampled]  # One of each pair fixes the other.
-        zips = (keys for study in self.run.studies for keys in study["config"]["design.zip"])
+        zips = (keys for study in self.design.studies for keys in study["config"]["design.zip"])
         links += [{self.column_of[key] for key in keys} for keys in zips]
 
         def partners(column: str) -> tuple[str, ...]:
@@ -139,7 +154,7 @@ class Axes:
         return [column for column in self.columns if column != "seed" and not column.startswith("solver")]
 
     @cached_property
-    def _usual(self) -> dict[str, Any]:
+    def _middle(self) -> dict[str, Any]:
         usual = {}
         for column, axis in self.swept.items():
             order = _FAVOURED.get(column) or f"any_value({ordering(column)})"
@@ -149,10 +164,30 @@ class Axes:
             )[0]
         return usual
 
+    @cached_property
+    def _usual(self) -> dict[str, Any]:
+        return self._middle | self._biting_policy
+
+    @property
+    def policy_bites(self) -> bool:
+        """Whether the reference cell was chosen for that."""
+        return bool(self._biting_policy)
+
+    @cached_property
+    def _biting_policy(self) -> dict[str, Any]:
+        """Of the policies that bite, the nearest to the middle of their axes. Nothing, if none bites."""
+        policy = [column for column in POLICY if column in self.swept]
+        if not policy or any(set(self.swept[column].partners) - set(POLICY) for column in policy):
+            return {}
+        others = conditions({column: value for column, value in self._middle.items() if column not in POLICY})
+        levels = {column: self.swept[column].levels for column in policy}
+        query = sql_text("parts/reference.sql", condition=f"{self.pinned} AND {others}", levels=levels)
+        return dict(zip(policy, next(iter(self.run.database.sql(query).fetchall()), ()), strict=False))
+
     def held(self, free: Iterable[str]) -> dict[str, Any]:
         """Values for all swept columns but the `free` ones and their partners.
 
-        Of the slices that have a plan, the one with most cells; of those, the nearest to the middle of every axis.
+        Of the slices that have a plan, the one with most cells; of those, the nearest to the reference cell.
         """
         loose = frozenset(c for column in free if column in self.swept for c in (column, *self.swept[column].partners))
         if loose not in self._held:

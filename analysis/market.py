@@ -1,5 +1,6 @@
 """The permit market: what a run must have for one, and the questions that clear it."""
 
+import math
 from typing import Any, NamedTuple
 
 from analysis.axes import Axes
@@ -8,7 +9,7 @@ from analysis.queries import Question
 from conf import InputError
 
 FIRM = ("instance", "instance_seed")
-_FLAT = "(credit = penalty OR cap = 0) AND status <> 'error'"
+_USABLE = "(traced OR credit = penalty OR cap = 0) AND status <> 'error'"
 
 
 class Market(NamedTuple):
@@ -17,24 +18,26 @@ class Market(NamedTuple):
 
 
 def price_range(axes: Axes) -> tuple[float, float]:
-    """The flat prices that were swept for every firm. Refuses a run whose firms are not clear."""
-    database, cells = axes.run.database, f"FROM results WHERE {axes.pinned}"
+    """The flat prices that were searched for every firm: all of them, where it is traced.
+
+    Refuses a run whose firms are not clear, or do not count in the same units.
+    """
+    database = axes.run.database
+    cells = f"FROM (SELECT *, pool_id IN (SELECT pool_id FROM tracing) AS traced FROM results WHERE {axes.pinned})"
     others = [column for column in axes.swept if column not in (*FIRM, "penalty", "cap", "credit_given")]
-    counts = "".join(f", count(DISTINCT hash({expression(column)})) FILTER ({_FLAT})" for column in others)
+    counts = "".join(f", count(DISTINCT hash({expression(column)})) FILTER ({_USABLE})" for column in others)
     firms = database.sql(
-        f"SELECT instance, min(penalty) FILTER ({_FLAT}), max(penalty) FILTER ({_FLAT}), "
-        f"count(paid_cost) FILTER ({_FLAT}), "
-        f"count(DISTINCT (pool_id, stance(measure, alpha), max_emission)) FILTER ({_FLAT}), min(reason) {counts} "
+        f"SELECT instance, min(if(traced, 0, penalty)) FILTER ({_USABLE}), "
+        f"max(if(traced, 'inf'::DOUBLE, penalty)) FILTER ({_USABLE}), count(paid_cost) FILTER ({_USABLE}), "
+        f"count(DISTINCT (pool_id, stance(measure, alpha), max_emission)) FILTER ({_USABLE}), min(reason) {counts} "
         f"{cells} GROUP BY instance, instance_seed ORDER BY ALL"
     ).fetchall()
-    serving = "A sweep of several cases with policy.penalty='range(0,3,0.1)' and policy.credit=null would serve."
+    serving = "A sweep of several cases with policy.penalty=0,1 would serve."
     if not firms:
         raise InputError(f"No cell is solved yet. {serving}")
     for name, lowest, _, plans, versions, reason, *levels in firms:
         if lowest is None:
-            raise InputError(
-                f"{name} has no cell with a flat carbon price, where the credit equals the penalty. {serving}"
-            )
+            raise InputError(f"{name} is not traced, and has no cell with a flat carbon price. {serving}")
         if versions > 1:
             loose = [column for column, count in zip(others, levels, strict=True) if count > 1]
             held = axes.held(column for column in axes.swept if column not in loose)
@@ -45,7 +48,24 @@ def price_range(axes: Axes) -> tuple[float, float]:
             )
         if not plans:
             raise InputError(f"The firm {name} has no plan: {reason}. Sweep without it, or mend its case.")
+    check_units(axes)
     return max(firm[1] for firm in firms), min(firm[2] for firm in firms)
+
+
+def check_units(axes: Axes) -> None:
+    kinds = axes.run.database.sql(
+        "SELECT units['money'], units['emission'], min(instance) FROM stored_cases "
+        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {axes.pinned}) GROUP BY ALL ORDER BY 3 LIMIT 2"
+    ).fetchall()
+    if len(kinds) > 1:
+        one, other = (
+            f"{name} has money in {m or 'no stated unit'} and emission in {e or 'no stated unit'}"
+            for m, e, name in kinds
+        )
+        raise InputError(
+            f"The firms' fleets have different units, so they cannot share a market: {one}; {other}. "
+            "Sweep them with one fleet, or give their fleets the same units."
+        )
 
 
 def clear_market(
@@ -59,18 +79,23 @@ def clear_market(
     terms |= {"allocation": allocation} if allocation != "grandfathered" else {}
     market = Market(Question(axes, "market", terms), Question(axes, "market_firms", terms))
     price = market.summary.rows[0]["price"]
+    if price == highest == math.inf:
+        least = Question(axes, "market_demand").rows[-1]["emission"]
+        raise InputError(
+            f"No price reaches a total cap of {total_cap:,.10g}: the cleanest plans known emit {least:,.6g} together. "
+            "Raise the cap, or set a --ceiling."
+        )
     if price > highest * (1 + 1e-9):
         reached = [row for row in Question(axes, "market_demand").rows if row["price"] <= highest][-1]["emission"]
         cause = f"--floor {floor:g} is above them" if floor > highest else f"there the firms still emit {reached:,.6g}"
-        top = float(f"{max(4 * highest, 2 * floor) or 3:.2g}")
         raise InputError(
             f"The prices swept end at {highest:g} and do not reach a total cap of {total_cap:,.10g}: {cause}. "
-            f"Extend the sweep, in the same folder, with policy.penalty='range(0,{top:g},{top / 40:g})'; "
+            f"Sweep again with policy.penalty=0,1 trace.searches=null, which traces all prices; "
             f"or set --ceiling {highest:g}."
         )
     if price < lowest * (1 - 1e-9):
         raise InputError(
             f"The prices swept start at {lowest:g}, and this market's price lies below that. "
-            f"Extend the sweep, in the same folder, with policy.penalty='range(0,{lowest:g},{lowest / 10:g})'."
+            "Sweep again with policy.penalty=0,1 trace.searches=null, which traces all prices."
         )
     return market

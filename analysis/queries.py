@@ -17,6 +17,7 @@ from analysis.database import SQL, expression, sql_text
 from conf import InputError
 
 Row = dict[str, Any]
+EACH_DESIGN = "{# One block of rows for each design. #}"
 
 
 @dataclass(frozen=True)
@@ -24,16 +25,19 @@ class Query:
     name: str
     description: str
     parameters: dict[str, str]
+    holds_axes: bool
+    for_each_design: bool
 
 
 @cache
 def catalogue() -> dict[str, Query]:
     queries = {}
     for path in sorted((SQL / "queries").glob("*.sql")):
-        head = re.match(r"(--.*\n)+", path.read_text(encoding="utf-8"))
+        text = path.read_text(encoding="utf-8")
+        head = re.match(r"(--.*\n)+", text)
         description, _, parameters = re.sub(r"\s*--\s*", " ", head[0] if head else "").partition("Parameters:")
         defaults = dict(word.split("=") for word in parameters.split())
-        queries[path.stem] = Query(path.stem, description.strip(), defaults)
+        queries[path.stem] = Query(path.stem, description.strip(), defaults, "held(" in text, EACH_DESIGN in text)
     return queries
 
 
@@ -64,7 +68,8 @@ class Question:
     @property
     def command(self) -> str:
         """The command that gives these rows."""
-        words = (f"{k}={'null' if v is None else v}" for k, v in (self.parameters | self.axes.pins).items())
+        study = {"study": self.axes.design.numbers[0]} if self.axes.design.tests else {}
+        words = (f"{k}={'null' if v is None else v}" for k, v in (self.parameters | study | self.axes.pins).items())
         return shlex.join(["greentpp", "sql", "DIR", self.name, *words])
 
     def _hold(self, *free: str | Iterable[str]) -> str:
@@ -77,6 +82,21 @@ class Question:
 
     def _refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.name}: {problem}")
+
+
+def named_sql(axes: Axes, name: str, parameters: Mapping[str, Any]) -> str:
+    """A named query's SQL. Of several designs in a folder, one that holds axes takes the latest, or each in turn."""
+    query = catalogue()[name]
+    designs = axes.by_design if query.holds_axes or query.for_each_design else [axes]
+    if len(designs) == 1 or not query.for_each_design:
+        return Question(designs[-1], name, parameters).sql
+    axis = (query.parameters | dict(parameters)).get("axis")
+    varied = [each for each in designs if (axes.column(axis) in each.swept if axis else each.swept)] or designs[-1:]
+    blocks = (
+        f"SELECT *, {each.design.numbers[0]} AS study FROM (\n{Question(each, name, parameters).sql}\n)"
+        for each in varied
+    )
+    return "\nUNION ALL\n".join(blocks)
 
 
 def _number(text: str, name: str) -> float:

@@ -10,7 +10,8 @@ TABLES = {
     "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),
     "scale": ("sizes", "huge", "compiling"),
     "tuning": ("tuning",),
-    "sweeps": ("workers", "driver", "multirun", "million"),
+    "sweeps": ("workers", "driver", "multirun"),
+    "tracing": ("two_prices", "million", "traced_studies", "traced_sizes"),
     "peer": ("peer",),
     "paper": ("paper_table2", "paper_table3", "paper_table4", "paper_table11"),
 }

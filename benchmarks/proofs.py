@@ -15,7 +15,7 @@ SHAPES = [("direct", 7), ("direct", 10), ("direct", 14), ("along", 6)]
 PURCHASING = [(markets, items, share) for markets in (40, 60) for items in (50, 100) for share in (None, 0.8, 0.95)]
 
 
-def _kept(case: Case, make):
+def kept(case: Case, make):
     path = cases.WORK / "proofs" / f"{case.name}-{digest(case.distance, case.price, case.available):x}.json"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -23,7 +23,7 @@ def _kept(case: Case, make):
     return json.loads(path.read_text())
 
 
-def _prove(case: Case, settings: list[Setting]) -> list:
+def prove(case: Case, settings: list[Setting]) -> list:
     results = [(setting, solve(case, setting, Options("exact", 99, PROOF_SECONDS))) for setting in settings]
     return [
         (vars(setting), result.figures.paid_cost, result.figures.travel_cost + result.figures.transport_cost)
@@ -40,16 +40,16 @@ def green(seeds: range) -> Iterator[tuple[Case, Setting, tuple[float, float]]]:
                 case = family(markets, seed)
 
                 def make(case=case, shipping=shipping):
-                    return _prove(case, cases.policies(case, shipping, *cases.emission_range(case, shipping)))
+                    return prove(case, cases.policies(case, shipping, *cases.emission_range(case, shipping)))
 
-                for setting, paid, logistics in _kept(case, make):
+                for setting, paid, logistics in kept(case, make):
                     yield case, Setting(**setting), (paid, logistics)
 
 
 def purchasing() -> Iterator[tuple[Case, float]]:
     for markets, items, share in PURCHASING:
         case = cases.purchasing(markets, items, share, 1)
-        for _, paid, _ in _kept(case, lambda case=case: _prove(case, [Setting()])):
+        for _, paid, _ in kept(case, lambda case=case: prove(case, [Setting()])):
             yield case, paid
 
 
@@ -61,7 +61,7 @@ def policies_between(case: Case, shipping: str, risk: dict) -> list[tuple[Settin
         free, clean = (solve(case, replace(base, penalty=rate), Options(effort=3)).figures for rate in (0, 1e4))
         usual = (free.travel_cost + free.transport_cost) / free.emission
         settings = [replace(base, max_emission=limit) for limit in draw.uniform(clean.emission, free.emission, 12)]
-        return _prove(case, settings + [replace(base, penalty=usual * 10**power) for power in draw.uniform(-1.5, 1, 6)])
+        return prove(case, settings + [replace(base, penalty=usual * 10**power) for power in draw.uniform(-1.5, 1, 6)])
 
-    kept = _kept(replace(case, name=f"{case.name}-{shipping}-{digest(risk):x}"), make)
+    kept = kept(replace(case, name=f"{case.name}-{shipping}-{digest(risk):x}"), make)
     return [(Setting(**setting), paid, logistics) for setting, paid, logistics in kept]

@@ -7,9 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from analysis import open_run
 from benchmarks.cases import ROOT
-from benchmarks.scale import measure
 from benchmarks.tables import table
 from pipeline.config.study import read_study
 from pipeline.inputs.files import Reading
@@ -17,11 +15,12 @@ from pipeline.sweeping import checked_grid, folder_for, run_sweep
 
 MINUTES = float(os.environ.get("SWEEP_MINUTES", 5))
 """The length of the two-worker run. The one-worker run does half as many searches."""
+ALONE = ("trace.searches=0", "report=false")
 
 
 def _prices(count: int) -> list[str]:
     """Distinct prices so close together that every search is equally hard."""
-    return [f"policy.penalty=range(1,{(10**6 + count) / 10**6},0.000001)", "shipping=direct", "report=false"]
+    return [f"policy.penalty=range(1,{(10**6 + count) / 10**6},0.000001)", "shipping=direct", *ALONE]
 
 
 def _timed(*words: str):
@@ -74,26 +73,3 @@ def multirun() -> str:
             [f"greentpp, {count} worker{'s' * (count - 1)}", f"{cells:,}", f"{ours:.0f}", f"{ours / theirs:.0f}"]
         )
     return table(["Launcher", "Cells", "Cells a second", "Ratio"], rows)
-
-
-def million() -> str:
-    """1,000 caps, which are equivalent, by 100 or 1,000 carbon prices."""
-    rows = []
-    for prices in (100, 1000):
-        with tempfile.TemporaryDirectory() as out:
-            words = [f"policy.penalty=range(0,5,{5 / prices})", "policy.cap=range(1000,2000)", "report=false"]
-            started = time.time()
-            sweep = measure("sweep", *words, "--out", out)
-            first = (
-                open_run(out)
-                .execute("SELECT min(finished_at) FROM read_parquet(?)", [f"{out}/searches/*"])
-                .fetchone()[0]
-            )
-            files = sum(path.is_file() for path in Path(out).rglob("*"))
-            query = measure("sql", out, "SELECT penalty, avg(paid_cost), min(emission) FROM results GROUP BY 1")
-            report = measure("report", out)
-            size = Path(out, "report.html").stat().st_size / 2**20
-        times = [f"{first / 1e6 - started:.1f} s", f"{sweep.seconds:.0f} s", f"{sweep.megabytes:.0f} MB", files]
-        rows.append([f"{1000 * prices:,}", *times, f"{query.seconds:.2f} s", f"{report.seconds:.0f} s, {size:.1f} MB"])
-    header = ["Cells", "First solve after", "Whole sweep", "Driver's peak memory", "Files"]
-    return table([*header, "`greentpp sql` with a GROUP BY", "Report"], rows)

@@ -10,19 +10,23 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from analysis.axes import Axes
+from analysis.axes import POLICY, Axes
 from analysis.export import write_rows
 from analysis.queries import Question
 from analysis.report.charts import to_svg
-from analysis.report.parts import Context, Figure
-from analysis.report.sections import SECTIONS
+from analysis.report.parts import Context, Figure, Section
+from analysis.report.sections import OF_THE_WHOLE_FOLDER, SECTIONS
+from analysis.report.words import listed, percent
 from analysis.run import Run
+
+MOST_DESIGNS = 6
 
 
 def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: float | None = None) -> str:
     """Returns where the report is."""
     context = Context(Axes(run, pins), total_cap)
-    sections = [found for section in SECTIONS if (found := section(context))]
+    designs = [context if axes is context.axes else Context(axes) for axes in context.axes.by_design[-MOST_DESIGNS:]]
+    sections = _sections(context, designs)
     if any(section.name == "market" for section in sections):  # One firm's findings are no headlines then.
         for finding in (f for section in sections if section.name != "market" for f in section.findings):
             finding.headline &= finding.question is None
@@ -41,7 +45,11 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: flo
 
     def unusual(question: Question | None) -> str:
         """What it holds elsewhere than the reference cell does."""
-        usual = context.ask("reference").held
+        usual = (
+            next((each for each in designs if question and each.axes is question.axes), designs[-1])
+            .ask("reference")
+            .held
+        )
         return (
             context.words.settings({c: v for c, v in question.held.items() if usual.get(c, v) != v}) if question else ""
         )
@@ -53,7 +61,11 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: flo
         subject=_subject(context),
         tally=run.tally,
         axes=[context.words.name(column) for column in context.swept],
-        reference=held(context.ask("reference")),
+        references=[
+            (_study_name(each), held(each.ask("reference")), _why_held(each)) for each in designs if each.swept
+        ],
+        left_out=len(context.axes.by_design) - len(designs),
+        tracing=[note for note in context.tracing if note.commands],
         sections=sections,
         held=held,
         unusual=unusual,
@@ -66,6 +78,47 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: flo
         if name not in files:
             run.folder.delete(name)
     return run.folder.shown("report.html")
+
+
+def _sections(whole: Context, designs: list[Context]) -> list[Section]:
+    """A section that says the same of two designs stands once."""
+    sections = []
+    for write in SECTIONS:
+        versions: dict[str, tuple[Section, Context]] = {}
+        for context in [whole] if write in OF_THE_WHOLE_FOLDER else designs:
+            if found := write(context):
+                content = [finding.text for finding in found.findings], [f.question.rows for f in found.figures]
+                versions.setdefault(repr(content) if len(designs) > 1 else "", (found, context))
+        for found, context in versions.values():
+            if len(designs) > 1 and context is not whole:
+                found.name += f"-study-{context.axes.design.numbers[0]}"
+                found.title += f" ({_study_name(context)})"
+                for figure in found.figures:
+                    figure.name += f"-study-{context.axes.design.numbers[0]}"
+            sections.append(found)
+    return sections
+
+
+def _study_name(context: Context) -> str:
+    numbers = list(map(str, context.axes.design.numbers))
+    return f"{'studies' if len(numbers) > 1 else 'study'} {listed(numbers)}" if context.axes.design.tests else ""
+
+
+def _why_held(context: Context) -> str:
+    cell, text = context.reference, "It is in the middle of the axes"
+    if not (context.has_plans and any(column in context.swept for column in POLICY)):
+        return f"{text}."
+    if not context.axes.policy_bites:
+        return (
+            f"{text}." if context.swept.keys() - set(POLICY) else f"{text}, since no swept policy changes the emission."
+        )
+    text = "Of the cells where the policy bites, it is the nearest to the middle of the axes"
+    baseline = cell["baseline_emission"]
+    return (
+        f"{text}: it emits {percent(1 - cell['emission'] / baseline)} less than with no policy."
+        if baseline
+        else f"{text}."
+    )
 
 
 def _csv(figure: Figure) -> str:

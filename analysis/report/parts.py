@@ -10,6 +10,7 @@ from analysis.axes import Axes
 from analysis.queries import Question, Row
 from analysis.report.charts import Spec
 from analysis.report.route_map import route_map
+from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
 
 
@@ -61,6 +62,10 @@ class Context:
     @cached_property
     def reference(self) -> Row:
         return next(iter(self.ask("reference").rows), {})
+
+    @cached_property
+    def tracing(self) -> list[Note]:
+        return tracing_notes(self.axes)
 
     @property
     def has_plans(self) -> bool:

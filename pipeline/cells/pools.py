@@ -14,8 +14,8 @@ from solver.tracing.trace import Request
 
 POLICY_KEYS = ("policy.cap", "policy.penalty", "policy.credit", "policy.max_emission")
 POOL = np.dtype(
-    [("trace_id", "u8"), ("pool_id", "u8"), ("problem_id", "u8"), ("setup", "i4"), ("ways", "i4"), ("seed", "i8")]
-    + [("own", "f8"), ("cross", "f8")]
+    [(name, "u8") for name in ("trace_id", "pool_id", "problem_id")]
+    + [("setup", "i4"), ("ways", "i4"), ("seed", "i8"), ("own", "f8"), ("cross", "f8")]
 )
 """`ways` indexes `SHIPPING`. Pools that pose the same problem have the same trace."""
 

@@ -115,7 +115,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
     market = command(
         "market.market",
-        "clear a permit market among the cases of a sweep over a flat carbon price",
+        "clear a permit market among the cases of a sweep over two policies or more",
         "market runs/permit_market --total-cap 9000",
         "market runs/permit_market --total-cap 9000 --ceiling 0.2 --allocation auctioned --json",
     )

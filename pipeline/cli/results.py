@@ -11,7 +11,8 @@ import duckdb
 
 from analysis.axes import Axes
 from analysis.export import FORMATS, printable, write_rows
-from analysis.queries import Question, catalogue
+from analysis.queries import Question, catalogue, named_sql
+from analysis.report.tracing_notes import tracing_notes
 from analysis.run import Run, load_run
 from conf import InputError
 from conf.errors import suggestion
@@ -49,7 +50,7 @@ def _query_text(run: Run, arguments: argparse.Namespace) -> str:
     if query in catalogue():
         given = named_values(arguments.settings)
         parameters = {name: given.pop(name) for name in catalogue()[query].parameters if name in given}
-        return Question(Axes(run, given), query, parameters).sql
+        return named_sql(Axes(run, given), query, parameters)
     if query.isidentifier():
         raise InputError(f"There is no query named {query}. {suggestion(query, catalogue())}")
     if arguments.settings:
@@ -94,8 +95,10 @@ def status(arguments: argparse.Namespace) -> None:
             print(printable(f"  {row['cells']:,} {row['status']}: {row['reason']}"))
     complete = run.tally.finished and "error" not in run.tally.statuses
     print("It was written by:" if complete else "If no sweep is at work on it, resume with:")
-    for study in run.studies:
-        print(printable(f"  {study['command']}"))
+    for number, study in enumerate(run.studies, 1):
+        print(printable(f"  {study['command']}" + f"  # study {number}" * (len(run.studies) > 1)))
+    for note in tracing_notes(Axes(run)):
+        print("\n  ".join(map(printable, [note.text, *note.commands])))
 
 
 def report(arguments: argparse.Namespace) -> None:

@@ -32,7 +32,9 @@ class Backlog:
             self._parts.appendleft(part[most:])
         searches = part[:most]
         self._waiting -= len(searches)
-        return SearchBatch(searches, {index: self.grid.setups[index] for index in np.unique(searches["setup"]).tolist()})
+        return SearchBatch(
+            searches, {index: self.grid.setups[index] for index in np.unique(searches["setup"]).tolist()}
+        )
 
     def finish(self, worker: Any, batch: SearchBatch, receipt: Receipt) -> None:
         self._put_back(batch.searches[receipt.done :])

@@ -35,7 +35,9 @@ class Dispatcher:
         self.searches, self.traces = Backlog(grid, pending, folder), TraceBacklog(traces, untraced, folder)
         traced = traces.pools["setup"][np.isin(traces.pools["trace_id"], untraced)]
         solvers = {(grid.setups[index].options.name, False) for index in np.unique(pending["setup"])}
-        solvers |= {(options.name, explores(options)) for options in {grid.setups[i].options for i in np.unique(traced)}}
+        solvers |= {
+            (options.name, explores(options)) for options in {grid.setups[i].options for i in np.unique(traced)}
+        }
         sources = [ray.put(source) for source in grid.study.sources]
         self.pool = WorkerPool(folder, token, sorted(solvers), sources, grid.study.run_setting("cluster.workers"))
         self.calls: dict[Any, tuple[WorkerHandle, Batch | None]] = {}
@@ -78,7 +80,11 @@ class Dispatcher:
     def _count(self) -> None:
         effort, traces = self.effort, self.traces
         effort.workers = sum(worker.ready for worker in self.pool.workers)
-        effort.errors, effort.traces, effort.traced = self.searches.errors + traces.errors, traces.total, traces.total - traces.left
+        effort.errors, effort.traces, effort.traced = (
+            self.searches.errors + traces.errors,
+            traces.total,
+            traces.total - traces.left,
+        )
         each = traces.searches_of_finished / effort.traced if effort.traced else traces.budget
         begun = max(effort.trace_searches - traces.searches_of_finished, 0)
         effort.left = self.searches.left + max(round(each * traces.left) - begun, traces.left)

@@ -68,7 +68,9 @@ def progress() -> Iterator[Callable[[Effort], None]]:
     if console.is_terminal:
         with Progress(BarColumn(20), TextColumn("{task.description}"), console=console, redirect_stdout=False) as bar:
             task = bar.add_task("starting Ray")
-            yield lambda e: bar.update(task, completed=e.searches, total=e.searches + e.left, description=meter.describe(e))
+            yield lambda e: bar.update(
+                task, completed=e.searches, total=e.searches + e.left, description=meter.describe(e)
+            )
         return
     print(STARTING, file=sys.stderr, flush=True)
     due = time.monotonic() + LINE_SECONDS

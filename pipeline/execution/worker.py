@@ -1,5 +1,6 @@
 """What runs inside an actor: a batch of searches in, one Parquet file out."""
 
+import gc
 import hashlib
 import time
 from collections.abc import Callable, Iterator
@@ -66,6 +67,7 @@ class Worker:
             load_solver(name)
             if explores:
                 load_explorer()
+        gc.freeze()  # Else every full collection walks through all of Numba's objects.
 
     def run(self, batch: Batch) -> Receipt:
         started, rows, answers = time.perf_counter(), [], []  # type: float, list[dict[str, Any]], list[Any]

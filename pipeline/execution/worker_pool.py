@@ -29,7 +29,9 @@ class WorkerHandle:
 
 
 class WorkerPool:
-    def __init__(self, folder: Folder, token: str, solvers: list[tuple[str, bool]], sources: list[Any], most: int | None) -> None:
+    def __init__(
+        self, folder: Folder, token: str, solvers: list[tuple[str, bool]], sources: list[Any], most: int | None
+    ) -> None:
         self._start = (code_version(), pickle.dumps((folder, token, solvers)), sources)
         self._class, self._most = actor_class(), most
         self._nodes: dict[str, dict[str, Any]] = {}

@@ -84,7 +84,9 @@ def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
     count, extra = len(searches.ids), np.concatenate(for_baselines)
     extra = extra[searches.add(extra["search_id"])]
     extra = extra[~is_among(extra["search_id"], done)]
-    return Work(len(cells.ids), count, np.concatenate([*pending, extra]), len(extra), traces, traces_to_do(folder, traces))
+    return Work(
+        len(cells.ids), count, np.concatenate([*pending, extra]), len(extra), traces, traces_to_do(folder, traces)
+    )
 
 
 def searches_among(grid: Grid, folder: Folder, wanted: Hashes) -> np.ndarray:

@@ -33,9 +33,7 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
             if isinstance(given := study.given.get(key), Interval):
                 axes[key] = {"sampled": [given.low, given.high], "values": len(values)}
             elif len(values) > 1:
-                axes[key] = (
-                    plain if len(values) <= LISTED else {"from": plain[0], "to": plain[-1], "values": len(values)}
-                )
+                axes[key] = plain if len(values) <= LISTED else _ends(plain) | {"values": len(values)}
             else:
                 config[key] = plain[0]
             if is_setup_key(key) and key not in OWN_COLUMNS:
@@ -61,6 +59,11 @@ def _plain(values: Any) -> list[Any]:
     if isinstance(values, np.ndarray):
         return (values if len(values) <= LISTED else values[[0, -1]]).tolist()
     return list(values)
+
+
+def _ends(values: list[Any]) -> dict[str, Any]:
+    are_numbers = all(isinstance(value, int | float) for value in values)
+    return {"from": min(values), "to": max(values)} if are_numbers else {"from": values[0], "to": values[-1]}
 
 
 def _column_type(key: str, values: list[Any]) -> str:

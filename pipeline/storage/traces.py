@@ -25,7 +25,7 @@ Row = dict[str, Any]
 def probe_rows(subject: Subject, case: Case, probed: Probed) -> list[Row]:
     """The row of a search, and one for each plan that it passed."""
     finding = probed.finding
-    probe = dict(zip(("round", "parent", "round_size"), finding.round, strict=True)) | finding.aim._asdict()
+    probe: Row = dict(zip(("round", "parent", "round_size"), finding.round, strict=True)) | finding.aim._asdict()
     probe |= {"gain": finding.gain, "least_emission": finding.least_emission}
     rows = [search_row(finding.search_id, case, probed.result) | {"probe": probe}]
     for plan, figures in probed.passed:
@@ -38,7 +38,7 @@ def probe_rows(subject: Subject, case: Case, probed: Probed) -> list[Row]:
 def outcome_rows(tracing: Tracing, outcome: Outcome | str) -> list[Row]:
     """What a trace knows, for each of its pools; or else the error that stopped it."""
     subject, request = tracing.subject, tracing.request
-    asked = {"problem_id": subject.problem_id, "trace_id": subject.trace_id, "request_id": tracing.request_id}
+    asked: Row = {"problem_id": subject.problem_id, "trace_id": subject.trace_id, "request_id": tracing.request_id}
     shipping = request.ways[0] if len(request.ways) == 1 else "best"
     asked |= {"shipping": shipping, "tolerance": request.tolerance, "budget": request.budget}
     if isinstance(outcome, str):
@@ -47,7 +47,9 @@ def outcome_rows(tracing: Tracing, outcome: Outcome | str) -> list[Row]:
     rows = []
     for low, high, slack, doubts, proofs in outcome.coverage:
         low, high = (low, high) if subject.setup.is_fuzzy else (-1.0, 1.0)
-        rows.append(asked | {"stance_low": low, "stance_high": high, "slack": slack, "doubts": doubts, "proofs": proofs})
+        rows.append(
+            asked | {"stance_low": low, "stance_high": high, "slack": slack, "doubts": doubts, "proofs": proofs}
+        )
     return [row | {"pool_id": pool_id} for pool_id in tracing.pool_ids for row in rows]
 
 
@@ -56,7 +58,9 @@ def traces_to_do(folder: Folder | None, traces: Traces) -> Hashes:
     if not traces.count:
         return np.zeros(0, np.uint64)
     is_probe = pc.field("trace_id").is_valid() & pc.field("passed_by").is_null()
-    probes = [table.filter(is_probe) for table in read_tables(folder, "searches", ["search_id", "trace_id", "passed_by"])]
+    probes = [
+        table.filter(is_probe) for table in read_tables(folder, "searches", ["search_id", "trace_id", "passed_by"])
+    ]
     ids, owners = (np.concatenate([np.zeros(0, np.uint64), *(t[n].to_numpy() for t in probes)]) for n in (0, 1))
     owners, done = np.sort(owners[np.unique(ids, return_index=True)[1]]), []
     for table in read_tables(folder, "traces", ["pool_id", "request_id", "trace_id", "searches"]):
@@ -77,7 +81,9 @@ class StoredFindings:
     def of(self, trace_ids: Sequence[int]) -> dict[int, list[Finding]]:
         while True:
             try:
-                rows = [row for table in self._tables(np.array(sorted(trace_ids), np.uint64)) for row in table.to_pylist()]
+                rows = [
+                    row for table in self._tables(np.array(sorted(trace_ids), np.uint64)) for row in table.to_pylist()
+                ]
             except FileNotFoundError:  # It was merged into another file meanwhile.
                 continue
             return _findings(rows)

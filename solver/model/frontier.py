@@ -27,15 +27,14 @@ class Frontier:
     @cached_property
     def supported(self) -> Ints:
         """The positions of the plans that are the best at some flat price: the lower convex hull."""
-        emission, cost, hull = self.emission.tolist(), self.cost.tolist(), []  # type: list[float], list[float], list[int]
-        for at, (x, y) in enumerate(zip(emission, cost, strict=True)):
-            while len(hull) > 1:
-                a, b = hull[-2:]
-                if (cost[b] - cost[a]) * (x - emission[a]) < (y - cost[a]) * (emission[b] - emission[a]):
-                    break
-                hull.pop()
-            hull.append(at)
-        return np.array(hull, np.int64)
+        hull = np.arange(len(self))
+        while len(hull) > 2:
+            slopes = np.diff(self.cost[hull]) / np.diff(self.emission[hull])
+            is_convex = np.concatenate([[True], slopes[:-1] < slopes[1:], [True]])
+            if is_convex.all():
+                break
+            hull = hull[is_convex]
+        return hull
 
     @cached_property
     def tie_prices(self) -> Floats:

@@ -14,10 +14,17 @@ KNOWN = -1
 """The slot of a plan that an earlier search found: only its cost and emission are at hand."""
 
 
-class Archive(NamedTuple):
-    low: float  # plans are kept if their emission is from `low` to `high`
+class Stretch(NamedTuple):
+    """Which new plans to keep: those that emit from `low` to `high`, and differ enough from every cleaner one."""
+
+    low: float
     high: float
-    margin: float  # and if they are this much cheaper than every cleaner one
+    margin: float  # by costing this much less
+    spacing: float  # or else by emitting this much more, for any saving
+
+
+class Archive(NamedTuple):
+    stretch: Stretch
     emission: Floats  # (entry,)
     cost: Floats  # (entry,)
     slot: Ints  # (entry,) where the search's store has the plan
@@ -26,13 +33,13 @@ class Archive(NamedTuple):
     counts: Any  # a record of `entries` and `free` slots
 
 
-def new_archive(emission: Floats, cost: Floats, stretch: tuple[float, float], margin: float, slots: range) -> Archive:
+def new_archive(emission: Floats, cost: Floats, stretch: Stretch, slots: range) -> Archive:
     """An archive of known plans, with `slots` of the store for new ones."""
     counts = np.zeros(1, [("entries", "i8"), ("free", "i8")])[0]
     counts["entries"], counts["free"] = len(emission), len(slots)
     room = np.zeros(len(slots))
     return Archive(
-        *map(float, (*stretch, margin)),
+        stretch=Stretch._make(map(float, stretch)),
         emission=np.concatenate([emission, room]),
         cost=np.concatenate([cost, room]),
         slot=np.full(len(emission) + len(slots), KNOWN, np.int64),
@@ -57,15 +64,17 @@ def cleaner_entries(archive: Archive, emission: float) -> int:
 
 @inline
 def is_wanted(archive: Archive, cost: float, emission: float) -> bool:
-    """Whether a plan beats all cleaner ones by the margin, or else can take the place of one that it dominates."""
-    if not (archive.low <= emission <= archive.high and cost < math.inf and archive.counts.free):
+    """Whether a plan differs enough from all cleaner ones, or else can take the place of one that it dominates."""
+    stretch = archive.stretch
+    if not (stretch.low <= emission <= stretch.high and cost < math.inf and archive.counts.free):
         return False
     at = cleaner_entries(archive, emission)
     gain = archive.cost[at - 1] - cost if at else math.inf
-    if gain > archive.margin:
-        return True
-    replaces = archive.emission[at - 1] >= emission * (1 - 1e-10)
-    return gain > 1e-3 * archive.margin and (replaces or (at < archive.counts.entries and archive.cost[at] >= cost))
+    if gain > stretch.margin or gain <= 1e-3 * stretch.margin:
+        return gain > stretch.margin
+    beyond = emission - archive.emission[at - 1]
+    dominates = beyond <= 1e-10 * emission or (at < archive.counts.entries and archive.cost[at] >= cost)
+    return dominates or beyond > stretch.spacing
 
 
 @inline

@@ -32,7 +32,8 @@ class Labels(NamedTuple):
 
 
 def new_labels() -> Labels:
-    return Labels(np.zeros(LABELS), np.zeros(LABELS), *np.zeros((3, LABELS), np.int64), np.zeros((3, WIDTH), np.int64))
+    parent, trip, vehicle = np.zeros((3, LABELS), np.int64)
+    return Labels(np.zeros(LABELS), np.zeros(LABELS), parent, trip, vehicle, np.zeros((3, WIDTH), np.int64))
 
 
 @kernel
@@ -77,7 +78,7 @@ def scan_vehicles(s: Search, archive: Archive, labels: Labels, bar: float) -> No
         for vehicle in range(s.scratch.choices.shape[1]):
             cost, emission = switch_effect(s, trip, vehicle)
             if min(cost, emission) < 0 and cost + s.walk.price * emission < gap:
-                size, made = _merge(s, labels, (trip, vehicle), (before, size, made), bar, archive.margin / 8)
+                size, made = _merge(s, labels, (trip, vehicle), (before, size, made), bar, archive.stretch.margin / 16)
         for index in range(size):
             lists[0, index] = lists[1, index]
     legs = totals.size + 1

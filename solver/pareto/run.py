@@ -13,7 +13,7 @@ from solver.model.frontier import Frontier
 from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
-from solver.pareto.archive import KNOWN, Archive, new_archive
+from solver.pareto.archive import KNOWN, Archive, Stretch, new_archive
 from solver.pareto.explore import explore
 from solver.pareto.neighbours import new_labels
 from solver.search.plans import bill_offset, load_plan, plan_in
@@ -22,7 +22,7 @@ from solver.search.state import POPULATION
 
 MOST_PLANS, MOST_NUMBERS = 160, 2**23
 """Bounds on the archive: its plans, and the numbers that their purchases take."""
-WORK_SHARE = 0.5
+WORK_SHARE = 0.35
 """Of the usual work of a search at a flat price."""
 WORK_PER_SECOND = 40 * SLICE
 
@@ -30,7 +30,7 @@ WORK_PER_SECOND = 40 * SLICE
 def load_kernels() -> None:
     if not explore.overloads:  # type: ignore[attr-defined]
         search = new_search(smallest_case(), Goal(0.0, 0.0, 0.0, 0.0, math.inf), "direct", 0, 1)
-        archive = new_archive(np.zeros(1), np.zeros(1), (0, 1), 1, range(1))
+        archive = new_archive(np.zeros(1), np.zeros(1), Stretch(0, 1, 1, 1), range(1))
         compile_once(explore, tuple(map(numba.typeof, (search, archive, new_labels(), 0, 0))))
 
 
@@ -39,11 +39,10 @@ def undominated_plans(
     goal: Goal,
     starts: Sequence[tuple[Plan, float, float]],
     known: tuple[Floats, Floats],
-    stretch: tuple[float, float],
-    margin: float,
+    stretch: Stretch,
     options: Options,
 ) -> list[Plan]:
-    """New plans with an emission in `stretch`, each cheaper by `margin` than all that are cleaner.
+    """New plans for a stretch of the frontier.
 
     `starts` are plans with their emission and cost, all shipped one way. `known` is the frontier's emission and
     cost so far. `goal` is a flat price that suits the stretch.
@@ -56,7 +55,10 @@ def undominated_plans(
         load_plan(case, search, plan, slot)
         search.store.totals["cost"][slot], search.store.totals["emission"][slot] = cost - offset, emission
     first = POPULATION + len(starts)
-    archive, labels = new_archive(known[0], known[1] - offset, stretch, margin, range(first, first + room)), new_labels()
+    archive, labels = (
+        new_archive(known[0], known[1] - offset, stretch, range(first, first + room)),
+        new_labels(),
+    )
     usual = options.effort * min(usual_work(search))
     work = 1 + int(WORK_SHARE * min(usual, WORK_PER_SECOND * (options.time_limit or math.inf)))
     for until in (*range(SLICE, work, SLICE), work):
@@ -65,12 +67,13 @@ def undominated_plans(
 
 
 def _worth_keeping(archive: Archive) -> Iterator[int]:
-    """The slots of new plans that are the best at some price, or still save the margin now that all are in."""
-    count, dearest = archive.counts["entries"], math.inf
+    """The slots of new plans that are the best at some price, or still differ enough now that all are in."""
+    count, stretch, last = archive.counts["entries"], archive.stretch, (-math.inf, math.inf)
     frontier = Frontier(archive.emission[:count], archive.cost[:count])
     supported = set(frontier.supported.tolist())
-    for at, (cost, slot) in enumerate(zip(frontier.cost.tolist(), archive.slot[frontier.plans].tolist(), strict=True)):
-        if slot == KNOWN or at in supported or cost < dearest - archive.margin:
-            dearest = cost
+    columns = (column.tolist() for column in (frontier.emission, frontier.cost, archive.slot[frontier.plans]))
+    for at, (emission, cost, slot) in enumerate(zip(*columns, strict=True)):
+        if slot == KNOWN or at in supported or emission > last[0] + stretch.spacing or cost < last[1] - stretch.margin:
+            last = emission, cost
             if slot != KNOWN:
                 yield slot

@@ -8,13 +8,13 @@ the distance from those bounds up to the known plans.
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.model.case import ROUNDING, Floats
-from solver.model.setting import at_stance
 from solver.model.frontier import Frontier
+from solver.model.setting import at_stance
 from solver.tracing.probes import Aim, Candidate, Finding
 
 JUST_BELOW = 1 - 1e-6
@@ -23,11 +23,11 @@ FIRST_PRICES = (0.25, 1.0, 4.0, 1e4)
 """After the baseline, as multiples of its logistics over its emission. The last finds the cleanest plan."""
 
 # The next three are multiples of the tolerance.
-PRICE_DOUBT = 0.05
+PRICE_DOUBT = 0.1
 """Doubts at flat prices are closed more finely, since the price of a step moves much with a small error in cost."""
-CONFIRMED_DOUBT = 10
+CONFIRMED_DOUBT = 8
 """A doubt up to this is settled by a search of its stretch that saves no more than the tolerance."""
-STRETCH_COST = 24
+STRETCH_COST = 36
 """The range of cost that one search under a limit looks into."""
 
 
@@ -132,7 +132,9 @@ class Survey:
         """The bound from the surveys on both sides: on the cost within each limit, or the paid cost at each price."""
         below, above = self.between
         share = (self.stance - below.stance) / (above.stance - below.stance)
-        low, high = (s.frontier.cost_within(limits) if prices is None else s.frontier.paid_at(prices) for s in self.between)
+        low, high = (
+            s.frontier.cost_within(limits) if prices is None else s.frontier.paid_at(prices) for s in self.between
+        )
         return (1 - share) * low + share * high
 
     def _width(self, gap: Floats, price: Floats) -> Floats:
@@ -144,7 +146,7 @@ class Survey:
         if not len(frontier):
             return
         ties = np.r_[frontier.tie_prices, 0.0]
-        least = np.full(len(ties), -math.inf)
+        least: Any = np.full(len(ties), -math.inf)
         if len(searched):
             least = np.interp(ties, searched, self._own[way].paid_at(searched), -math.inf, -math.inf)
         paid = frontier.paid_at(ties)
@@ -153,7 +155,7 @@ class Survey:
         if self.between:
             inherited_gap = paid - self._inherited(prices=ties)
             gap, is_open = np.minimum(gap, inherited_gap), is_open & (inherited_gap > self.slack / 2)
-        width, interval = self._width(gap, ties), np.searchsorted(searched, ties)
+        width, interval = self._width(gap, ties), np.array(np.searchsorted(searched, ties))
         ends = np.r_[0.0, searched, math.inf]
         for number in np.unique(interval[is_open]):
             tie = int(np.argmax(np.where(is_open & (interval == number), width, -1.0)))
@@ -197,7 +199,10 @@ class Survey:
         for way in () if self.is_settled else self.ways:
             own, aims = self._own[way], [finding.aim for finding in self._findings[way]]
             flat = own.paid_at(np.array([aim.price for aim in aims]))
-            values = [own.cost_within(aim.limit) if aim.limit < math.inf else paid for aim, paid in zip(aims, flat, strict=True)]
+            values = [
+                own.cost_within(aim.limit) if aim.limit < math.inf else paid
+                for aim, paid in zip(aims, flat, strict=True)
+            ]
             is_open = np.r_[self._corner_gaps(way) > 0, not (self.between or len(aims))]
             bounds = _envelope(aims, values, edges)
             segments += [each for each in bounds if is_open[np.searchsorted(edges, each.low, "right") - 1]]
@@ -216,7 +221,10 @@ class Survey:
 
 def _envelope(aims: Sequence[Aim], values: Sequence[float], edges: Floats) -> list[Segment]:
     """The highest of the bounds that searches give, in pieces. `values` are their least paid costs."""
-    price, limit = (np.array([first, *rest]) for first, rest in ((0.0, [a.price for a in aims]), (math.inf, [a.limit for a in aims])))
+    price, limit = (
+        np.array([first, *rest])
+        for first, rest in ((0.0, [a.price for a in aims]), (math.inf, [a.limit for a in aims]))
+    )
     value = np.array([-math.inf, *values])
     flat = np.flatnonzero((limit == math.inf) & np.isfinite(value))
     flat = flat[np.unique(price[flat], return_index=True)[1]]

@@ -66,7 +66,8 @@ class Probe(NamedTuple):
     known: tuple[Floats, Floats] = (np.zeros(0), np.zeros(0))
     """The frontier's emission and cost around the stretch."""
     margin: float = 0.0
-    """What a new plan must save on every cleaner one."""
+    spacing: float = 0.0
+    """A new plan must cost `margin` less than every cleaner one, or emit `spacing` more."""
 
 
 class Finding(NamedTuple):

@@ -10,15 +10,15 @@ import numpy as np
 from solver.model.bounds import least_emission
 from solver.model.case import Case
 from solver.model.evaluate import evaluate
+from solver.model.frontier import Frontier
 from solver.model.plan import Figures, Plan, Result
 from solver.model.setting import Goal, setting_of
 from solver.options import Options
 from solver.solving import solve
-from solver.model.frontier import Frontier
 from solver.tracing.probes import Candidate, Finding, Probe, candidate_of
 
-LIMIT_EFFORT = 0.1
-"""The share of its usual work that a search under a limit does from scratch, where it can start from known plans too."""
+LIMIT_EFFORT = 0.05
+"""The share of its usual work that a search under a limit does from scratch, if it has known plans to start from."""
 
 
 class Probed(NamedTuple):
@@ -57,7 +57,9 @@ def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
         found += [candidate_of(*pair) for pair in passed]
         before = Frontier(*probe.known)
         inside = (each for each in found if aim.low <= each.emission <= aim.high)
-        gain = max([probe.margin, *(float(before.cost_within(each.emission)) - each.cost(aim.stance) for each in inside)])
+        gain = max(
+            [probe.margin, *(float(before.cost_within(each.emission)) - each.cost(aim.stance) for each in inside)]
+        )
     bound = bound_of(result.status, result.lower_bound)
     least = least_emission(case) if case.demand.any() else 0.0
     return Probed(result, passed, Finding(probe.search_id, probe.round, aim, found, bound, gain, least, result.reason))
@@ -68,6 +70,7 @@ def bound_of(status: str, lower_bound: float | None) -> float:
 
 
 def _explore(case: Case, probe: Probe, found: list[Candidate], options: Options) -> list[Plan]:
+    from solver.pareto.archive import Stretch
     from solver.pareto.run import undominated_plans
 
     aim = probe.aim
@@ -76,4 +79,5 @@ def _explore(case: Case, probe: Probe, found: list[Candidate], options: Options)
     known = Frontier(np.r_[probe.known[0], [each[1] for each in own]], np.r_[probe.known[1], [each[2] for each in own]])
     goal = Goal(aim.stance, 0.0, aim.price, aim.price, math.inf)
     options = replace(options, seed=probe.search_id)
-    return undominated_plans(case, goal, starts, (known.emission, known.cost), (aim.low, aim.high), probe.margin, options)
+    stretch = Stretch(aim.low, aim.high, probe.margin, probe.spacing)
+    return undominated_plans(case, goal, starts, (known.emission, known.cost), stretch, options)

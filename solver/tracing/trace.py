@@ -18,8 +18,10 @@ ROUND_SEARCHES, ROUND_WIDTHS = 16, 8
 """A round takes the widest doubts: this many, and all others that are within this factor of the widest."""
 STARTS = 8
 """The most known plans that a search starts from."""
-MARGIN, PLANS_IN_STRETCH = 0.4, 16
-"""A new plan must save this share of the tolerance; on a long stretch more, so that it gets about so many plans."""
+MARGIN, SPACING = 0.7, 1.5
+"""A new plan must differ from the next cleaner one by these multiples of the tolerance, in cost or in emission."""
+PLANS_IN_STRETCH = 16
+"""A search at a flat price may have a long stretch. It then keeps only about so many plans."""
 STANCES_TRIED = 7
 """Where more stances than this lie between two settled ones, so many evenly spaced ones stand for them all."""
 
@@ -93,7 +95,9 @@ class Trace:
             coverage.append(Coverage(low, high, survey.slack, doubts, proofs))
             if doubts:
                 widest = max(widest, min(1.0, max(doubt.width for doubt in survey.doubts)))
-        reasons = [finding.reason for finding in sorted(findings, key=lambda each: (each.bound, each.aim.way != "direct"))]
+        reasons = [
+            finding.reason for finding in sorted(findings, key=lambda each: (each.bound, each.aim.way != "direct"))
+        ]
         reason = None if any(finding.candidates for finding in findings) else reasons[0]
         return Outcome(len(findings), widest, findings[0].least_emission, reason, coverage)
 
@@ -135,7 +139,9 @@ class Trace:
             return
         searched = [stance for stance in known.by_stance if low < stance < high]
         if len(inside) > STANCES_TRIED and not searched:
-            tried = [Survey(known, s, tolerance, pair) for s in np.linspace(low, high, STANCES_TRIED + 2)[1:-1].tolist()]
+            tried = [
+                Survey(known, s, tolerance, pair) for s in np.linspace(low, high, STANCES_TRIED + 2)[1:-1].tolist()
+            ]
             if all(survey.gap_between() <= survey.slack for survey in tried):
                 yield tried[0], low, high
                 return
@@ -152,6 +158,7 @@ def _probe(search_id: int, this: Round, doubt: Doubt, survey: Survey) -> Probe:
         return Probe(search_id, this, aim)
     first, last = np.searchsorted(frontier.emission, (aim.low, aim.high)).tolist()
     emission, cost = (column[max(first - 1, 0) : last + 2] for column in (frontier.emission, frontier.cost))
-    span = float(frontier.cost[first] - frontier.cost[last]) if aim.limit == math.inf else 0.0
-    margin = max(MARGIN * survey.slack, span / PLANS_IN_STRETCH)
-    return Probe(search_id, this, aim, survey.starts(aim, STARTS), (emission, cost), margin)
+    shares = (aim.limit == math.inf) / PLANS_IN_STRETCH
+    margin = max(MARGIN * survey.slack, shares * float(frontier.cost[first] - frontier.cost[last]))
+    spacing = max(SPACING * survey.slack / survey.usual_price, shares * (aim.high - aim.low))
+    return Probe(search_id, this, aim, survey.starts(aim, STARTS), (emission, cost), margin, spacing)

@@ -33,3 +33,5 @@ SECTIONS = (
     vehicles.section,
     trust.section,
 )
+OF_THE_WHOLE_FOLDER = (trust.without_plans, market.section, solvers.section, trust.section)
+"""The others are written for each design, where a folder has several."""

@@ -16,8 +16,16 @@ def has_pool(context: Context) -> bool:
     return bool(axes) and context.has_plans and all(set(axis.partners) <= {*POLICY, *RISK} for axis in axes)
 
 
-def searched_steps(context: Context) -> list[Row]:
-    return [row for row in context.ask("abatement").rows if row["searched"]] if has_pool(context) else []
+def before_the_tail(steps: list[Row], at_least: float = 0.0) -> list[Row]:
+    """The steps of a curve without its far end, where the last slivers of emission cost any price."""
+    top = 3 * max(main_step(steps)["price"], at_least)
+    return [row for row in steps if row["price"] <= top]
+
+
+def main_step(steps: list[Row]) -> Row:
+    """The first step that makes nine tenths of the deepest cut."""
+    level = steps[0]["emission"] - 0.9 * (steps[0]["emission"] - steps[-1]["emission"])
+    return next((row for row in steps if row["emission"] <= level), steps[-1])
 
 
 def some(rows: list[Row], most: int) -> list[Row]:
@@ -30,31 +38,28 @@ def section(context: Context) -> Section | None:
         return None
     words, question = context.words, context.ask("abatement")
     found = Section("abatement", "What abatement costs")
-    found.introduction = (
-        "Prices here are flat: every unit emitted costs the same. They are exact among the plans that the sweep found, "
-        "and cuts are measured from the cheapest of those."
+    has_baseline = context.reference["baseline_emission"] is not None
+    found.introduction = "Prices here are flat: every unit emitted costs the same. Cuts are measured from " + (
+        "the baseline, the best plan with no price and no limit." if has_baseline else "the cheapest plan known."
     )
     if any(set(context.swept[column].partners) & set(RISK) for column in POLICY if column in context.swept):
         found.introduction += " The attitude to risk varies with the policy, so costs are read at its median."
-    if len(question.rows) < 2:
-        found.findings.append(
-            Finding("No known plan is cleaner than the cheapest: no swept policy buys a cut.", question)
-        )
+    steps, is_traced = question.rows, context.ask("frontier").rows[0]["searched"]
+    if len(steps) < 2:
+        ending = "no price buys a cut." if is_traced else "no swept policy buys a cut."
+        found.findings.append(Finding(f"No known plan is cleaner than the cheapest: {ending}", question))
         return found
-    steps = searched_steps(context)
-    last, beyond = steps[-1], question.rows[-1]
-    if len(steps) > 1:
-        text = (
-            f"The plan first changes at a carbon price of {words.rate(steps[1]['price'])}. The deepest cut within the "
-            f"rates swept is {percent(last['cut'])}, from {words.rate(last['price'])}, and adds "
-            f"{words.money(last['extra_cost'])} to the cost before the carbon bill."
-        )
-        found.findings.append(Finding(text, question))
-    if not beyond["searched"]:
-        text = (
-            f"A plan that cuts {percent(beyond['cut'])} is known too, but only pays from {words.rate(beyond['price'])}."
-        )
-        found.findings.append(Finding(text, question, len(steps) == 1))
+    main, last = main_step(steps), steps[-1]
+    text = (
+        f"{'The' if is_traced else 'Among the plans known so far, the'} plan first changes at a carbon price of "
+        f"{words.rate(steps[1]['price'])}. From {words.rate(main['price'])} it emits {percent(main['cut'])} less than "
+        f"the {words.emission(steps[0]['emission'])} of {'the baseline' if has_baseline else 'the cheapest'}, "
+        f"and adds {words.money(main['extra_cost'])} to the cost before the carbon bill."
+    )
+    found.findings.append(Finding(text, question))
+    if last is not main:
+        text = f"The cleanest plan found cuts {percent(last['cut'])}, and only pays from {words.rate(last['price'])}."
+        found.findings.append(Finding(text, question, False))
     cuts = context.ask("price_for_cut")
     if reached := [row for row in cuts.rows if row["searched"]]:
         row = reached[len(reached) // 2]
@@ -66,15 +71,15 @@ def section(context: Context) -> Section | None:
 
 
 def _curve(context: Context) -> Figure:
-    words, question, steps = context.words, context.ask("abatement"), searched_steps(context)
-    shown = some(steps if len(steps) > 1 else question.rows, 400)
+    words, question = context.words, context.ask("abatement")
+    shown = before_the_tail(question.rows)
     points = [
         Point(
             r["abated"],
             words.scaled("penalty", r["price"]),
             f"From {words.rate(r['price'])}: a cut of {percent(r['cut'])}",
         )
-        for r in shown
+        for r in some(shown, 400)
     ]
     spec = charts.lines(
         points, f"Emission avoided ({words.emission_unit})", f"Carbon price ({words.rate_unit})", "step-before"
@@ -82,11 +87,13 @@ def _curve(context: Context) -> Figure:
     note = (
         "Each step is one change of plan: its width is the emission avoided, and its height the price that pays for it."
     )
+    note += " The dearest steps are only in the CSV." * (len(shown) < len(question.rows))
     return Figure("abatement", "Marginal abatement cost", question, spec, note)
 
 
 def _frontier(context: Context) -> Figure:
     words, question = context.words, context.ask("frontier")
+    capped, priced = ([row for row in question.rows if (row["from_price"] is None) == kind] for kind in (True, False))
     points = [
         Point(
             row["emission"],
@@ -95,7 +102,7 @@ def _frontier(context: Context) -> Figure:
             f"{counted(row['markets_visited'], 'market')}, {row['shipped']}",
             "Best only under a cap" if row["from_price"] is None else "Best at some price",
         )
-        for row in sorted(some(question.rows, 600), key=lambda row: row["from_price"] is None)
+        for row in (*some(capped, 300), *some(priced, 300))
     ]
     spec = charts.lines(points, words.title("emission"), f"{words.title('cost')} before the carbon bill", None)
     return Figure(
@@ -109,7 +116,7 @@ def _price(context: Context, row: Row) -> str:
 
 def _star(rows: list[Row]) -> str:
     beyond = any(row["price"] is not None and not row["searched"] for row in rows)
-    return "* Above the rates swept, where better plans may be unknown." * beyond
+    return "* The searches leave room for a better plan at this price." * beyond
 
 
 def _cuts(context: Context) -> Figure:
@@ -125,7 +132,7 @@ def _cuts(context: Context) -> Figure:
 
 def _steps(context: Context) -> Figure:
     words, question = context.words, context.ask("abatement")
-    rows = some(question.rows, TABLE_ROWS)
+    rows = some(before_the_tail(question.rows), TABLE_ROWS)
     body = [
         [
             _price(context, r),

@@ -4,16 +4,17 @@ from analysis.queries import Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.sections.abatement import searched_steps, some
+from analysis.report.sections.abatement import has_pool, main_step, some
 from analysis.report.words import counted, listed, number, percent
 
 KINDS = {"travel": "Travel legs", "goods": "Goods trips"}
 
 
 def section(context: Context) -> Section | None:
-    steps = searched_steps(context)
+    steps = context.ask("abatement").rows if has_pool(context) else []
     if len(steps) < 2:
         return None
+    steps = steps[: main_step(steps)["step"] + 1]
     words, mix, before, after = context.words, context.ask("vehicle_mix"), steps[0], steps[-1]
 
     def fleet(step: Row, kind: str) -> str:
@@ -34,7 +35,7 @@ def section(context: Context) -> Section | None:
         "changes", "What changes", findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix)]
     )
     for name, title, step in (
-        ("before", "Before: no carbon price", before),
+        ("before", "Before: the cheapest plan", before),
         ("after", f"After: {words.rate(after['price'])}", after),
     ):
         note = f"Emits {words.emission(step['emission'])}, shipping {step['shipped']}."

@@ -6,7 +6,7 @@ from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.sections.abatement import some
+from analysis.report.sections.abatement import before_the_tail, some
 from analysis.report.words import Words, counted, number, percent
 from conf import InputError
 
@@ -16,9 +16,10 @@ FIRMS_SHOWN = 40
 def section(context: Context) -> Section | None:
     makers = [column for column in (*FIRM, "instance_markets") if column in context.swept]
     try:
-        if not makers or "penalty" not in context.swept:
+        policy = [column for column in ("penalty", "cap", "credit_given") if column in context.swept]
+        if not makers or not policy:
             raise InputError("--total-cap needs a sweep of several cases over policy.penalty.")
-        held = context.axes.held([*makers, "penalty"])
+        held = context.axes.held([*makers, *policy])
         axes = Axes(context.run, {column: "null" if value is None else str(value) for column, value in held.items()})
         demand, highest = Question(axes, "market_demand"), price_range(axes)[1]
         demand.held = held
@@ -34,13 +35,11 @@ def section(context: Context) -> Section | None:
     market.summary.held = market.firms.held = held
     found = Section("market", "The permit market")
     found.introduction = (
-        "Each case is a firm. Permits are grandfathered, in proportion to emission at no carbon price; another "
+        "Each case is a firm. Permits are grandfathered, in proportion to baseline emission; another "
         "allocation would change who pays, but not the price or the emissions."
     )
     if context.total_cap is None:
-        found.introduction += (
-            " The cap shown asks for half the deepest cut that the swept prices reach; --total-cap sets another."
-        )
+        found.introduction += " The cap shown asks for half the deepest cut that is known; --total-cap sets another."
     found.introduction += " The sections that follow are about one firm, that of the reference cell."
     found.findings = [Finding(text, market.summary) for text in sentences(words, summary, len(market.firms.rows))]
     points = [
@@ -50,7 +49,7 @@ def section(context: Context) -> Section | None:
             f"From {words.rate(r['price'])}: {words.emission(r['emission'])}",
             "Demand",
         )
-        for r in some(curve, 500)
+        for r in some(before_the_tail(curve, summary["price"]), 500)
     ]
     points += [Point(total_cap, y, f"The cap: {words.emission(total_cap)}", "The cap") for y in (0, points[-1].y)]
     spec = charts.lines(
@@ -66,8 +65,8 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     cut = 1 - summary["emission"] / baseline if baseline else 0.0
     texts = [
         f"Under a total cap of {words.emission(summary['total_cap'])}, a permit costs {words.rate(summary['price'])}. "
-        f"The {counted(firms, 'firm')} then emit {words.emission(summary['emission'])}, {percent(cut)} less than at "
-        f"no price, for an abatement cost of {words.money(summary['abatement_cost'])}."
+        f"The {counted(firms, 'firm')} then emit{'s' * (firms == 1)} {words.emission(summary['emission'])}, "
+        f"{percent(cut)} less than with no policy, for an abatement cost of {words.money(summary['abatement_cost'])}."
     ]
     if summary["extra_permits"] > 1e-9 * summary["emission"]:
         texts.append(
@@ -77,6 +76,8 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
         why = "plans change in lumps" if summary["price"] else "the cap is above what the firms would emit anyway"
         why = "the floor holds the price up" if summary["price"] > summary["clearing_price"] else why
         texts.append(f"Permits for {words.emission(summary['unused_permits'])} are left over, because {why}.")
+    if not summary["searched"]:
+        texts.append("Not every firm's frontier is fully traced, so the true price and saving may differ.")
     if summary["saving"] is None:
         texts.append("No equal percentage cut for every firm reaches that total: some firm has no known plan so clean.")
     elif cut:
@@ -107,7 +108,7 @@ def _firms(words: Words, market: Market) -> list[Figure]:
     keys = ("baseline_emission", "allocation", "emission", "bought", "abatement_cost", "permit_cost", "paid_cost")
     header = [
         "Firm",
-        "Emission at no price",
+        "Baseline emission",
         "Allocation",
         "Emission",
         "Permits bought",

@@ -11,6 +11,8 @@ def section(context: Context) -> Section | None:
     if not has_pool(context) or len(context.ask("frontier").rows) < 2:
         return None
     words, question = context.words, context.ask("regret")
+    if not question.rows:
+        return None
     best, cheapest = question.rows[0], min(question.rows, key=lambda row: row["cost"])
     text = (
         f"If the plan must be fixed before the policy is known, the safest emits {words.emission(best['emission'])} "

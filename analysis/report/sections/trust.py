@@ -50,11 +50,12 @@ def section(context: Context) -> Section | None:
         found.findings.append(
             Finding(f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them.")
         )
+    found.findings += [Finding(note.text, headline=False) for note in context.tracing if not note.commands]
     gain = context.ask("pooling_gain").rows[0]
     if gain["improved"]:
         text = (
             f"Cells that differ only in policy or risk share their plans. That improved {gain['improved']:,} of "
-            f"{gain['cells']:,} on their own search, by at most {percent(gain['largest_gain'])}."
+            f"the {gain['cells']:,} that had a search of their own, by at most {percent(gain['largest_gain'])}."
         )
         found.findings.append(Finding(text, headline=False))
     _add_seeds(context, found)

@@ -1,8 +1,11 @@
 {% from "parts/plans.sql" import frontier %}
 
-{# Each case is a firm. With a cap of 0 the credit never applies, so such a price is flat too. #}
+{# Each case is a firm: traced, or swept over a flat price. With a cap of 0 any price is flat. #}
 {% macro firms(pinned) %}
-WITH RECURSIVE flat AS (FROM results WHERE {{ pinned }} AND (credit = penalty OR cap = 0) AND status <> 'error'),
+WITH RECURSIVE flat AS (
+    FROM results WHERE {{ pinned }} AND status <> 'error'
+        AND (credit = penalty OR cap = 0 OR pool_id IN (SELECT pool_id FROM tracing))
+),
 firms AS (
     SELECT row_number() OVER (ORDER BY length(instance), instance, instance_seed) AS firm, instance, instance_seed,
         CASE WHEN count(DISTINCT (pool_id, stance(measure, alpha), max_emission)) > 1
@@ -26,10 +29,13 @@ terms AS (
         least(greatest(coalesce(min(price), 'inf'), {{ floor | value }}), {{ ceiling | value }}) AS market_price
     FROM demand WHERE emission <= {{ total_cap | value }} * (1 + 1e-12)
 ),
+baselines AS (
+    SELECT firm, min(emission) AS baseline_emission, min(cost) AS baseline_cost
+    FROM (FROM unlimited QUALIFY cost <= min(cost) OVER (PARTITION BY firm) * (1 + 1e-12)) GROUP BY firm
+),
 choices AS (
-    SELECT firm, arg_min(emission, step) AS baseline_emission, arg_min(cost, step) AS baseline_cost,
-        arg_max(emission, step) AS emission, arg_max(cost, step) AS cost
-    FROM steps, terms WHERE price <= market_price * (1 + 1e-12) GROUP BY firm
+    SELECT firm, baseline_emission, baseline_cost, arg_max(emission, step) AS emission, arg_max(cost, step) AS cost
+    FROM steps JOIN baselines USING (firm), terms WHERE price <= market_price * (1 + 1e-12) GROUP BY ALL
 ),
 accounts AS (
     SELECT *, emission - allocation AS bought, cost + market_price * (emission - allocation) AS paid_cost FROM (

@@ -1,14 +1,13 @@
 {# The plans known to some `firms` (firm, pool_id, stance, max_emission), and what follows from them. #}
 {% macro frontier() %}
-known AS (
-    SELECT firm, cost_low, cost_mode, cost_high, emission,
-        at_stance(cost_low, cost_mode, cost_high, any_value(firms.stance)) AS cost,
-        min(plan_id) AS plan_id, arg_min(shipped, plan_id) AS shipped,
-        arg_min(markets_visited, plan_id) AS markets_visited, any_value(case_id) AS case_id
-    FROM solves JOIN firms USING (pool_id)
-    WHERE plan_id IS NOT NULL AND within_limit(emission, firms.max_emission)
-    GROUP BY firm, cost_low, cost_mode, cost_high, emission
+unlimited AS (
+    SELECT firm, pool_plans.*, at_stance(cost_low, cost_mode, cost_high, stance) AS cost, firms.max_emission
+    FROM pool_plans JOIN firms USING (pool_id)
 ),
+known AS (FROM unlimited WHERE within_limit(emission, max_emission)),
+-- Each firm's traces at its stance. One without `doubts` has settled the whole frontier.
+traces AS (SELECT firm, slack, doubts FROM firms JOIN tracing USING (pool_id) WHERE stance BETWEEN stance_low AND stance_high),
+settled AS (SELECT DISTINCT firm FROM traces WHERE len(doubts) = 0),
 -- Plans that are cheaper than every cleaner one.
 frontier AS (
     FROM known QUALIFY cost * (1 + 1e-12) < coalesce(min(cost) OVER (
@@ -32,9 +31,36 @@ steps AS (
 {# One firm: the pool with most cells under a condition, at its middle attitude to risk. #}
 {% macro one_firm(condition) %}
 WITH RECURSIVE firms AS (
-    SELECT 1 AS firm, pool_id, quantile_disc(stance(measure, alpha), 0.5) AS stance, NULL::DOUBLE AS max_emission,
-        max(greatest(penalty, credit)) AS highest_rate
+    SELECT 1 AS firm, pool_id, quantile_disc(stance(measure, alpha), 0.5) AS stance, NULL::DOUBLE AS max_emission
     FROM results WHERE {{ condition }} GROUP BY pool_id ORDER BY count(paid_cost) DESC, pool_id LIMIT 1
 ),
 {{ frontier() }}
+{%- endmacro %}
+
+{# The `steps` of one firm, each with whether the searches rule out a better plan at its price. #}
+{% macro checked_steps() %}
+by_trace AS (
+    SELECT step FROM steps JOIN traces USING (firm)
+    WHERE coalesce(list_min([least_paid(d.low, d.high, d.price, d.value, price, 0, 'inf'::DOUBLE) FOR d IN doubts]), 'inf')
+        >= cost + price * emission - slack
+),
+-- The best paid cost is concave in a flat price, so the line between two searched prices bounds it from below.
+searched_prices AS (
+    SELECT rate, min(cost + rate * emission) AS paid FROM steps, (
+        SELECT DISTINCT unnest([
+            CASE WHEN baseline_cost IS NOT NULL THEN 0 END,
+            CASE WHEN own_search AND (credit = penalty OR cap = 0) AND solves.max_emission IS NULL THEN penalty END
+        ]) AS rate
+        FROM solves JOIN firms USING (pool_id)
+        WHERE plan_id IS NOT NULL AND (stance(measure, alpha) = stance OR cost_low = cost_high)
+    ) WHERE rate IS NOT NULL GROUP BY rate
+),
+by_cells AS (
+    SELECT step FROM steps
+    ASOF JOIN searched_prices AS below ON price >= below.rate ASOF JOIN searched_prices AS above ON price <= above.rate
+    WHERE (SELECT min(rate) FROM searched_prices) = 0
+        AND cost + price * emission - below.paid - coalesce((above.paid - below.paid) * (price - below.rate) / nullif(above.rate - below.rate, 0), 0)
+        <= 0.001 * (SELECT arg_min(logistics, cost) FROM frontier)
+),
+checked_steps AS (SELECT *, step IN (FROM by_trace UNION FROM by_cells) AS searched FROM steps)
 {%- endmacro %}

@@ -8,7 +8,7 @@ WITH labelled AS (
         {%- for column in axes.swept if column in axes.problem_columns and column != "instance" %}
         , {{ (column ~ " ") | value }} || coalesce({{ column | column }}::VARCHAR, 'none')
         {%- endfor %}) AS problem
-    FROM solves WHERE {{ axes.pinned }} AND status <> 'error'
+    FROM solves WHERE {{ axes.pinned }} AND status <> 'error' AND own_search
     {% if solvers %} AND solver IN ({{ solvers.split(",") | map("value") | join(", ") }}){% endif %}
 
 ),

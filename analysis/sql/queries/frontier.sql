@@ -1,7 +1,7 @@
 -- The cost-emission frontier: known plans that are cheaper than every cleaner one, with cost before the
 -- carbon bill. `from_price` is the flat carbon price from which a plan is the best; none for a plan that
--- only a cap or a limit calls for.
+-- only a cap or a limit calls for. `searched` is true if a trace has settled the whole frontier.
 {% from "parts/plans.sql" import one_firm %}
 {{ one_firm(held(POLICY)) }}
-SELECT emission, cost, price AS from_price, markets_visited, shipped, plan_id, case_id
+SELECT emission, cost, price AS from_price, markets_visited, shipped, plan_id, case_id, firm IN (FROM settled) AS searched
 FROM frontier LEFT JOIN steps USING (firm, emission, cost) ORDER BY emission DESC

@@ -1,6 +1,7 @@
 -- The permit market in one row. `revenue` is what the firms together pay the regulator, who buys unused
 -- permits back. `saving` is against the mildest equal percentage cut that emits no more in total, with the
 -- little that it emits less valued at the permit price; none if a firm has no known plan for such a cut.
+-- `searched` is true if every firm's frontier is traced.
 -- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered
 {% from "parts/market.sql" import cleared %}
 {{ cleared(axes.pinned, number(total_cap, "total_cap"), number(floor, "floor"), number(ceiling, "ceiling") if ceiling else infinity,
@@ -28,5 +29,6 @@ equal_cut AS (
 SELECT market_price AS price, totals.emission, total_cap, baseline_emission, clearing_price,
     greatest(total_cap - totals.emission, 0) AS unused_permits, greatest(totals.emission - total_cap, 0) AS extra_permits,
     market_price * bought + 0 AS revenue, abatement_cost, 1 - share AS equal_cut, equal_cut.emission AS equal_cut_emission,
-    round(equal_cut.cost - totals.cost - market_price * (totals.emission - equal_cut.emission), 6) + 0 AS saving
+    round(equal_cut.cost - totals.cost - market_price * (totals.emission - equal_cut.emission), 6) + 0 AS saving,
+    (SELECT count(*) FROM settled) = totals.firms AS searched
 FROM totals CROSS JOIN terms LEFT JOIN equal_cut ON true

@@ -1,5 +1,5 @@
 -- Each firm in the permit market: its allocation, emission, permits bought (or sold, if negative) and cost.
--- The baseline is its cheapest known plan. `greentpp market` also checks that the prices swept reach the cap.
+-- `greentpp market` also checks that the firms share their units, and that the searches reach the cap.
 -- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered
 {% from "parts/market.sql" import cleared %}
 {{ cleared(axes.pinned, number(total_cap, "total_cap"), number(floor, "floor"), number(ceiling, "ceiling") if ceiling else infinity,

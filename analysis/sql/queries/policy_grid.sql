@@ -1,6 +1,7 @@
 -- Each pair of cap and penalty (at most about 24 values of each), with penalties collected, credits paid
 -- and its state. The cap binds where it decides the emission: the firm would emit more at a flat price
 -- equal to the credit, and less at one equal to the penalty.
+{# One block of rows for each design. #}
 {% from "parts/thinning.sql" import spaced %}
 WITH slice AS (FROM results WHERE {{ held("cap", "penalty") }}),
 cells AS (
@@ -8,10 +9,7 @@ cells AS (
     WHERE cap IN ({{ spaced("cap", "cap", "slice", 24) }}) AND penalty IN ({{ spaced("penalty", "penalty", "slice", 24) }})
     ORDER BY cap, penalty LIMIT 2000
 ),
-known AS (
-    SELECT DISTINCT pool_id, cost_low, cost_mode, cost_high, emission
-    FROM solves SEMI JOIN cells USING (pool_id) WHERE plan_id IS NOT NULL
-),
+known AS (FROM pool_plans SEMI JOIN cells USING (pool_id)),
 flat AS (
     SELECT cell_id, arg_min(emission, (cost + credit * emission, emission)) AS at_credit,
         arg_min(emission, (cost + penalty * emission, emission)) AS at_penalty

@@ -2,6 +2,7 @@
 -- grid with a plan in every cell these are exact first-order and total Sobol indices. Otherwise they are
 -- correlation ratios among the cells with a plan, corrected for bias (epsilon squared), with long axes in
 -- quantile bins: valid for any design, but first order only, and correlated axes share their effects.
+{# One block of rows for each design. #}
 {% set blocks = axes.independent or refuse("this run has no axes.") %}
 {% set complete = axes.is_complete_grid %}
 WITH cells AS (

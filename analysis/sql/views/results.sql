@@ -72,7 +72,10 @@ JOIN pooling.setups USING (setup_id);
 CREATE VIEW pool_plans AS
 SELECT hex_id(pool_id) AS pool_id, hex_id(search_id) AS plan_id, hex_id(case_id) AS case_id, cost_low, cost_mode, cost_high,
     emission, travel_cost + transport_cost AS logistics, shipped, markets_visited
-FROM (SELECT DISTINCT pool_id, search_id FROM pooling.pooled)
+FROM (
+    SELECT pool_id, search_id FROM pooling.pooled WHERE traced
+    UNION SELECT pool_id, unnest([results_plan, solves_plan]) FROM pooling.answers
+)
 JOIN (SELECT DISTINCT pool_id, setup_id FROM pooling.cells) USING (pool_id)
 JOIN pooling.setups USING (setup_id) JOIN pooling.searches USING (search_id);
 

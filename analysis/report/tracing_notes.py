@@ -1,0 +1,53 @@
+"""How far a run's frontiers are traced, in words, and the commands that trace them further."""
+
+import shlex
+from typing import Any, NamedTuple
+
+from analysis.axes import POLICY, Axes
+from analysis.queries import Question
+from analysis.report.words import counted, percent
+
+
+class Note(NamedTuple):
+    text: str
+    commands: list[str]
+    """Empty where nothing is left to do."""
+
+
+def tracing_notes(axes: Axes) -> list[Note]:
+    rows, notes = Question(axes, "traces").rows, []
+    for row in rows:
+        pools = f"{row['pools']:,} of {counted(sum(each['pools'] for each in rows), 'pool')}"
+        if row["state"] == "traced":
+            text = (
+                f"The frontier is traced in {pools}, to within {percent(row['tolerance'])} of travel and transport "
+                f"cost as far as the searches show. The longest trace took {row['searches']:,} of them."
+            )
+            notes.append(Note(text, []))
+        elif row["state"] == "partly traced":
+            doubt = f", which may hide savings of up to {percent(row['widest'])} of travel and transport cost"
+            text = (
+                f"The trace ran out of its budget of {row['budget']:,} searches in {pools}. Parts of the curves are "
+                f"not searched{doubt * (0 < row['widest'] < 1)}. To go on, run:"
+            )
+            notes.append(Note(text, _commands(axes, f"trace.searches={max(4 * row['budget'], 250)}")))
+        else:
+            text = (
+                f"The curves were not traced in {pools}. They rest on the cells that were typed, so another grid may "
+                "give other prices and cuts. To trace them, run:"
+            )
+            notes.append(Note(text, _commands(axes, None)))
+    return notes
+
+
+def _commands(axes: Axes, budget: str | None) -> list[str]:
+    """The commands of the studies that sweep a policy, with another budget, into the folder where it is now."""
+
+    def command(study: dict[str, Any]) -> str:
+        words = [word for word in shlex.split(study["command"]) if not word.startswith("trace.searches=")]
+        words = words[: words.index("--out")] if "--out" in words else words
+        wanted = budget or ("trace.searches=null" if study["config"].get("trace.searches") == 0 else None)
+        return shlex.join([*words, *filter(None, [wanted]), "--out", str(axes.run.folder)])
+
+    studies = [study for study in axes.run.studies if any(axes.column_of.get(key) in POLICY for key in study["axes"])]
+    return list(dict.fromkeys(map(command, studies or axes.run.studies)))
