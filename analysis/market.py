@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from analysis.axes import Axes
 from analysis.database import expression
 from analysis.queries import Question
+from analysis.units import shared_units
 from conf import InputError
 
 FIRM = ("instance", "instance_seed")
@@ -48,24 +49,8 @@ def price_range(axes: Axes) -> tuple[float, float]:
             )
         if not plans:
             raise InputError(f"The firm {name} has no plan: {reason}. Sweep without it, or mend its case.")
-    check_units(axes)
+    shared_units(axes)
     return max(firm[1] for firm in firms), min(firm[2] for firm in firms)
-
-
-def check_units(axes: Axes) -> None:
-    kinds = axes.run.database.sql(
-        "SELECT units['money'], units['emission'], min(instance) FROM stored_cases "
-        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {axes.pinned}) GROUP BY ALL ORDER BY 3 LIMIT 2"
-    ).fetchall()
-    if len(kinds) > 1:
-        one, other = (
-            f"{name} has money in {m or 'no stated unit'} and emission in {e or 'no stated unit'}"
-            for m, e, name in kinds
-        )
-        raise InputError(
-            f"The firms' fleets have different units, so they cannot share a market: {one}; {other}. "
-            "Sweep them with one fleet, or give their fleets the same units."
-        )
 
 
 def clear_market(

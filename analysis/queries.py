@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 from analysis.axes import POLICY, RISK, Axes, conditions, ordering
 from analysis.database import SQL, expression, sql_text
+from analysis.units import shared_units
 from conf import InputError
 
 Row = dict[str, Any]
@@ -49,6 +50,8 @@ class Question:
         self.held: dict[str, Any] = {}
         helpers: dict[str, Any] = {"held": self._hold, "column": self._column, "refuse": self._refuse}
         helpers |= {"number": _number, "expression": expression, "ordering": ordering, "infinity": math.inf}
+        if name.startswith("market"):
+            shared_units(axes)
         given = catalogue()[name].parameters | self.parameters
         self.sql = sql_text(f"queries/{name}.sql", axes=axes, POLICY=POLICY, RISK=RISK, **helpers, **given)
 

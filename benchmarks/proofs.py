@@ -63,5 +63,5 @@ def policies_between(case: Case, shipping: str, risk: dict) -> list[tuple[Settin
         settings = [replace(base, max_emission=limit) for limit in draw.uniform(clean.emission, free.emission, 12)]
         return prove(case, settings + [replace(base, penalty=usual * 10**power) for power in draw.uniform(-1.5, 1, 6)])
 
-    kept = kept(replace(case, name=f"{case.name}-{shipping}-{digest(risk):x}"), make)
-    return [(Setting(**setting), paid, logistics) for setting, paid, logistics in kept]
+    optima = kept(replace(case, name=f"{case.name}-{shipping}-{digest(risk):x}"), make)
+    return [(Setting(**setting), paid, logistics) for setting, paid, logistics in optima]

@@ -48,6 +48,10 @@ def refusal(*words):
     return done.err
 
 
+def ask(folder, *words):
+    return json.loads(ok("sql", folder, *words, "--format", "json").out)
+
+
 def converted(*words):
     return json.loads(ok("convert", *words).out)
 

@@ -10,6 +10,8 @@ import pytest
 from helpers import GREENTPP, rows
 
 STUDY = ["policy.penalty=range(0,3,0.0125)", "policy.cap=0,900", "shipping=direct", "solver.effort=5", "report=false"]
+STUDY += ["trace.searches=0"]
+TRACED = ["trace.searches=null", "solver.effort=2", "seed=0,1,2", "instance.markets=11"]
 CELLS = 480
 
 

@@ -6,7 +6,7 @@ import shlex
 
 import numpy as np
 import pytest
-from helpers import DATA, ok, refusal, rows
+from helpers import DATA, ask, ok, refusal, rows
 from scipy import stats
 
 from analysis.database import _templates, connect
@@ -15,11 +15,7 @@ from analysis.significance import f_test, signed_rank_test
 from pipeline import sweep
 
 pytestmark = pytest.mark.usefixtures("own_ray")
-QUICK = ["shipping=direct", "solver.effort=0.2", "report=false"]
-
-
-def ask(folder, *words):
-    return json.loads(ok("sql", folder, *words, "--format", "json").out)
+QUICK = ["shipping=direct", "solver.effort=0.2", "trace.searches=0", "report=false"]
 
 
 def known_plans(folder, where="true"):
@@ -175,7 +171,7 @@ def test_a_floor_leaves_permits_unused_and_a_ceiling_sells_more(firms):
 
 def test_a_market_that_the_sweep_cannot_answer_is_refused_with_the_sweep_that_would(firms, grid):
     assert "measure=necessity" in refusal("market", firms, "--total-cap", 2000)
-    assert "policy.penalty='range(0,12,0.3)'" in refusal("market", firms, "--total-cap", 1, "measure=crisp")
+    assert "trace.searches=null" in refusal("market", firms, "--total-cap", 1, "measure=crisp")
     assert "start at 1" in refusal("market", firms, "--total-cap", 1e9, "measure=crisp", "penalty=1")
     assert "no cell with a flat carbon price" in refusal("market", grid, "--total-cap", 1e9, "penalty=1")
 

@@ -10,7 +10,7 @@ import signal
 import psutil
 import pytest
 from helpers import ok, rows
-from processes import CELLS, busy_actors, everything, finish, needs_mounts, start, stored, wait_for
+from processes import CELLS, TRACED, busy_actors, everything, finish, needs_mounts, start, stored, wait_for
 
 POISON = """
 import os, sys
@@ -21,13 +21,14 @@ if "default_worker" in " ".join(sys.orig_argv):
     honest = solver.solve
 
     def solve(case, setting, options):
-        if setting.penalty == 1:
+        fatal = options.seed if setting.penalty > 1000 else setting.penalty  # A trace's search for the cleanest plan.
+        if fatal == 1:
             raise ArithmeticError("no such number")
-        if setting.penalty == 2:
+        if fatal == 2:
             os._exit(9)
         return honest(case, setting, options)
 
-    solver.solve = solve
+    solver.solve = solver.solving.solve = solve
 """
 
 
@@ -116,3 +117,34 @@ def test_a_crash_in_the_middle_of_a_merge_doubles_no_row(folder):
     whole = everything(folder)
     shutil.copytree(folder.parent / "before", folder / "searches", dirs_exist_ok=True)
     assert len(stored(folder)) == 2 and everything(folder) == whole
+
+
+@pytest.fixture(scope="module")
+def traced_undisturbed(tmp_path_factory):
+    """From one worker, which steers every trace itself."""
+    folder = tmp_path_factory.mktemp("traced") / "run"
+    assert finish(start(folder, *TRACED, "cluster.workers=1")).code == 0
+    return everything(folder)
+
+
+def test_traces_survive_a_killed_worker_ctrl_c_and_a_damaged_file(folder, traced_undisturbed):
+    sweep = start(folder, *TRACED)
+    wait_for(lambda: busy_actors(sweep.pid), sweep)[0].kill()
+    wait_for(lambda: len(stored(folder)) > 5, sweep)
+    os.killpg(sweep.pid, signal.SIGINT)
+    assert finish(sweep).code == 130 and "unfinished" in ok("status", folder).out
+    victim = max(stored(folder), key=lambda path: path.stat().st_size)
+    victim.write_bytes(victim.read_bytes()[:-100])
+    resumed = finish(start(folder, *TRACED, "cluster.workers=7"))  # So many that the driver steers the traces.
+    assert resumed.code == 0 and "3/3 frontiers traced" in resumed.err
+    assert everything(folder) == traced_undisturbed
+
+
+def test_a_trace_whose_search_raises_or_crashes_fails_alone_and_is_retried(folder, tmp_path, traced_undisturbed):
+    (tmp_path / "sitecustomize.py").write_text(POISON)
+    failed = finish(start(folder, *TRACED, PYTHONPATH=str(tmp_path)))
+    assert failed.code == 1 and "2 searches failed" in failed.err
+    found = rows(folder, "SELECT DISTINCT seed, status, reason FROM results ORDER BY 1")
+    assert [row["status"] for row in found] == ["feasible", "error", "error"]
+    assert "no such number" in found[1]["reason"] and "crashed its worker" in found[2]["reason"]
+    assert finish(start(folder, *TRACED)).code == 0 and everything(folder) == traced_undisturbed

@@ -18,7 +18,7 @@ pytestmark = pytest.mark.usefixtures("own_ray")
 
 def test_a_rerun_solves_only_what_is_new_and_the_folder_keeps_both():
     def run(*words):
-        return ok("sweep", *words, "shipping=direct", "report=false", "--out", "run").err
+        return ok("sweep", *words, "shipping=direct", "trace.searches=0", "report=false", "--out", "run").err
 
     assert "0 stored, 2 to do" in run("policy.penalty=0.1,0.2")
     before = rows("run", "SELECT cell_id, cost FROM solves ORDER BY 1")
@@ -59,7 +59,7 @@ def test_a_folder_of_other_files_is_never_written_over(tmp_path):
     ],
 )
 def test_equivalent_cells_are_solved_once(words, cells, searches):
-    assert f"{cells} cells need {searches} search" in ok("sweep", *words.split(), "--dry-run").out
+    assert f"{cells} cells need {searches} search" in ok("sweep", *words.split(), "trace.searches=0", "--dry-run").out
 
 
 @pytest.fixture(scope="module", params=[("qiga", 0.002, 1), ("sga", 0.01, 2), ("qiga", 0.1, 3)], ids=str)
@@ -79,7 +79,7 @@ def pooled(request, tmp_path_factory):
         f"risk.alpha={axis(0, 1, 3)}",
     ]
     folder = tmp_path_factory.mktemp("pooled")
-    sweep(*case, *words, f"solver={solver}", f"solver.effort={effort}", "report=false", out=folder)
+    sweep(*case, *words, f"solver={solver}", f"solver.effort={effort}", "trace.searches=12", "report=false", out=folder)
     return folder, case_of(*case)
 
 

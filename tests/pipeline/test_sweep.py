@@ -12,6 +12,7 @@ AXES = [
     "risk.measure=necessity",
     "risk.alpha=0,1",
     "substitution.own=0,0.1",
+    "trace.searches=0",
 ]
 
 
