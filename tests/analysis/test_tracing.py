@@ -63,28 +63,31 @@ def test_cells_read_off_a_trace_take_the_best_of_all_its_plans():
     folder = sweep(*words, "solver.effort=0.2", "trace.tolerance=0.01", "report=false", files=SMALL)
     worst = rows(
         folder,
-        """SELECT max(abs(coalesce(paid_cost, 0) - coalesce(least, 0))) AS paid, max(abs(baseline_cost - free)) AS baseline,
-            count(baseline_cost) AS cells
+        """SELECT max(abs(coalesce(paid_cost, 0) - coalesce(least, 0))) AS paid,
+            max(abs(baseline_cost - free)) AS baseline, count(baseline_cost) AS cells
         FROM results JOIN (
-            SELECT cell_id, min(worth + carbon_bill(p.emission, cap, penalty, credit)) FILTER (allowed) AS least, min(worth) AS free
-            FROM results JOIN pool_plans AS p USING (pool_id), (SELECT within_limit(p.emission, max_emission) AS allowed,
-                at_stance(p.cost_low, p.cost_mode, p.cost_high, stance(measure, alpha)) AS worth)
+            SELECT cell_id, min(worth) AS free,
+                min(worth + carbon_bill(p.emission, cap, penalty, credit)) FILTER (allowed) AS least
+            FROM results JOIN pool_plans AS p USING (pool_id), (
+                SELECT within_limit(p.emission, max_emission) AS allowed,
+                    at_stance(p.cost_low, p.cost_mode, p.cost_high, stance(measure, alpha)) AS worth
+            )
             GROUP BY cell_id
         ) USING (cell_id)""",
     )
     assert worst == [{"paid": pytest.approx(0, abs=1e-7), "baseline": pytest.approx(0, abs=1e-7), "cells": 17_712}]
-    ways = "SELECT min(paid_cost) FILTER (shipping = 'best') - min(paid_cost) FILTER (shipping <> 'best') AS gap FROM results"
-    gaps = rows(folder, f"{ways} GROUP BY cap, penalty, credit_given, max_emission, alpha")
+    ways = "SELECT min(paid_cost) FILTER (shipping = 'best') - min(paid_cost) FILTER (shipping <> 'best') AS gap"
+    gaps = rows(folder, f"{ways} FROM results GROUP BY cap, penalty, credit_given, max_emission, alpha")
     assert max(abs(row["gap"] or 0) for row in gaps) < 1e-7
     statuses = rows(folder, "SELECT DISTINCT status, own_search, seconds FROM solves WHERE max_emission = 1")
     assert statuses == [{"status": "infeasible", "own_search": False, "seconds": 0}]
 
 
 def test_a_trace_that_runs_out_says_so_and_its_doubtful_cells_are_searched():
-    words = ["policy.penalty=0.3,5000", "shipping=direct", "trace.searches=5"]
+    words = ["policy.penalty=0,0.3", "shipping=direct", "trace.searches=5"]
     assert "up to 5 searches" in ok("sweep", *words, "--dry-run").out
     folder = sweep(*words, out="run")
-    assert [row["own_search"] for row in rows(folder, "FROM solves ORDER BY penalty")] == [True, False]
+    assert [row["own_search"] for row in rows(folder, "FROM solves ORDER BY penalty")] == [False, True]
     assert not all(row["searched"] for row in ask(folder, "abatement")) and not ask(folder, "frontier")[0]["searched"]
     status = ok("status", folder).out
     for text in (status, Path(folder, "report.html").read_text()):

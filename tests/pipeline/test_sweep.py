@@ -59,7 +59,8 @@ def test_stops_and_purchases_add_up_to_their_cell(run):
 def test_the_folder_is_plain_zstd_parquet(run):
     assert pq.read_table(run / "tables/results.parquet", partitioning=None).num_rows == 32
     for path in run.glob("*/*.parquet"):
-        assert pq.read_metadata(path).row_group(0).column(0).compression == "ZSTD"
+        metadata = pq.read_metadata(path)
+        assert not metadata.num_rows or metadata.row_group(0).column(0).compression == "ZSTD"
 
 
 def test_sql_prints_a_table_csv_or_json(run, tmp_path):

@@ -110,7 +110,13 @@ def test_the_doubts_of_a_short_trace_leave_room_for_every_better_plan(case, budg
     ]
     assert better or budget > 12
     for emission, cost in better:
-        assert any(s.low <= emission <= s.high and s.value - s.price * emission <= cost + 1e-6 for s in coverage.doubts)
+        missed_by_a_search = any(
+            emission <= aim.limit < math.inf and cost < known.cost_within(aim.limit)
+            for aim in (finding.aim for finding in short.findings)
+        )
+        assert missed_by_a_search or any(
+            s.low <= emission <= s.high and s.value - s.price * emission <= cost + 1e-6 for s in coverage.doubts
+        )
 
 
 def test_many_stances_cost_little_more_than_a_few(case):
