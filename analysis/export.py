@@ -8,12 +8,14 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, TextIO
 
-FORMATS = ("table", "csv", "json")
 Rows = Iterable[Sequence[Any]]
 
 
 def write_rows(columns: Sequence[str], rows: Rows, form: str, out: TextIO) -> None:
-    {"table": _table, "csv": _csv, "json": _json}[form](columns, rows, out)
+    if form in ("csv", "tsv"):
+        _csv(columns, rows, out, "," if form == "csv" else "\t")
+    else:
+        (_json if form == "json" else _table)(columns, rows, out)
 
 
 def printable(text: str) -> str:
@@ -37,13 +39,13 @@ def _table(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
         print("  ".join(cells).rstrip(), file=out)
 
 
-def _csv(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
+def _csv(columns: Sequence[str], rows: Rows, out: TextIO, separator: str) -> None:
     def inert(value: Any) -> Any:
         """A leading apostrophe keeps a spreadsheet from running text as a formula."""
         risky = isinstance(value, str) and (value.lstrip().startswith(tuple("=+-@")) or value[:1] in ("\t", "\r"))
         return "'" + value if risky else value
 
-    writer = csv.writer(out, lineterminator="\n")
+    writer = csv.writer(out, delimiter=separator, lineterminator="\n")
     writer.writerow(map(inert, columns))
     writer.writerows(map(inert, row) for row in rows)
 

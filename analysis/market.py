@@ -53,23 +53,34 @@ def price_range(axes: Axes) -> tuple[float, float]:
     return max(firm[1] for firm in firms), min(firm[2] for firm in firms)
 
 
+def check_terms(axes: Axes, terms: dict[str, Any]) -> Question:
+    """The market's summary, unless no price can meet these terms."""
+    summary = Question(axes, "market", terms)
+    floor, ceiling = float(terms.get("floor") or 0), float(str(terms.get("ceiling", "")) or math.inf)
+    if floor > ceiling:
+        raise InputError(f"--floor {floor:g} is above --ceiling {ceiling:g}.")
+    price_range(axes)
+    if summary.rows[0]["price"] == math.inf:
+        least = Question(axes, "market_demand").rows[-1]["emission"]
+        raise InputError(
+            f"No price reaches a total cap of {float(terms['total_cap']):,.10g}: the cleanest plans known emit "
+            f"{least:,.6g} together. Raise the cap, or set a --ceiling."
+        )
+    return summary
+
+
 def clear_market(
     axes: Axes, total_cap: float, floor: float = 0.0, ceiling: float | None = None, allocation: str = "grandfathered"
 ) -> Market:
-    if ceiling is not None and floor > ceiling:
-        raise InputError(f"--floor {floor:g} is above --ceiling {ceiling:g}.")
     lowest, highest = price_range(axes)
     terms: dict[str, Any] = {"total_cap": total_cap} | ({"floor": floor} if floor else {})
     terms |= {"ceiling": ceiling} if ceiling is not None else {}
     terms |= {"allocation": allocation} if allocation != "grandfathered" else {}
-    market = Market(Question(axes, "market", terms), Question(axes, "market_firms", terms))
+    summary = (
+        check_terms(axes, terms) if highest == math.inf or ceiling is not None else Question(axes, "market", terms)
+    )
+    market = Market(summary, Question(axes, "market_firms", terms))
     price = market.summary.rows[0]["price"]
-    if price == highest == math.inf:
-        least = Question(axes, "market_demand").rows[-1]["emission"]
-        raise InputError(
-            f"No price reaches a total cap of {total_cap:,.10g}: the cleanest plans known emit {least:,.6g} together. "
-            "Raise the cap, or set a --ceiling."
-        )
     if price > highest * (1 + 1e-9):
         reached = [row for row in Question(axes, "market_demand").rows if row["price"] <= highest][-1]["emission"]
         cause = f"--floor {floor:g} is above them" if floor > highest else f"there the firms still emit {reached:,.6g}"

@@ -15,7 +15,7 @@ from typing import Any, NoReturn
 from analysis.axes import POLICY, RISK, Axes, conditions, ordering
 from analysis.database import SQL, expression, sql_text
 from analysis.units import shared_units
-from conf import InputError
+from conf import InputError, limits
 
 Row = dict[str, Any]
 EACH_DESIGN = "{# One block of rows for each design. #}"
@@ -49,7 +49,14 @@ class Question:
         self.axes, self.name, self.parameters = axes, name, {k: str(v) for k, v in (parameters or {}).items()}
         self.held: dict[str, Any] = {}
         helpers: dict[str, Any] = {"held": self._hold, "column": self._column, "refuse": self._refuse}
-        helpers |= {"number": _number, "expression": expression, "ordering": ordering, "infinity": math.inf}
+        helpers["stored"] = self._stored
+        helpers |= {
+            "number": _number,
+            "share": _share,
+            "expression": expression,
+            "ordering": ordering,
+            "infinity": math.inf,
+        }
         if name.startswith("market"):
             shared_units(axes)
         given = catalogue()[name].parameters | self.parameters
@@ -83,6 +90,15 @@ class Question:
         """A parameter that names an axis. Left empty, it is the run's first."""
         return self.axes.column(name) if name else next(iter(self.axes.swept), "penalty")
 
+    def _stored(self, name: str, value: str, column: str, table: str = "results") -> str:
+        """A parameter that must be a value of a column."""
+        database = self.axes.run.database
+        if not database.execute(f"FROM {table} WHERE {column} = ? LIMIT 1", [value]).fetchall():
+            known = database.sql(f"SELECT DISTINCT {column} FROM {table} WHERE {column} NOT NULL ORDER BY 1 LIMIT 5")
+            values = ", ".join(each for (each,) in known.fetchall())
+            self._refuse(f"{name} must be a {column} of this run, such as {values}, and not {value!r}.")
+        return value
+
     def _refuse(self, problem: str) -> NoReturn:
         raise InputError(f"{self.name}: {problem}")
 
@@ -102,9 +118,15 @@ def named_sql(axes: Axes, name: str, parameters: Mapping[str, Any]) -> str:
     return "\nUNION ALL\n".join(blocks)
 
 
+def _share(text: str, name: str) -> float:
+    if (share := _number(text, name)) > 1:
+        raise InputError(f"{name} is a share from 0 to 1, not {text}. For 50% write {name}=0.5.")
+    return share
+
+
 def _number(text: str, name: str) -> float:
     try:
-        if 0 <= float(text) < math.inf:
+        if 0 <= float(text) <= limits.NUMBER:
             return float(text)
     except ValueError:
         pass

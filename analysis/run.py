@@ -74,7 +74,7 @@ class Run:
         for part, names in self._records.items():
             broken = [] if saved else [name for name in names if not folder.is_intact(name)]
             damaged += broken
-            if not saved or part in ("cases", "setups"):
+            if not saved or part in ("cases", "setups", "cells"):
                 attach_files(self.database, f"stored_{part}", folder, [name for name in names if name not in broken])
         if saved:
             for table in TABLES:
@@ -98,6 +98,10 @@ class Run:
         ((cells,),) = self.database.sql("SELECT count(*) FROM pooling.cells").fetchall()
         statuses = self.database.sql("SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL").fetchall()
         return Tally(cells, dict(statuses), damaged)
+
+    @property
+    def input_warnings(self) -> list[str]:
+        return list(dict.fromkeys(text for study in self.studies for text in study.get("warnings", ())))
 
     def searches_wanted(self) -> Any:
         """The sorted ids of the searches for cells and baselines that their pool's trace leaves in doubt."""

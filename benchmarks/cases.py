@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from pipeline.config.study import read_study
-from pipeline.inputs.files import Reading
+from pipeline.inputs.reading import Reading
 from pipeline.single import single_cell
 from solver import Case, Formula, Item, Options, Setting, Vehicle, solve
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks.cases import ROOT
 from benchmarks.tables import table
 from pipeline.config.study import read_study
-from pipeline.inputs.files import Reading
+from pipeline.inputs.reading import Reading
 from pipeline.sweeping import checked_grid, folder_for, run_sweep
 
 MINUTES = float(os.environ.get("SWEEP_MINUTES", 5))

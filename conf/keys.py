@@ -49,6 +49,7 @@ KEYS = {
     "instance.demand": Key(None, Nullable(ListOf(_UNITS, "[173,146]", least=1)), Scope.SETUP),
     "instance.stock_scale": Key(1.0, Number(high=1e9), Scope.SETUP),
     "instance.demand_scale": Key(1.0, Number(high=1e9), Scope.SETUP),
+    "instance.price_scale": Key(1.0, Number(high=1e9, above=True), Scope.SETUP),
     "instance.width": Key(100.0, Number(high=1e9, above=True), Scope.SETUP),
     "instance.weight": Key(1.0, Number(high=1e9), Scope.SETUP),
     "instance.price_spread": Key(0.02, Number(high=1), Scope.SETUP),

@@ -17,6 +17,7 @@ def sweep(
     distances: Location | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    distance_unit: str | None = None,
 ) -> str:
     """Run or resume a sweep, as `greentpp sweep` does, and return its run folder for `analysis.open_run`.
 
@@ -24,11 +25,11 @@ def sweep(
     and `conf.RunError` if the sweep had to stop or some cells failed; the rest is stored by then.
     """
     from pipeline.config.study import read_study
-    from pipeline.inputs.files import Reading
+    from pipeline.inputs.reading import Reading
     from pipeline.sweeping import checked_grid, command_line, folder_for, run_sweep
 
     paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
-    reading = Reading(Path(distances) if distances else None, encoding, decimal)
+    reading = Reading(Path(distances) if distances else None, encoding, decimal, distance_unit)
     study = read_study(paths, overrides, Path(config_dir) if config_dir else None, reading)
     folder = folder_for(study, out)
     outcome = run_sweep(checked_grid(study), folder, command_line(study, overrides, config_dir, folder))

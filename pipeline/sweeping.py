@@ -58,7 +58,7 @@ def folder_for(study: Study, out: str | os.PathLike[str] | None) -> Folder:
 def command_line(study: Study, overrides: Sequence[str], config_dir: Any, folder: Folder) -> str:
     flags = {
         "--config-dir": config_dir,
-        **{f"--{key}": value for key, value in vars(study.reading).items()},
+        **{f"--{key.replace('_', '-')}": value for key, value in vars(study.reading).items()},
         "--out": folder,
     }
     given = [str(word) for flag, value in flags.items() if value is not None for word in (flag, value)]

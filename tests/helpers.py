@@ -14,7 +14,7 @@ import pytest
 from analysis import open_run
 from pipeline.cli import main
 from pipeline.config.study import read_study
-from pipeline.inputs.files import Reading
+from pipeline.inputs.reading import Reading
 from pipeline.single import single_cell
 from solver import Case, Formula, Item, Setting, Vehicle
 

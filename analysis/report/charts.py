@@ -126,3 +126,21 @@ def to_svg(spec: Spec, name: str) -> str:
     svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", svg)
     svg = re.sub(r"<[^<>]*>", lambda tag: re.sub(r'( id="|="url\(#)', rf"\g<1>{name}-", tag[0]), svg)
     return re.sub(rf'<(path|line) aria-label="{_TIP}([^"]*)"([^<>]*)/>', r"<\1\3><title>\2</title></\1>", svg)
+
+
+def to_png(svg: str) -> bytes:
+    import vl_convert
+
+    return vl_convert.svg_to_png(svg, scale=1.5)
+
+
+def undrawable(svg: str) -> list[str]:
+    """Letters that `to_png` draws as it does one that no font has."""
+
+    def drawn(letter: str) -> bytes:
+        text = f'<text y="15" font-family="{_STYLE["font"]}">{letter}</text>'
+        return to_png(f'<svg xmlns="http://www.w3.org/2000/svg" width="20" height="20">{text}</svg>')
+
+    letters = sorted({letter for letter in "".join(re.findall(r">([^<]*)</text>", svg)) if ord(letter) > 255})
+    box = drawn("\U0010fffd") if letters else b""
+    return [letter for letter in letters if drawn(letter) == box]

@@ -11,7 +11,7 @@ import jinja2
 from markupsafe import Markup
 
 from analysis.axes import POLICY, Axes
-from analysis.export import write_rows
+from analysis.files import write_text
 from analysis.queries import Question
 from analysis.report.charts import to_svg
 from analysis.report.parts import Context, Figure, Section
@@ -66,6 +66,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: flo
         ],
         left_out=len(context.axes.by_design) - len(designs),
         tracing=[note for note in context.tracing if note.commands],
+        warnings=run.input_warnings,
         sections=sections,
         held=held,
         unusual=unusual,
@@ -122,9 +123,9 @@ def _why_held(context: Context) -> str:
 
 
 def _csv(figure: Figure) -> str:
-    text = io.StringIO()
-    write_rows(figure.question.columns, (list(row.values()) for row in figure.question.rows), "csv", text)
-    return text.getvalue()
+    file = io.BytesIO()
+    write_text(figure.question.columns, (list(row.values()) for row in figure.question.rows), "csv", file)
+    return file.getvalue().decode()
 
 
 def _subject(context: Context) -> str:

@@ -81,8 +81,12 @@ def _sampled(ranges: dict[str, Interval], samples: int, method: str, seed: int) 
         shares = engine.random(samples)
     columns: dict[str, Any] = {}
     for key, share in zip(keys, shares.T, strict=True):
-        low, high = ranges[key].low, ranges[key].high
-        whole = isinstance(low, int)
-        values = low + np.floor(share * (high - low + 1)).astype(np.int64) if whole else low + share * (high - low)
+        values = _at_shares(ranges[key], share)
         columns[key] = values.tolist() if is_setup_key(key) else values
     return Block(columns, sampled=True)
+
+
+def _at_shares(interval: Interval, share: np.ndarray) -> np.ndarray:
+    low, high = interval.low, interval.high + interval.whole
+    above = low * np.expm1(share * math.log(high / low)) if interval.log else share * (high - low)
+    return low + (np.floor(above).astype(type(low)) if interval.whole else above)

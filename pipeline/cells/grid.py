@@ -14,6 +14,7 @@ from pipeline.cells.design import Block, blocks_of, is_setup_key
 from pipeline.cells.setups import Setups
 from pipeline.config.study import Study
 from pipeline.hashing import Hashes, mix
+from pipeline.inputs.notices import keeping
 from solver.model.case import Ints
 from solver.model.setting import Goal, stance_of
 from solver.model.substitutes import substituted
@@ -79,10 +80,11 @@ class Grid:
                 f"The study has {count:,} combinations of file, instance, fleet and solver settings; "
                 f"the limit is {limits.SETUPS:,}. Shorten one of those axes."
             )
-        self.setups = [
-            self.builder.build({key: value for row in rows for key, value in row.items()})
-            for rows in itertools.product(*(rows for rows, _ in parts))
-        ]
+        with keeping(study.warnings):
+            self.setups = [
+                self.builder.build({key: value for row in rows for key, value in row.items()})
+                for rows in itertools.product(*(rows for rows, _ in parts))
+            ]
         self._columns = [
             {key: _numbers(key, values) for key, values in block.columns.items() if key in CELL_KEYS}
             for block in self.blocks

@@ -11,12 +11,13 @@ from conf import InputError
 from conf.errors import suggestion
 from conf.keys import KEYS, Scope
 from pipeline.cells.design import FILE
-from pipeline.config.groups import flattened
+from pipeline.config.groups import flattened, merged
 from pipeline.config.study import Study, group_settings
 from pipeline.hashing import digest
 from pipeline.inputs import drawing
+from pipeline.inputs.conversion import warn_of_currency, warn_of_road_lengths
 from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
-from pipeline.inputs.recipe import Recipe, generated_name, offers_of, pairs_of
+from pipeline.inputs.recipe import Recipe, generated_name, in_fleet_units, offers_of, pairs_of
 from pipeline.inputs.source import Source
 from solver import Options
 from solver.model.case import Floats, Ints
@@ -60,9 +61,10 @@ class Setups:
         self.study = study
         self._fleets: dict[str, Fleet] = {}
         self._solvers: dict[str, dict[str, Any]] = {}
+        self._checked: set[Any] = set()
 
     def source_of(self, recipe: Recipe) -> Source | None:
-        return None if recipe.source is None else self.study.sources[recipe.source]
+        return None if recipe.source is None else in_fleet_units(recipe, self.study.sources[recipe.source])
 
     def build(self, values: Mapping[str, Any]) -> Setup:
         index = values.get(FILE)
@@ -81,6 +83,12 @@ class Setups:
         without = tuple(sorted(set(settings["solver.without"])))
         options = Options(settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without)
 
+        if source and not own and (index, str(fleet.units)) not in self._checked:
+            self._checked.add((index, str(fleet.units)))
+            warn_of_road_lengths(source, fleet.units)
+            if "instance.price_scale" not in self.study.given:
+                warn_of_currency(source, fleet.units)
+        source = self.source_of(recipe)
         offers = offers_of(recipe, source)
         demand = np.array([item.demand for item in offers.items], np.int64)
         where = source.map_id if source else (recipe.markets, recipe.seed, recipe.width, fleet.leg_spread)
@@ -128,20 +136,28 @@ class Setups:
 
 
 def _as_floats(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _as_floats(each) for key, each in value.items()}
     if isinstance(value, list):
         return [_as_floats(each) for each in value]
     return float(value) if type(value) is int and abs(value) < 2**63 else value
 
 
 def _with_value(tree: Any, path: list[str], value: Any, key: str) -> Any:
+    """As in Hydra, a mapping is merged into what is there. Null removes it."""
     if not path:
-        return value
+        return merged(tree, value)
     if not isinstance(tree, Mapping | None):
         raise InputError(f"{key} goes too deep: leave out .{'.'.join(path)}.")
     head, tree = path[0], tree or {}
-    if head in KINDS and path[1:] and path[1] not in tree[head]:
-        names = [name for name in tree[head] if ".".join(path[1:]).startswith(f"{name}.")]
-        if not names:
-            raise InputError(f"{key}: the fleet has no such vehicle. {suggestion(path[1], tree[head])}")
-        path = [head, names[0], *path[2 + names[0].count(".") :]]  # A name with a dot in it.
+    if head in KINDS and path[1:] and path[1] not in (vehicles := tree.get(head) or {}):
+        if names := [name for name in vehicles if f"{'.'.join(path[1:])}.".startswith(f"{name}.")]:
+            path = [head, names[0], *path[2 + names[0].count(".") :]]  # A name with a dot in it.
+        elif path[2:] or not isinstance(value, Mapping):
+            raise InputError(
+                f"{key}: the fleet has no such vehicle. {suggestion(path[1], vehicles)} "
+                f"To add one, write +fleet.{head}.NAME={{cost:{{per_distance:1}}}}."
+            )
+    if value is None and not path[1:] and head in tree and head not in KINDS:
+        return {name: each for name, each in tree.items() if name != head}
     return {**tree, head: _with_value(tree.get(head), path[1:], value, key)}

@@ -1,5 +1,6 @@
 """The command line. Heavy libraries load inside the command that needs them."""
 
+import io
 import logging
 import os
 import signal
@@ -23,13 +24,14 @@ class _ToStandardError(logging.Handler):
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     arguments = parse(sys.argv[1:] if words is None else words)
     log.handlers, log.propagate = [_ToStandardError()], False
     log.setLevel(logging.INFO)
     if words is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # As a scheduler ends a job.
-        for stream in (sys.stdout, sys.stderr):
-            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         module, function = arguments.command.split(".")
         status = getattr(import_module(f"pipeline.cli.{module}"), function)(arguments)

@@ -1,6 +1,7 @@
 """The commands, their flags and their help."""
 
 import argparse
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,8 @@ case is generated. An OVERRIDE is Hydra's key=value. The keys:
 
   policy.cap, .penalty, .credit, .max_emission     risk.measure, .alpha
   substitution.own, .cross, .pairs                 shipping, seed, study, fleet, fleet.*
-  instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .width, .weight, .price_spread
+  instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .price_scale
+  instance.width, .weight, .price_spread
   solver, solver.time_limit, .effort, .without     design.zip, .samples, .method, .seed
   trace.tolerance, .searches                       cluster.workers, .address; report
 """
@@ -25,6 +27,24 @@ class _Version(argparse.Action):
 
         print(f"greentpp {version('greentpp')}")
         parser.exit()
+
+
+class _Instead(argparse.Action):
+    """One of Hydra's flags that has another name here."""
+
+    def __call__(self, parser: argparse.ArgumentParser, _: Any, __: Any, flag: str | None = None) -> None:
+        parser.exit(2, f"error: {flag} is not used here. Write {self.const}.\n")
+
+
+def _add_hydra_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--cfg", "-c", choices=["job", "all"], help="print the config, and stop")
+    parser.add_argument("--multirun", "-m", "--resolve", action="store_true", help=argparse.SUPPRESS)
+    for *flags, advice in (
+        ("--config-name", "-cn", "study=NAME"),
+        ("--config-path", "-cp", "-cd", "--config-dir DIR"),
+        ("--info", "-i", "--cfg job for the config, or --dry-run for a sweep's axes"),
+    ):
+        parser.add_argument(*flags, action=_Instead, nargs="?", const=advice, help=argparse.SUPPRESS)
 
 
 def _amount(text: str) -> float:
@@ -56,6 +76,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         )
         parser.set_defaults(command=target)
         if takes_case:
+            _add_hydra_flags(parser)
             parser.add_argument("words", nargs="*", metavar="FILE|OVERRIDE")
             parser.add_argument(
                 "--config-dir", type=Path, metavar="DIR", help="your own study/, fleet/, solver/, cluster/"
@@ -80,6 +101,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "solve one case and print its plan",
         "solve instance.markets=20 policy.penalty=1",
         "solve markets.csv --map route.png",
+        "solve runs/demo --cell 3fa2c1 solver=exact",
         takes_case=True,
     )
     solve.add_argument("--json", action="store_true", help="print the plan as JSON")
@@ -88,8 +110,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     convert = command(
         "case.convert", "print the resolved case as JSON", "convert kroA100.tsp > case.json", takes_case=True
     )
+    for parser in (solve, convert):
+        parser.add_argument("--cell", metavar="CELL_ID", help="a stored cell, with its run folder in the place of FILE")
     for parser in (sweep, solve, convert):
         parser.add_argument("--distances", type=Path, metavar="FILE", help="road distances for a market table")
+        parser.add_argument("--distance-unit", metavar="UNIT", help="of the road distances, such as m or mi")
         parser.add_argument("--encoding", metavar="NAME", help="of text files that are not Unicode, such as cp1250")
         parser.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark of a table")
 
@@ -105,9 +130,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     sql.add_argument("--list", action="store_true", help="list the named queries, from which the report is drawn")
     sql.add_argument("--show", action="store_true", help="print a named query's SQL instead of running it")
     sql.add_argument(
-        "--format", choices=["table", "csv", "json"], help="default: by the suffix of --output, else table"
+        "--format", choices=["table", "csv", "json"], help="default: table, or what --output's suffix says"
     )
-    sql.add_argument("--output", type=Path, metavar="FILE", help="write here instead of standard output")
+    sql.add_argument("--output", type=Path, metavar="FILE", help="write a .csv, .json, .parquet, .xlsx or text file")
 
     report = command("results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo")
     report.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="where to hold an axis, such as alpha=1")
@@ -133,4 +158,6 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
     if words and words[0] in commands.choices:  # Files, overrides and flags may come in any order.
         return commands.choices[words[0]].parse_intermixed_args(words[1:])
+    if words and (words[0] in ("-m", "--multirun", "--cfg", "-c") or "=" in words[0]):
+        top.exit(2, f"error: name a command first, as in: greentpp sweep {shlex.join(words)}\n")
     return top.parse_args(words or ["--help"])

@@ -3,28 +3,53 @@
 import argparse
 import json
 import logging
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from conf import InputError
 from pipeline.cli.plan_text import check_map_path, print_plan, save_map
-from pipeline.cli.study import study_of
+from pipeline.cli.study import print_config, study_of, words_of
+from pipeline.config.study import Study, overridden
 from pipeline.inputs.case_json import case_json
 from pipeline.single import Cell, single_cell
 from solver import Figures, Result
 from solver import solve as solve_case
 
+if TYPE_CHECKING:
+    from pipeline.stored_cell import StoredCell
+
 log = logging.getLogger("greentpp")
 FIGURES = [name for name in Figures.__annotations__ if name != "stops"]
 
 
-def _cell(arguments: argparse.Namespace) -> Cell:
-    cell = single_cell(study_of(arguments)[0])
+def _study(arguments: argparse.Namespace) -> tuple[Study, "StoredCell | None"]:
+    """The stored cell comes too, if one is asked for as it is."""
+    places, overrides = words_of(arguments)
+    if arguments.cell is None:
+        if len(places) == 1 and Path(places[0], "greentpp.json").is_file():
+            raise InputError(f"{places[0]} is a run folder. Add --cell CELL_ID, with a cell_id from its results.")
+        return study_of(arguments), None
+    if len(places) != 1:
+        raise InputError("--cell needs one run folder, as in: greentpp solve runs/demo --cell CELL_ID")
+    from pipeline.stored_cell import stored_cell
+
+    stored = stored_cell(places[0], arguments.cell, arguments.config_dir)
+    return overridden(stored.study, overrides), None if overrides else stored
+
+
+def _cell(study: Study) -> Cell:
+    cell = single_cell(study)
     for warning in cell.warnings:
         log.warning("%s", warning)
     return cell
 
 
 def convert(arguments: argparse.Namespace) -> None:
-    cell = _cell(arguments)
+    study = _study(arguments)[0]
+    if arguments.cfg:
+        print_config(study)
+        return
+    cell = _cell(study)
     entries = (
         f" {json.dumps(key)}: {json.dumps(value)}" for key, value in case_json(cell.case, cell.fleet.units).items()
     )
@@ -34,8 +59,12 @@ def convert(arguments: argparse.Namespace) -> None:
 def solve(arguments: argparse.Namespace) -> None:
     if arguments.map:
         check_map_path(arguments.map)
-    cell = _cell(arguments)
-    result = solve_case(cell.case, cell.setting, cell.options)
+    study, stored = _study(arguments)
+    if arguments.cfg:
+        print_config(study)
+        return
+    cell = _cell(study)
+    result = stored.result(cell) if stored else solve_case(cell.case, cell.setting, cell.options)
     if arguments.json:
         print(json.dumps(plan_json(result)))
     else:

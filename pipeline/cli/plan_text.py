@@ -1,10 +1,11 @@
 """A plan as a buyer would follow it, and as a map."""
 
+import logging
 import sys
 from pathlib import Path
 
 from analysis.export import printable, write_rows
-from analysis.report.charts import to_svg
+from analysis.report.charts import to_png, to_svg, undrawable
 from analysis.report.route_map import route_map
 from analysis.report.words import Words, counted
 from conf import InputError
@@ -12,6 +13,7 @@ from pipeline.inputs.distances import layout
 from pipeline.single import Cell
 from solver import Figures, Plan, Result
 
+log = logging.getLogger("greentpp")
 MAP_SUFFIXES = (".svg", ".png")
 SHIPPING = {
     "direct": "each purchase goes straight to the depot in its own vehicle",
@@ -104,8 +106,11 @@ def save_map(cell: Cell, plan: Plan, figures: Figures, path: Path) -> None:
     ]
     svg = to_svg(route_map(rows, cell.geographic, [vehicle.name for vehicle in case.travel_vehicles], 620), "route")
     if path.suffix.lower() == ".png":
-        import vl_convert
-
-        path.write_bytes(vl_convert.svg_to_png(svg, scale=1.5))
+        path.write_bytes(to_png(svg))
+        if missing := undrawable(svg):
+            log.warning(
+                "No font here has %s, so %s shows boxes. Install one, or save the map as .svg for a browser to draw.",
+                *(" ".join(missing[:5]), path),
+            )
     else:
         path.write_text(svg, encoding="utf-8")

@@ -1,16 +1,16 @@
 """The commands that read a run folder."""
 
 import argparse
+import io
 import sys
 import textwrap
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
 
 import duckdb
 
 from analysis.axes import Axes
-from analysis.export import FORMATS, printable, write_rows
+from analysis.export import printable, write_rows
+from analysis.files import columns_of, rows_of, save_result
+from analysis.market import check_terms
 from analysis.queries import Question, catalogue, named_sql
 from analysis.report.tracing_notes import tracing_notes
 from analysis.run import Run, load_run
@@ -29,16 +29,14 @@ def sql(arguments: argparse.Namespace) -> None:
     if arguments.show:
         print(text)
         return
-    output: Path | None = arguments.output
-    suffix = output.suffix[1:].lower() if output else None
-    form = arguments.format or (suffix if suffix in FORMATS else "table")
     try:
         cursor = run.database.execute(text)
-        columns = [column[0] for column in cursor.description or ()]
-        if output is None:
-            write_rows(columns, _rows(cursor), form, sys.stdout)
-        else:
-            _write_file(output, columns, _rows(cursor), form)
+        if arguments.output:
+            save_result(cursor, arguments.output, arguments.format)
+            return
+        if arguments.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8")  # Data must not lose its names to a code page.
+        write_rows(columns_of(cursor), rows_of(cursor), arguments.format or "table", sys.stdout)
     except duckdb.Error as error:
         raise InputError(str(error)) from None
 
@@ -50,6 +48,8 @@ def _query_text(run: Run, arguments: argparse.Namespace) -> str:
     if query in catalogue():
         given = named_values(arguments.settings)
         parameters = {name: given.pop(name) for name in catalogue()[query].parameters if name in given}
+        if query in ("market", "market_firms"):
+            check_terms(Axes(run, given), parameters)
         return named_sql(Axes(run, given), query, parameters)
     if query.isidentifier():
         raise InputError(f"There is no query named {query}. {suggestion(query, catalogue())}")
@@ -65,26 +65,6 @@ def named_values(words: list[str]) -> dict[str, str]:
     return dict(word.split("=", 1) for word in words)
 
 
-def _rows(cursor: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
-    while rows := cursor.fetchmany(10_000):
-        yield from rows
-
-
-def _write_file(output: Path, columns: list[str], rows: Iterator[tuple[Any, ...]], form: str) -> None:
-    """A query that fails halfway leaves an older file as it was."""
-    direct = output.exists() and not output.is_file()
-    partial = output if direct else output.with_name(f".{output.name}.partial")
-    try:
-        with partial.open("w", encoding="utf-8", newline="") as file:
-            write_rows(columns, rows, form, file)
-        partial.replace(output)
-    except OSError as error:
-        raise InputError(f"--output {output} cannot be written: {error.strerror}.") from None
-    finally:
-        if not direct:
-            partial.unlink(missing_ok=True)
-
-
 def status(arguments: argparse.Namespace) -> None:
     run = load_run(arguments.folder, warn=False)
     print(f"The run in {run.folder} is {run.tally}.")
@@ -93,6 +73,8 @@ def status(arguments: argparse.Namespace) -> None:
     for row in Question(Axes(run), "statuses").rows:
         if row["reason"]:
             print(printable(f"  {row['cells']:,} {row['status']}: {row['reason']}"))
+    for text in run.input_warnings:
+        print(printable(f"  warning: {text}"))
     complete = run.tally.finished and "error" not in run.tally.statuses
     print("It was written by:" if complete else "If no sweep is at work on it, resume with:")
     for number, study in enumerate(run.studies, 1):

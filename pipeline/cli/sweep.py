@@ -10,14 +10,17 @@ from analysis.export import printable
 from conf import RunError
 from pipeline.cells.design import FILE, Block
 from pipeline.cells.grid import Grid
-from pipeline.cli.study import study_of
+from pipeline.cli.study import print_config, study_of, words_of
 from pipeline.sweeping import checked_grid, command_line, describe, folder_for, preview, run_sweep
 
 log = logging.getLogger("greentpp")
 
 
 def sweep(arguments: argparse.Namespace) -> int:
-    study, overrides = study_of(arguments)
+    study, overrides = study_of(arguments), words_of(arguments)[1]
+    if arguments.cfg:
+        print_config(study)
+        return 0
     grid, folder = checked_grid(study), folder_for(study, arguments.out)
     if arguments.dry_run:
         work = preview(grid, folder)

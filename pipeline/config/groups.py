@@ -41,9 +41,17 @@ def flattened(tree: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, 
             yield f"{prefix}{key}", value
 
 
+def merged(old: Any, new: Any) -> Any:
+    """`new` in the place of `old`, but two mappings are merged key by key."""
+    if isinstance(old, Mapping) and isinstance(new, Mapping):
+        return {**old, **{key: merged(old.get(key), value) for key, value in new.items()}}
+    return new
+
+
 def _study_entries(data: dict[str, Any], path: Path) -> dict[str, str]:
     """A study as key -> JSON of (file, is an axis, value): one key then replaces another whole."""
     sweeper = dict(flattened({"hydra": data.pop("hydra", None) or {}}))
+    sweeper.pop("hydra.mode", None)
     for key in sweeper:
         if not key.startswith("hydra.sweeper.params."):
             raise InputError(f"{path}: {key} is not allowed. Of Hydra's own keys a study may set hydra.sweeper.params.")
@@ -109,6 +117,10 @@ class Groups:
 
     def options(self, group: str) -> list[str]:
         return sorted({option for folder in self.folders for option in _files(folder, group)})
+
+    def define(self, group: str, option: str, tree: dict[str, Any]) -> None:
+        """Use this for an option, whatever the files say."""
+        self._composed[group, option] = tree
 
     def compose(self, group: str, option: str) -> dict[str, Any]:
         """The option with its defaults list merged in. Callers must not change what they get."""

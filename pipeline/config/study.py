@@ -1,8 +1,9 @@
 """A study: the values of every key that was set, and the input files."""
 
 import json
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,16 @@ import numpy as np
 
 from conf import InputError, checks
 from conf.keys import KEYS, Scope, key_of
-from pipeline.config.groups import Groups
+from pipeline.config.groups import Groups, merged
 from pipeline.config.overrides import Interval, Values, check_key, parse_values, split_override
-from pipeline.inputs.files import Reading, read_source
+from pipeline.inputs.files import read_source
+from pipeline.inputs.notices import keeping
+from pipeline.inputs.reading import Reading
 from pipeline.inputs.source import Source
+
+_ABSENT = object()
+_IS_MODE = re.compile(r"\+*hydra\.mode=(MULTIRUN|RUN)")
+"""Every sweep is a multirun."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,8 @@ class Study:
     sources: tuple[Source, ...]
     reading: Reading
     groups: Groups
+    warnings: list[str]
+    """About the input files."""
 
     def run_setting(self, key: str) -> Any:
         """The value of a key that cannot be swept."""
@@ -45,15 +54,54 @@ def group_settings(groups: Groups, group: str, option: str) -> dict[str, Any]:
 
 
 def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path | None, reading: Reading) -> Study:
-    groups = Groups(config_dir)
-    typed: dict[str, Values | Interval | None] = {}
-    for override in overrides:  # As in Hydra, the last word on a key holds.
-        key, text = split_override(override)
-        typed[key] = None if text is None else _checked(key, parse_values(key, text, groups.options), "")
-    chosen = typed.get("study")
-    name = chosen[0] if isinstance(chosen, list) else None
-    given = {key: values for key, values in (_study_file(groups, name) | typed).items() if values is not None}
-    return Study(given, tuple(files), tuple(read_source(path, reading) for path in files), reading, groups)
+    study = overridden(Study({}, tuple(files), (), reading, Groups(config_dir), []), overrides)
+    with keeping(study.warnings):
+        return replace(study, sources=tuple(read_source(path, reading) for path in files))
+
+
+def overridden(study: Study, overrides: Sequence[str]) -> Study:
+    typed = [split_override(override) for override in overrides if not _IS_MODE.fullmatch(override)]
+
+    def values_of(key: str, text: str) -> Values | Interval:
+        return _checked(key, parse_values(key, text, study.groups.options), "")
+
+    chosen = [None if removes else values_of(key, text or "") for key, text, removes in typed if key == "study"]
+    given = study.given | _study_file(study.groups, chosen[-1][0] if chosen and isinstance(chosen[-1], list) else None)
+    of_the_study = set(given)
+    for key, text, removes in typed:
+        if removes and text is not None and str(values_of(key, text)) != str(given.get(key, [key_of(key).default])):
+            raise InputError(f"~{key}={text}: that is not its value. To remove it whatever it is, write ~{key}.")
+        if not removes:
+            _override(given, key, values_of(key, text or ""))
+        elif key.startswith("fleet.") and key not in of_the_study:
+            _override(given, key, [None])
+        else:
+            given.pop(key, None)
+    return replace(study, given=given)
+
+
+def _override(given: dict[str, Values | Interval], key: str, values: Values | Interval) -> None:
+    """As in Hydra, the last word on a key holds, and a mapping is merged into what is there."""
+    news = values if isinstance(values, list) else [None]
+    if key.startswith("fleet."):
+        for deeper in [other for other in given if other.startswith(f"{key}.")]:
+            parts = [_part(new, deeper[len(key) + 1 :].split(".")) for new in news]
+            if all(part is _ABSENT for part in parts):
+                continue
+            if not any(isinstance(part, dict) or part is _ABSENT for part in parts):
+                given.pop(deeper, None)
+            elif len(parts) == 1:
+                _override(given, deeper, parts)
+            else:
+                raise InputError(f"{key} and {deeper} set the same thing. Keep one.")
+        if isinstance(olds := given.get(key), list) and all(isinstance(new, dict) for new in news):
+            values = [merged(old, new) for old in olds for new in news]
+    given[key] = values
+
+
+def _part(value: Any, path: list[str]) -> Any:
+    """What a value sets further down. Anything but a mapping replaces all that is there."""
+    return _part(value.get(path[0], _ABSENT), path[1:]) if path and isinstance(value, dict) else value
 
 
 def _study_file(groups: Groups, name: str | None) -> dict[str, Values | Interval]:
@@ -87,7 +135,10 @@ def _checked(key: str, values: Values | Interval, origin: str) -> Values | Inter
         low, high = (check(end, where) for end in (values.low, values.high))
         if isinstance(low, str) or not low < high:
             raise InputError(f"{where}: interval(low,high) needs numbers with low < high.")
-        return Interval(*(float(end) if key.startswith("fleet.") else end for end in (low, high)))
+        if values.log and low <= 0:
+            raise InputError(f"{where}: tag(log,interval(low,high)) needs a low above 0.")
+        low, high = (float(end) if key.startswith("fleet.") else end for end in (low, high))
+        return Interval(low, high, values.log, values.whole or isinstance(low, int))
     if isinstance(values, np.ndarray):
         if scope is Scope.CELL:  # A range has only its ends and its step to get wrong.
             ends = [check(value, where) for value in values[[0, -1, min(1, len(values) - 1)]].tolist()]

@@ -1,7 +1,6 @@
 """Case JSON, read and written."""
 
 import json
-import logging
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -15,10 +14,11 @@ from conf import InputError, checks, limits
 from conf.errors import shown
 from pipeline.inputs.arrays import number_array
 from pipeline.inputs.fleet import KINDS, read_fleet, vehicle_json
-from pipeline.inputs.source import Offers, Source
+from pipeline.inputs.notices import warn
+from pipeline.inputs.source import Offers, Source, Stated, Weight
+from pipeline.inputs.units import DISTANCE, MASS, known_currency, known_unit
 from solver import Case, Item
 
-log = logging.getLogger("greentpp")
 REQUIRED = ("places", "distance", "items", "price", "available", "travel_vehicles")
 OPTIONAL = ("name", "coordinates", "goods_vehicles", "units", "daily_distance")
 UNITS = checks.Number(high=limits.UNITS, whole=True)
@@ -30,7 +30,7 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
     for key in (
         [key for key in data if not get_close_matches(key, REQUIRED + OPTIONAL, 1)] if type(data) is dict else ()
     ):
-        log.warning("%s: the key %s is not part of a case, and is ignored.", path, shown(key))
+        warn(f"{path}: the key {shown(key)} is not part of a case, and is ignored.")
         del data[key]  # One that is like a known key is refused below, as a misspelling.
     data = checks.record(data, where, REQUIRED + OPTIONAL, REQUIRED)
     places = checks.ListOf(checks.name, '["depot", "m1"]', 2, limits.PLACES)(data["places"], f"{where}: places")
@@ -50,11 +50,16 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
     spec = {key: data[key] for key in (*KINDS, "units", "daily_distance") if key in data}
     listed = (available > 0) | (price > 0)
     listed[0] = False
+    fleet = read_fleet("own", spec, where, count)
+    length, load = (known_unit(fleet.units.get(key, "")) for key in ("distance", "load"))
+    weights = (Weight(where, True, load, None),) * len(items) if load and load.kind == MASS else ()
+    money = known_currency(fleet.units.get("money", ""))
     return Source(
         name=checks.name(data.get("name") or stem, f"{where}: name"),
         places=places,
         distance=distance,
-        fleet=read_fleet("own", spec, where, count),
+        fleet=fleet,
+        stated=Stated(where, length if length and length.kind == DISTANCE else None, money, weights),
         coordinates=coordinates,
         offers=Offers(items, price, available, listed),
     )

@@ -1,32 +1,20 @@
 """Choosing the reader for a file."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 
 from conf import InputError, limits
 from pipeline.inputs.case_json import read_case_json
 from pipeline.inputs.market_table import read_market_table
-from pipeline.inputs.sheets import Sheet, read_csv, read_workbook
+from pipeline.inputs.reading import Reading
+from pipeline.inputs.sheets import Sheet, read_csv
 from pipeline.inputs.source import Source
 from pipeline.inputs.text import decode, read_bytes
 from pipeline.inputs.tsplib import read_tsplib
+from pipeline.inputs.workbook import read_workbook
 
 TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-
-
-@dataclass(frozen=True)
-class Reading:
-    """What a file cannot say about itself."""
-
-    distances: Path | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f"The decimal mark must be . or , and not {self.decimal}.")
 
 
 def read_source(path: Path, reading: Reading) -> Source:
@@ -39,15 +27,17 @@ def read_source(path: Path, reading: Reading) -> Source:
     if isinstance(content, str) and suffix not in TABLES:
         is_json = suffix == ".json" or content[:4096].lstrip().startswith("{")
         if is_json or suffix in (".tsp", ".atsp", ".tpp") or re.search(r"(?im)^[ \t]*DIMENSION\s*:", content[:4096]):
-            if reading.distances:
-                raise InputError(f"--distances goes with a market table, and {path} has distances of its own.")
+            if reading.distances or reading.distance_unit:
+                raise InputError(
+                    f"--distances and --distance-unit go with a market table, and {path} has distances of its own."
+                )
             return (read_case_json if is_json else read_tsplib)(content, path, stem)
     roads = (
         _sheets(_content(reading.distances, reading, limits.TABLE_BYTES), reading.distances)
         if reading.distances
         else []
     )
-    return read_market_table(_sheets(content, path), roads, stem, reading.decimal)
+    return read_market_table(_sheets(content, path), roads, stem, reading)
 
 
 def _content(path: Path, reading: Reading, limit: int) -> str | list[Sheet]:

@@ -1,23 +1,25 @@
 """Market tables: a row for each place and item."""
 
-import logging
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from conf import InputError, checks, limits
+from conf import InputError, limits
 from conf.errors import suggestion
-from pipeline.inputs import distances
+from pipeline.inputs import positions, quantities
 from pipeline.inputs.columns import Record, Table, header_row
+from pipeline.inputs.notices import some, warn
 from pipeline.inputs.numerals import is_blank
-from pipeline.inputs.roads import is_road_sheet, read_roads
-from pipeline.inputs.sheets import Sheet, as_name
-from pipeline.inputs.source import Offers, Source
+from pipeline.inputs.places import Place, located
+from pipeline.inputs.quantities import Currencies, ItemUnit, Quantity, read_quantity
+from pipeline.inputs.reading import Reading
+from pipeline.inputs.sheets import Sheet
+from pipeline.inputs.source import Offers, Source, Stated, Weight
+from pipeline.inputs.units import MASS
 from solver import Item
 
-log = logging.getLogger("greentpp")
 ALIASES = {
     "market": ("marketname", "markets", "place", "supplier", "suppliername", "vendor", "location", "site", "name"),
     "item": ("itemname", "items", "product", "productname", "good", "goods", "commodity"),
@@ -25,54 +27,33 @@ ALIASES = {
     "available": ("availability", "stock", "instock", "supply", "quantityavailable", "quantity", "qty"),
     "demand": ("required", "needed", "need"),
     "weight": ("unitweight", "weightperunit", "weightkg", "mass"),
-    "lat": ("latitude",),
-    "lon": ("longitude", "long", "lng"),
-    "x": ("xcoord", "xcoordinate", "easting"),
-    "y": ("ycoord", "ycoordinate", "northing"),
+    **positions.ALIASES,
+    **quantities.ALIASES,
 }
-UNITS, COORDINATE = checks.Number(high=limits.UNITS, whole=True), checks.Number(-limits.NUMBER / 10, limits.NUMBER / 10)
-KINDS = {"price": checks.Number(), "available": UNITS, "demand": UNITS, "weight": checks.Number()}
-KINDS |= {"lat": checks.Number(-90, 90), "lon": checks.Number(-180, 360), "x": COORDINATE, "y": COORDINATE}
+AMOUNTS = ("price", "available", "demand", "weight")
+NUMERIC = (*AMOUNTS, *positions.ALIASES)
 
 
 @dataclass
-class _Place:
-    """`offers` (price, stock, line) and `demand` (units, line) are by item, in any letter case."""
+class _Place(Place):
+    """`offers` (price, stock) and `demand` are by item, in any letter case."""
 
-    name: str
-    line: int
-    position: tuple[float, ...] | None = None
-    offers: dict[str, tuple[float, float, int]] = field(default_factory=dict)
-    demand: dict[str, tuple[float, int]] = field(default_factory=dict)
+    offers: dict[str, tuple[Quantity, Quantity]] = field(default_factory=dict)
+    demand: dict[str, Quantity] = field(default_factory=dict)
 
 
-def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str, decimal: str | None) -> Source:
+def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str, reading: Reading) -> Source:
     """`roads` are the sheets of a file of road distances; without them, the workbook's own are used."""
-    table = _find_table(sheets, decimal)
-    axes = next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= table.columns.keys()), ())
-    reader = _Reader(table, axes)
-    for record in table.records():
+    reader = _Reader(_find_table(sheets, reading.decimal))
+    for record in reader.table.records():
         reader.add(record)
     places = reader.depot_first()
-    names, offers = tuple(place.name for place in places), reader.offers(places)
-    others = [sheet for sheet in roads or sheets if sheet is not table.sheet and is_road_sheet(sheet, names)]
-    roads = others or roads[:1]
-    if len(roads) > 1:
-        raise InputError(f"{roads[0].where()} and sheet {roads[1].title} may both be road distances. Hide one.")
-    if not axes and not roads:
-        raise InputError(f"{table.sheet.where(table.line)}: add columns lat and lon, or x and y; or pass --distances.")
-    unplaced = [place for place in places if place.position is None]
-    if unplaced and not roads:
-        raise InputError(
-            f"{table.sheet.where(unplaced[0].line)}: {unplaced[0].name} has no position. Give {' and '.join(axes)}."
-        )
-    points = None if unplaced else np.array([place.position for place in places])
-    geographic = points is not None and "lon" in axes
-    if roads or points is None:
-        distance = read_roads(roads[0], names, decimal)
-    else:
-        distance = distances.matrix(points, distances.great_circle if geographic else distances.straight)
-    return Source(name, names, distance, "freight", points, offers, geographic)
+    site = located(places, reader.positions, sheets, roads, reading)
+    offers, weights = reader.offers([places[at] for at in site.kept])
+    stated = Stated(
+        reader.table.sheet.where(), site.unit, reader.currencies.currency, weights, reader.positions.unit, site.roads
+    )
+    return Source(name, site.names, site.distance, "freight", site.points, offers, site.geographic, stated)
 
 
 def _find_table(sheets: Sequence[Sheet], decimal: str | None) -> Table:
@@ -83,7 +64,7 @@ def _find_table(sheets: Sequence[Sheet], decimal: str | None) -> Table:
             "market, lat, lon (or x, y), item, price, available, demand. Add one; or, for another format, "
             "name the file .json, .tsp, .atsp or .tpp."
         )
-    tables = [Table(sheet, header, ALIASES, list(KINDS), decimal) for sheet, header in headers]
+    tables = [Table(sheet, header, ALIASES, NUMERIC, decimal) for sheet, header in headers]
     required = ("market", "item", "price", "available", "demand")
     whole = [table for table in tables if set(required) <= table.columns.keys()] or tables[:1]
     if len(whole) > 1:
@@ -95,51 +76,52 @@ def _find_table(sheets: Sequence[Sheet], decimal: str | None) -> Table:
 
 
 class _Reader:
-    def __init__(self, table: Table, axes: tuple[str, ...]) -> None:
-        self.table, self.axes = table, axes
+    def __init__(self, table: Table) -> None:
+        self.table, self.positions, self.currencies = table, positions.Positions(table), Currencies(table.sheet)
+        self.axes = set(self.positions.axes)
         self.places: dict[str, _Place] = {}
         self.items: dict[str, str] = {}
-        self.weights: dict[str, float] = {}
+        self.weights: dict[str, list[tuple[Quantity, Quantity]]] = {}
+        """Each weight, with the price or the demand on its row."""
         self.last: _Place | None = None
 
     def add(self, record: Record) -> None:
-        name, item = as_name(record["market"]), as_name(record["item"])
-        given = {
-            column for column in (*self.axes, "price", "available", "demand", "weight") if not is_blank(record[column])
-        }
-        is_total = re.match(r"(?i)(grand |sub)?totals?\b|sum$", name) or not (name or given & set(self.axes))
+        name, item = record.name("market"), record.name("item")
+        given = {column for column in (*self.axes, *AMOUNTS) if not is_blank(record[column])}
+        is_total = re.match(r"(?i)(grand |sub)?totals?\b|sum$", name) or not (name or given & self.axes)
         if not item and (is_total or not given):
-            log.warning("%s has no item, and is taken for a note or a total.", record.where)
+            warn(f"{record.where} has no item, and is taken for a note or a total.")
             return
         place = self._place(record, name, given)
         if not item:
-            if given - set(self.axes):
+            if given - self.axes:
                 raise InputError(f"{record.where}: item is blank. Fill it in.")
             return
         key = item.casefold()
         self.items.setdefault(key, item)
-        values = {column: record.number(column, KINDS[column]) for column in sorted(given - set(self.axes))}
-        if "weight" in values and self.weights.setdefault(key, values["weight"]) != values["weight"]:
-            raise InputError(
-                f"{record.where}: {item} has two weights, {self.weights[key]:g} and {values['weight']:g}. Keep one."
-            )
+        values = {column: read_quantity(record, column) for column in sorted(given - self.axes)}
         if key in place.offers or key in place.demand:
-            earlier = (place.offers.get(key) or place.demand[key])[-1]
+            earlier = (place.demand.get(key) or place.offers[key][0]).line
             raise InputError(f"{record.where}: {place.name} lists {item} twice, here and at {earlier}. Keep one row.")
-        if values.get("demand") or ("demand" in values and "price" not in values):
-            if values.get("available"):
+        has_stock = "available" in values and values["available"].number
+        if "demand" in values and (values["demand"].number or "price" not in values):
+            if has_stock:
                 raise InputError(
                     f"{record.where} gives both a demand and a stock. The depot only demands; markets only offer."
                 )
-            place.demand[key] = (values["demand"], record.line)
-        elif "price" in values or values.get("available"):
-            price, stock = (record.number(column, KINDS[column]) for column in ("price", "available"))
-            place.offers[key] = (price, stock, record.line)
+            place.demand[key] = values["demand"]
+        elif "price" in values or has_stock:
+            price, stock = (values.get(column) or read_quantity(record, column) for column in ("price", "available"))
+            self.currencies.check(record)
+            place.offers[key] = (price, stock)
         elif "available" not in values:
-            log.warning("%s has no price, stock or demand, so %s offers no %s.", record.where, place.name, item)
+            warn(f"{record.where} has no price, stock or demand, so {place.name} offers no {item}.")
+        if "weight" in values:
+            beside = place.demand.get(key) or values.get("price") or Quantity(0, None, record.line)
+            self.weights.setdefault(key, []).append((values["weight"], beside))
 
     def _place(self, record: Record, name: str, given: set[str]) -> _Place:
-        position = tuple(self._coordinate(record, axis) for axis in self.axes) if given & set(self.axes) else None
+        position = self.positions.of(record) if given & self.axes else None
         if name:
             self.last = self.places.setdefault(name.casefold(), _Place(name, record.line))
         elif self.last is None or position not in (None, self.last.position):
@@ -154,25 +136,19 @@ class _Reader:
         place.position = place.position or position
         return place
 
-    def _coordinate(self, record: Record, axis: str) -> float:
-        cell, sign = record[axis], 1
-        if isinstance(cell, str) and axis in ("lat", "lon"):
-            if side := re.fullmatch(rf"(.*\d)\s*°?\s*([{'NS' if axis == 'lat' else 'EW'}])", cell):
-                cell, sign = side[1], -1 if side[2] in "SW" else 1
-            cell = re.sub(r"^(\D?\d+[.,]\d{3})(°?)$", r"\g<1>0", cell)  # Degrees have no thousands.
-        return sign * record.number(axis, KINDS[axis], cell)
-
     def depot_first(self) -> list[_Place]:
         where, places = self.table.sheet.where, list(self.places.values())
-        depots = [p for p in places if any(units for units, _ in p.demand.values())] or [p for p in places if p.demand]
+        depots = [p for p in places if any(each.number for each in p.demand.values())] or [
+            p for p in places if p.demand
+        ]
         if not depots:
             raise InputError(f"{where()} has no depot. Give one place a row for each item, with its demand.")
         if len(depots) > 1:
-            line = min(line for _, line in depots[1].demand.values())
+            line = min(each.line for each in depots[1].demand.values())
             raise InputError(
                 f"{where(line)}: both {depots[0].name} and {depots[1].name} have a demand. Keep it at one depot."
             )
-        for _, stock, line in depots[0].offers.values():
+        for _, (stock, _, line) in depots[0].offers.values():
             if stock:
                 raise InputError(
                     f"{where(line)}: the depot {depots[0].name} has an offer. Give that market a name of its own."
@@ -181,27 +157,51 @@ class _Reader:
             raise InputError(f"{where()} has a depot but no market. Add rows with a price and a stock.")
         return [depots[0], *(place for place in places if place is not depots[0])]
 
-    def offers(self, places: list[_Place]) -> Offers:
-        demand = places[0].demand
+    def offers(self, places: list[_Place]) -> tuple[Offers, tuple[Weight, ...]]:
+        demand, sheet = places[0].demand, self.table.sheet
         if len(demand) > limits.ITEMS:
-            raise InputError(f"{self.table.sheet.where()} has {len(demand):,} items; the limit is {limits.ITEMS:,}.")
-        columns = {key: column for column, key in enumerate(demand)}
-        price = np.zeros((len(places), len(columns)))
-        available, listed = np.zeros(price.shape, np.int64), np.zeros(price.shape, bool)
+            raise InputError(f"{sheet.where()} has {len(demand):,} items; the limit is {limits.ITEMS:,}.")
+        by_item: dict[str, dict[int, tuple[Quantity, Quantity]]] = {key: {} for key in self.items}
         for row, place in enumerate(places[1:], 1):
-            for key, (cost, stock, _) in place.offers.items():
-                if key in columns:
-                    at = row, columns[key]
-                    price[at], available[at], listed[at] = cost, stock, True
-        for key in [key for key in self.items if key not in columns][:10]:
-            hint = suggestion(self.items[key], [self.items[each] for each in columns][:200])
-            log.warning(
-                "%s: the depot has no demand for %s, so it is left out. %s",
-                self.table.sheet.where(),
-                self.items[key],
-                hint,
+            for key, offer in place.offers.items():
+                by_item[key][row] = offer
+        price = np.zeros((len(places), len(demand)))
+        available, listed = np.zeros(price.shape, np.int64), np.zeros(price.shape, bool)
+        items, weights, free = [], [], []
+        for column, (key, wanted) in enumerate(demand.items()):
+            unit = ItemUnit(sheet, self.items[key], wanted, list(by_item[key].values()))
+            for row, (cost, stock) in by_item[key].items():
+                at = row, column
+                price[at], available[at], listed[at] = unit.per_unit(cost), unit.count(stock, "available"), True
+                free += [cost.line] * (cost.number == 0 < stock.number)
+            unit.warn_of_rounding()
+            number, weight = self._weight(key, unit)
+            items.append(Item(self.items[key], unit.count(wanted, "demand"), number))
+            weights.append(weight)
+        if free:
+            warn(
+                f"{sheet.where()}, {some([sheet.row(line) for line in sorted(free)])}: the price is 0, so the goods "
+                "are free. If there is no offer, leave the price and the stock blank."
             )
-        items = tuple(
-            Item(self.items[key], int(units), self.weights.get(key, 1.0)) for key, (units, _) in demand.items()
-        )
-        return Offers(items, price, available, listed)
+        for key in [key for key in self.items if key not in demand][:10]:
+            hint = suggestion(self.items[key], [self.items[each] for each in demand][:200])
+            warn(f"{sheet.where()}: the depot has no demand for {self.items[key]}, so it is left out. {hint}")
+        return Offers(tuple(items), price, available, listed), tuple(weights)
+
+    def _weight(self, key: str, counted: ItemUnit) -> tuple[float, Weight]:
+        """A weight is that of one unit of its row."""
+        where, number, first = self.table.sheet.where, 1.0, None
+        for weight, beside in self.weights.get(key, ()):
+            if weight.unit and weight.unit.kind != MASS:
+                raise InputError(f"{where(weight.line)}: a weight in {weight.unit.name} is not certain. Give kg or t.")
+            own = counted.per_unit(beside._replace(number=weight.number))
+            if first is None:
+                number, first = own, weight
+            ratio = weight.unit.size / first.unit.size if weight.unit and first.unit else 1
+            if abs(own * ratio - number) > 1e-9 * number:
+                raise InputError(
+                    f"{where(weight.line)}: {self.items[key]} has two weights, {first.number:g} and "
+                    f"{weight.number:g}. Keep one."
+                )
+        line = first.line if first else counted.line
+        return number, Weight(where(line), first is not None, first.unit if first else None, counted.unit)

@@ -10,6 +10,7 @@ import numpy as np
 from conf import InputError, limits
 from conf.errors import suggestion
 from pipeline.inputs import distances, drawing
+from pipeline.inputs.conversion import in_units
 from pipeline.inputs.fleet import Fleet
 from pipeline.inputs.source import Offers, Source
 from solver import Case, Vehicle
@@ -37,6 +38,11 @@ class Recipe:
     width: float
     weight: float
     price_spread: float
+    price_scale: float
+
+
+def in_fleet_units(recipe: Recipe, source: Source | None) -> Source | None:
+    return source if source is None or recipe.own_fleet else in_units(source, recipe.fleet.units)
 
 
 def generated_name(recipe: Recipe) -> str:
@@ -50,6 +56,7 @@ def generated_map(recipe: Recipe) -> tuple[tuple[str, ...], Floats]:
 
 def offers_of(recipe: Recipe, source: Source | None) -> Offers:
     """Prices, stock and base demand: the file's where it has them and no setting replaces them."""
+    source = in_fleet_units(recipe, source)
     places = len(source.places) if source else recipe.markets + 1
     if source and source.offers:
         items, price, listed = source.offers.items, source.offers.price, source.offers.listed
@@ -74,6 +81,10 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
     if recipe.demand_scale != 1:
         demand = _scaled(np.array([item.demand for item in items]), recipe.demand_scale, 0.5, "instance.demand_scale")
         items = tuple(replace(item, demand=units) for item, units in zip(items, demand.tolist(), strict=True))
+    if recipe.price_scale != 1:
+        price = price * recipe.price_scale
+        if price.max() > limits.NUMBER:
+            raise InputError(f"instance.price_scale={recipe.price_scale:g} gives prices above {limits.NUMBER:g}.")
     return Offers(items, price, available, listed)
 
 
@@ -97,7 +108,7 @@ def pairs_of(recipe: Recipe, offers: Offers) -> list[tuple[int, int]]:
 def build_case(recipe: Recipe, source: Source | None) -> Case:
     """The case with its base demand."""
     offers, travel, goods = (offers_of(recipe, source), recipe.fleet.travel_vehicles, recipe.fleet.goods_vehicles)
-    if source:
+    if source := in_fleet_units(recipe, source):
         name, places, points, distance = source.name, source.places, source.coordinates, source.distance
         if recipe.own_fleet and isinstance(source.fleet, Fleet):
             travel = _with_leg_costs_of(source.fleet.travel_vehicles, travel)

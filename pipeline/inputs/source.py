@@ -1,13 +1,15 @@
 """What an input file holds, before any setting is applied."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.hashing import digest
 from pipeline.inputs.fleet import Fleet
+from pipeline.inputs.units import Currency, Unit
 from solver import Item
 from solver.model.case import Floats, Ints
 
@@ -22,6 +24,26 @@ class Offers:
     listed: NDArray[np.bool_]
 
 
+class Weight(NamedTuple):
+    """What a file says of an item's weight: its `unit`, and the `item_unit` in which the item is counted."""
+
+    where: str
+    is_given: bool
+    unit: Unit | None
+    item_unit: Unit | None
+
+
+class Stated(NamedTuple):
+    """The units that a file names. `roads` says where its road distances stand, if it has any."""
+
+    where: str
+    distance: Unit | None = None
+    currency: Currency | None = None
+    weights: tuple[Weight, ...] = ()
+    coordinates: Unit | None = None
+    roads: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     """`fleet` is the file's own, or the name of the one that suits its kind."""
@@ -34,6 +56,9 @@ class Source:
     offers: Offers | None = None
     geographic: bool = False
     """Whether the coordinates are longitude and latitude."""
+    stated: Stated | None = None
+    converted: dict[tuple[str | None, ...], "Source"] = field(default_factory=dict)
+    """Its forms in the units of each fleet."""
 
     @property
     def nbytes(self) -> int:

@@ -3,14 +3,13 @@
 import codecs
 import gzip
 import io
-import logging
 import re
 import zlib
 from pathlib import Path
 
 from conf import InputError, limits
+from pipeline.inputs.notices import warn
 
-log = logging.getLogger("greentpp")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -84,10 +83,9 @@ def _legacy(data: bytes, path: Path, encoding: str | None, offset: int) -> str:
         else:
             word = re.sub(r"(?s)^.*[\s,;\"]", "", text[max(offset - 20, 0) : offset])
             word += re.split(r"[ \t\r\n,;\"]", text[offset : offset + 20])[0]
-            log.warning(
-                "%s, line %d is not UTF-8. It was read as Windows-1252, which gives %r; if that is wrong, "
-                "save the file as UTF-8 or pass --encoding.",
-                *(path, line, word),
+            warn(
+                f"{path}, line {line} is not UTF-8. It was read as Windows-1252, which gives {word!r}; if that is "
+                "wrong, save the file as UTF-8 or pass --encoding."
             )
             return text
     raise InputError(f"{path}, line {line} is not {encoding or 'UTF-8'} text. Save it as UTF-8, or pass --encoding.")

@@ -7,9 +7,10 @@ import numpy as np
 
 from conf import InputError, limits
 from pipeline.inputs import distances
-from pipeline.inputs.source import Source
+from pipeline.inputs.source import Source, Stated
 from pipeline.inputs.tpplib import read_offers
-from pipeline.inputs.tsplib_text import Document, Section, parse
+from pipeline.inputs.tsplib_text import KEYWORDS, Document, Section, check_keywords, parse
+from pipeline.inputs.units import KM
 from solver.model.case import Floats
 
 SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
@@ -67,15 +68,17 @@ def read_tsplib(text: str, path: Path, stem: str) -> Source:
         coordinates=points,
         offers=read_offers(document, numbers) if purchasing else None,
         geographic=kind == "GEO",
+        stated=Stated(str(path), KM) if kind == "GEO" else None,
     )
 
 
 def _is_purchasing(document: Document) -> bool:
     """Whether it is a TPPLIB file. Refuses what we cannot honour."""
     kind = document.word("TYPE")
-    if kind not in ("", "TSP", "ATSP", "TPP", "ATPP"):
+    if kind not in ("", "TSP", "ATSP", "TPP", "ATPP", "CTPP", "UTPP"):
         document.refuse("TYPE", f"TYPE {kind} is not supported. greentpp reads TSP, ATSP and TPP")
     purchasing = kind.endswith("TPP") or "OFFER_SECTION" in document.sections
+    check_keywords(document, KEYWORDS)
     for name, section in document.sections.items():
         if name not in SECTIONS + TPP_SECTIONS * purchasing:
             what = "fixed edges" if name.startswith("FIXED") else "it"

@@ -1,6 +1,7 @@
 """The syntax of TSPLIB and TPPLIB files: keywords, and sections of numbers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -10,12 +11,17 @@ import numpy as np
 
 from conf import InputError, limits
 from conf.errors import shown
+from pipeline.inputs.notices import warn
 from pipeline.inputs.text import line_of
 from solver.model.case import Floats
 
 _WORDS = re.compile(r"\n[ \t]*([^\s\d+.\-][^\s:]*)[ \t]*(:?)[ \t]*")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _HEADERS = ("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE")
+KEYWORDS = (*_HEADERS, "NODE_COORD_TYPE", "EDGE_DATA_FORMAT")
+_REMARKS = re.compile(r"COMMENT|AUTHOR|SOURCE|DATE|VERSION|BEST|OPTIM|BOUND|LICEN|DESCRIPTION|CREATED|SEED")
+_NEUTRAL = {"SCALE": "1", "SALESMEN": "1", "VEHICLES": "1", "CAPACITY": "0", "SERVICE_TIME": "0"}
+"""The values at which these keywords change nothing."""
 
 
 @dataclass
@@ -115,3 +121,15 @@ def parse(text: str, path: Path) -> Document:
             document.headers[key] = (value.strip(), line)
         found = following
     raise InputError(f"{path} has too many keywords for a TSPLIB file.")
+
+
+def check_keywords(document: Document, honoured: Sequence[str]) -> None:
+    """Refuse any other keyword that gives a number, since it could change the problem."""
+    for key, (value, line) in document.headers.items():
+        if key in honoured or _REMARKS.search(key) or value in ("", _NEUTRAL.get(key)):
+            continue
+        if _NUMBER.match(value) or value.upper() in ("YES", "TRUE"):
+            document.refuse(
+                key, f"{key}: {value[:40]} changes the problem, and is not supported. Remove the line to go on without"
+            )
+        warn(f"{document.path}, line {line}: the keyword {key} is unknown, and is ignored.")

@@ -32,6 +32,7 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
             plain = [str(study.files[index]) for index in values] if key == FILE else _plain(values)
             if isinstance(given := study.given.get(key), Interval):
                 axes[key] = {"sampled": [given.low, given.high], "values": len(values)}
+                axes[key] |= {"log": True} if given.log else {}
             elif len(values) > 1:
                 axes[key] = plain if len(values) <= LISTED else _ends(plain) | {"values": len(values)}
             else:
@@ -44,6 +45,7 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
         "axes": axes,
         "columns": columns,
         "cells": grid.size,
+        **({"warnings": study.warnings} if study.warnings else {}),
         "instances": names if len(names := sorted({setup.name for setup in grid.setups})) <= LISTED else None,
         "cases": f"{digest(sorted(setup.setup_id for setup in grid.setups)):016x}",
         "versions": {"algorithm": ALGORITHM_VERSION, "python": platform.python_version()}

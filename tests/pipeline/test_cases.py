@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from conf import InputError
 from pipeline.config.study import read_study
 from pipeline.inputs.case_json import case_json
-from pipeline.inputs.files import Reading
+from pipeline.inputs.reading import Reading
 from pipeline.single import single_cell
 
 CASE = (DATA / "cases/trucks-7-2.json").read_text()

@@ -5,7 +5,7 @@ from helpers import ROOT, converted, ok, refusal
 from conf import keys
 from pipeline.cells.grid import Grid
 from pipeline.config.study import read_study
-from pipeline.inputs.files import Reading
+from pipeline.inputs.reading import Reading
 from solver import options
 from solver.model import setting
 

@@ -9,7 +9,9 @@ WITH labelled AS (
         , {{ (column ~ " ") | value }} || coalesce({{ column | column }}::VARCHAR, 'none')
         {%- endfor %}) AS problem
     FROM solves WHERE {{ axes.pinned }} AND status <> 'error' AND own_search
-    {% if solvers %} AND solver IN ({{ solvers.split(",") | map("value") | join(", ") }}){% endif %}
+    {% if solvers %}
+    AND solver IN ({% for each in solvers.split(",") %}{{ stored("solvers", each, "solver") | value }}, {% endfor %}NULL)
+    {% endif %}
 
 ),
 runs AS (

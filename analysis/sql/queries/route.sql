@@ -3,10 +3,10 @@
 -- Parameters: plan= case=
 WITH chosen AS (
     {% if plan and case %}
-    SELECT {{ plan | value }} AS plan_id, {{ case | value }} AS case_id
+    SELECT {{ stored("plan", plan, "plan_id", "plans") | value }} AS plan_id, {{ stored("case", case, "case_id") | value }} AS case_id
     {% elif plan %}
     SELECT plan_id, case_id FROM (SELECT plan_id, case_id FROM pool_plans UNION SELECT plan_id, case_id FROM solves)
-    WHERE plan_id = {{ plan | value }} ORDER BY case_id LIMIT 1
+    WHERE plan_id = {{ stored("plan", plan, "plan_id", "plans") | value }} ORDER BY case_id LIMIT 1
     {% else %}
     SELECT plan_id, case_id FROM results WHERE {{ held() }} ORDER BY cell_id LIMIT 1
     {% endif %}

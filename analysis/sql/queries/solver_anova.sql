@@ -1,6 +1,6 @@
 -- One-way analysis of variance of each solver's wins on each problem (the paper's Table 13).
 -- Parameters: solvers=
-{% from "parts/solvers.sql" import anova, runs %}
+{% from "parts/solvers.sql" import anova, runs with context %}
 {{ runs(axes, solvers) }},
 {{ anova() }}
 FROM anova

@@ -2,7 +2,7 @@
 -- gaps, paired by problem, or by problem and seed where there are under 6 problems. `ranks_ahead` sums the
 -- ranks of the pairs in which the first is cheaper; a run without a plan counts as the largest gap.
 -- Parameters: solvers=
-{% from "parts/solvers.sql" import anova, runs %}
+{% from "parts/solvers.sql" import anova, runs with context %}
 {{ runs(axes, solvers) }},
 {{ anova() }},
 units AS (
