@@ -4,18 +4,25 @@ import atexit
 import glob
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 import jinja2
 
-from analysis.folder import Folder
-from analysis.schema import SCHEMAS
+from analysis.run_format.folder import Folder
+from analysis.run_format.schema import SCHEMAS
+from conf import RunError
 
+T = TypeVar("T")
 SQL = Path(__file__).parent / "sql"
+
+
+class OutOfMemory(RunError):
+    pass
 
 
 def identifier(name: str) -> str:
@@ -64,6 +71,32 @@ def connect(**settings: Any) -> duckdb.DuckDBPyConnection:
     database.execute("SET enable_progress_bar = false")
     database.execute(sql_text("views/macros.sql"))
     return database
+
+
+@contextmanager
+def explaining_shortages() -> Iterator[None]:
+    """Say so where the temporary folder is full, or memory is short."""
+    try:
+        yield
+    except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
+        text, scratch = str(error).splitlines()[0], tempfile.gettempdir()
+        is_full = "No space" in text and (f"{scratch}/greentpp-" in text or shutil.disk_usage(scratch).free < 2**26)
+        if is_full or "offload" in text or "max_temp_directory_size" in str(error):
+            raise RunError(f"The temporary folder {scratch} is full. Free space there, or set TMPDIR.") from error
+        if isinstance(error, duckdb.OutOfMemoryException):
+            raise OutOfMemory(f"DuckDB ran out of memory: {text}") from error
+        raise
+
+
+def within_memory(action: Callable[[dict[str, Any]], T], limit: str) -> T:
+    """Call `action` with DuckDB's settings. Beyond `limit` it works on disk, or else starts again with no limit."""
+    try:
+        with explaining_shortages():
+            return action({"memory_limit": limit, "threads": 2})
+    except OutOfMemory:
+        pass
+    with explaining_shortages():
+        return action({"threads": 1})
 
 
 def attach_files(database: duckdb.DuckDBPyConnection, view: str, folder: Folder, names: Sequence[str]) -> None:

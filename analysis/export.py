@@ -6,8 +6,11 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Any, TextIO
 
+MEASURED_ROWS = 10_000
+"""The first rows of a table set the widths of its columns."""
 Rows = Iterable[Sequence[Any]]
 
 
@@ -29,12 +32,13 @@ def _table(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
             return f"{value:.10g}" if abs(value) < 1 else f"{value:.4f}".rstrip("0").rstrip(".")
         return "NULL" if value is None else printable(str(value))
 
-    body = list(rows)
-    numeric = [all(isinstance(row[at] or 0, int | float | Decimal) for row in body) for at in range(len(columns))]
-    lines = [[text(value) for value in row] for row in (columns, *body)]
+    rest = iter(rows)
+    head = list(islice(rest, MEASURED_ROWS))
+    numeric = [all(isinstance(row[at] or 0, int | float | Decimal) for row in head) for at in range(len(columns))]
+    lines = [[text(value) for value in row] for row in (columns, *head)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
-    for line in lines:
+    for line in chain(lines, (list(map(text, row)) for row in rest)):
         cells = (v.rjust(w) if right else v.ljust(w) for v, w, right in zip(line, widths, numeric, strict=True))
         print("  ".join(cells).rstrip(), file=out)
 

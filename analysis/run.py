@@ -5,14 +5,20 @@ import logging
 import os
 import re
 import tempfile
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
 import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 
-from analysis.database import attach_files, connect, literal, sql_text
-from analysis.folder import RECORDS, Folder, content_name
+from analysis.database import attach_files, connect, explaining_shortages, literal, sql_text
+from analysis.run_format.folder import RECORDS, Folder, content_name
+from analysis.run_format.schema import PARQUET_OPTIONS, SCHEMAS
+from analysis.run_format.streaming import batches_of, row_groups
 from conf import InputError
 
 log = logging.getLogger("greentpp")
@@ -71,11 +77,13 @@ class Run:
         if saved and self._pool_unfinished and not (saved.finished and "error" not in saved.statuses):
             saved = None
         self.is_saved = saved is not None
+        self._intact: dict[str, list[str]] = {}
         for part, names in self._records.items():
             broken = [] if saved else [name for name in names if not folder.is_intact(name)]
             damaged += broken
+            self._intact[part] = [name for name in names if name not in broken]
             if not saved or part in ("cases", "setups", "cells"):
-                attach_files(self.database, f"stored_{part}", folder, [name for name in names if name not in broken])
+                attach_files(self.database, f"stored_{part}", folder, self._intact[part])
         if saved:
             for table in TABLES:
                 attach_files(self.database, table, folder, [f"tables/{table}.parquet"])
@@ -115,11 +123,39 @@ class Run:
         with tempfile.TemporaryDirectory(prefix="greentpp-") as scratch:
             for table in TABLES:
                 file = Path(scratch, f"{table}.parquet")
-                self.database.execute(f"COPY {table} TO {literal(file)} (FORMAT parquet, COMPRESSION zstd)")
-                self.folder.write(f"tables/{file.name}", file.read_bytes())
+                if table == "plans":
+                    self._write_plans(file)
+                else:
+                    self.database.execute(f"COPY {table} TO {literal(file)} (FORMAT parquet, COMPRESSION zstd)")
+                with file.open("rb") as data:
+                    self.folder.write(f"tables/{file.name}", data)
                 file.unlink()
         stamp = {"fingerprint": self._fingerprint, "files": self.folder.listing("tables"), "tally": asdict(self.tally)}
         self.folder.write(STAMP, json.dumps(stamp).encode())
+
+    def _write_plans(self, file: Path) -> None:
+        """The view `plans`, copied by Arrow. DuckDB would hold 2,048 of them at a time, whatever their size."""
+        used = self.database.sql("FROM pooling.plans_used ORDER BY search_id").fetchnumpy()
+        ids, is_written = used["search_id"], np.zeros(len(used["search_id"]), bool)
+        schema = pa.schema({"plan_id": pa.string(), "stops": SCHEMAS["searches"].field("stops").type})
+
+        def tables() -> Iterator[pa.Table]:
+            for name in self._intact["searches"] if len(ids) else ():
+                for batch in batches_of(self.folder, name, ["search_id", "finished_at", "stops"]):
+                    own = batch["search_id"].to_numpy()
+                    at = ids.searchsorted(own).clip(max=len(ids) - 1)
+                    rows = np.flatnonzero(
+                        (ids[at] == own) & (used["finished_at"][at] == batch["finished_at"].to_numpy())
+                    )
+                    rows = rows[np.unique(at[rows], return_index=True)[1]]
+                    rows = rows[~is_written[at[rows]]]
+                    is_written[at[rows]] = True
+                    names = pa.array([f"{each:016x}" for each in own[rows].tolist()], pa.string())
+                    yield pa.table([names, batch["stops"].take(rows)], schema.names).cast(schema)
+
+        with pq.ParquetWriter(file, schema, **PARQUET_OPTIONS) as writer:
+            for group in row_groups(table for table in tables() if len(table)):
+                writer.write_table(group)
 
     def warn_if_unfinished(self) -> None:
         for name in self.tally.damaged:
@@ -136,9 +172,10 @@ def open_run(folder: str | os.PathLike[str]) -> duckdb.DuckDBPyConnection:
     return load_run(folder).database
 
 
-def load_run(location: str | os.PathLike[str], warn: bool = True) -> Run:
+def load_run(location: str | os.PathLike[str], warn: bool = True, **settings: Any) -> Run:
     try:
-        run = Run(Folder(location))
+        with explaining_shortages():
+            run = Run(Folder(location), **settings)
     except OSError as error:
         raise InputError(f"{os.fspath(location)} cannot be read: {error}") from None
     if warn:

@@ -10,7 +10,7 @@ TABLES = {
     "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),
     "scale": ("sizes", "huge", "compiling"),
     "tuning": ("tuning",),
-    "sweeps": ("workers", "driver", "multirun"),
+    "sweeps": ("workers", "driver", "multirun", "short_sweep", "large_plans"),
     "tracing": ("two_prices", "million", "traced_studies", "traced_sizes"),
     "peer": ("peer",),
     "paper": ("paper_table2", "paper_table3", "paper_table4", "paper_table11"),

@@ -23,8 +23,8 @@ def kept(case: Case, make):
     return json.loads(path.read_text())
 
 
-def prove(case: Case, settings: list[Setting]) -> list:
-    results = [(setting, solve(case, setting, Options("exact", 99, PROOF_SECONDS))) for setting in settings]
+def prove(case: Case, settings: list[Setting], seconds: float = PROOF_SECONDS) -> list:
+    results = [(setting, solve(case, setting, Options("exact", 99, seconds))) for setting in settings]
     return [
         (vars(setting), result.figures.paid_cost, result.figures.travel_cost + result.figures.transport_cost)
         for setting, result in results

@@ -7,10 +7,19 @@ import tempfile
 import time
 from pathlib import Path
 
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from analysis.run_format.folder import Folder
 from benchmarks.cases import ROOT
+from benchmarks.scale import measure
 from benchmarks.tables import table
 from pipeline.config.study import read_study
 from pipeline.inputs.reading import Reading
+from pipeline.storage.cells import plan_work
+from pipeline.storage.parquet import add_tables
 from pipeline.sweeping import checked_grid, folder_for, run_sweep
 
 MINUTES = float(os.environ.get("SWEEP_MINUTES", 5))
@@ -50,7 +59,7 @@ def driver() -> str:
 
     rows = []
     for size, batches in ((1, 1500), (300, 60)):
-        with patch("pipeline.execution.dispatch.BATCH_SEARCHES", size):
+        with patch("pipeline.execution.batches.BATCH_SEARCHES", size):
             effort, _ = _timed(*_prices(size * batches), "solver.effort=0.01")
         rows.append(
             [size, f"{1000 * effort.driver / effort.batches:.1f} ms", f"{3 * effort.batches / effort.driver:,.0f}"]
@@ -73,3 +82,41 @@ def multirun() -> str:
             [f"greentpp, {count} worker{'s' * (count - 1)}", f"{cells:,}", f"{ours:.0f}", f"{ours / theirs:.0f}"]
         )
     return table(["Launcher", "Cells", "Cells a second", "Ratio"], rows)
+
+
+def short_sweep() -> str:
+    """A whole command of short searches, with its start-up and its report."""
+    with tempfile.TemporaryDirectory() as out:
+        started = time.time()
+        run = measure("sweep", "seed=range(0,20000)", "shipping=direct", "policy.penalty=1", "--out", out)
+        times = f"SELECT sum(seconds), min(finished_at) / 1e6 FROM '{out}/searches/*.parquet'"
+        ((searching, first),) = duckdb.sql(times).fetchall()
+    row = ["20,000", f"{run.seconds:.0f} s", f"{first - started:.1f} s", f"{searching / 2 / run.seconds:.1%}"]
+    return table(["Searches", "Wall time", "Until the first search", "Share of it spent searching"], [row])
+
+
+def large_plans() -> str:
+    """Pooling, SQL and the report on plans of some 900 stops. The searches are copies of 20 real ones."""
+    words = [
+        "instance.markets=1000",
+        "instance.availability=[10,30]",
+        "shipping=direct",
+        "solver=sga",
+        "solver.effort=1e-6",
+    ]
+    rows = []
+    with tempfile.TemporaryDirectory() as out:
+        measure("sweep", *words, "seed=range(0,20)", "report=false", "--out", out)
+        folder, real = Folder(out), pq.read_table(f"{out}/searches")
+        for seeds in (1000, 10_000):
+            study = read_study([], [*words, f"seed=range(0,{seeds})"], None, Reading())
+            ids = plan_work(checked_grid(study), folder, write=False).pending["search_id"]
+            for batch in np.split(ids, len(ids) // len(real)):
+                add_tables(folder, "searches", [real.set_column(0, "search_id", pa.array(batch))])
+            runs = [measure("sweep", *words, f"seed=range(0,{seeds})", "--out", out)]
+            runs += [
+                measure("sql", out, f"SELECT place, avg(cost) FROM {view} GROUP BY 1")
+                for view in ("stops", "purchases")
+            ]
+            rows.append([f"{seeds:,}", *(f"{run.megabytes:,.0f} MB, {run.seconds:.0f} s" for run in runs)])
+    return table(["Plans", "Pooling and the report", "A query on all `stops`", "On all `purchases`"], rows)

@@ -11,9 +11,9 @@ from typing import Any
 
 import duckdb
 
-from analysis.folder import Folder
-from analysis.run import Run, Tally
-from conf import RunError
+from analysis import finishing
+from analysis.run_format.folder import Folder
+from conf import InputError, RunError
 from pipeline.cells.grid import Grid
 from pipeline.cells.idle_axes import idle_axes
 from pipeline.config.study import Study
@@ -26,8 +26,6 @@ from pipeline.storage.merging import merge_records
 from pipeline.storage.study import store_study
 
 log = logging.getLogger("greentpp")
-POOLING_MEMORY = "400MB"
-"""Beyond it DuckDB works on disk, which keeps the driver's memory flat."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ class Outcome:
     """`errors` counts this sweep's failed searches; `tally` is of the whole folder."""
 
     folder: Folder
-    tally: Tally
+    tally: finishing.Tally
     errors: int
     report: str | None
     effort: Effort
@@ -72,36 +70,45 @@ def preview(grid: Grid, folder: Folder) -> Work:
 
 def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
     is_run_folder(folder)
-    address = cluster_address(grid.study.run_setting("cluster.address"))
+    _refuse_rays_folder(folder)
+    study = grid.study
+    is_local = "cluster" in study.given and study.run_setting("cluster") == "local"
+    address = cluster_address(study.run_setting("cluster.address") or ("local" if is_local else None))
     try:
         with claim(folder) as token:
             store_study(folder, grid, command)
             store_cases(folder, grid)
             work = plan_work(grid, folder, write=True)
             log.info("%s", describe(work))
-            effort = _search(grid, work, folder, token, address)
-            run = _pooled(folder)
-            if work.traces.count and not grid.sweeps("solver"):
-                in_doubt = searches_among(grid, folder, run.searches_wanted())
-                if len(in_doubt):
-                    run.database.close()
+            effort = _search(grid, work, folder, token, address, command)
+            may_doubt = bool(work.traces.count) and not grid.sweeps("solver")
+            work = work._replace(pending=work.pending[:0].copy(), untraced=work.untraced[:0])
+            pooled = _pooled(folder, may_doubt)
+            if may_doubt and len(pooled.in_doubt):
+                if len(in_doubt := searches_among(grid, folder, pooled.in_doubt)):
                     log.info("%s", f"The cells that the traces leave in doubt need {_searches(len(in_doubt))}.")
-                    work = work._replace(pending=in_doubt, untraced=work.untraced[:0])
-                    effort.errors += _search(grid, work, folder, token, address).errors
-                    run = _pooled(folder)
-            del work
-            run.save_tables()
-            run.database.close()
-            report = None
-            if grid.study.run_setting("report"):
-                from analysis.report.page import write_report
-
-                report = write_report(Run(folder, memory_limit=POOLING_MEMORY, threads=2))
+                    effort.errors += _search(
+                        grid, work._replace(pending=in_doubt), folder, token, address, command
+                    ).errors
+                pooled = _pooled(folder, False)
+            report = finishing.report(folder) if study.run_setting("report") else None
     except (OSError, duckdb.IOException) as error:
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "No space" in str(error)
         problem = f"The disk is full ({error}). Free some space." if full else f"Cannot write to {folder}: {error}."
         raise RunError(problem) from error
-    return Outcome(folder, run.tally, effort.errors, report, effort)
+    return Outcome(folder, pooled.tally, effort.errors, report, effort)
+
+
+def how_to_resume(command: str) -> str:
+    return f"What was solved is kept. To resume, run the same command:\n  {command}"
+
+
+def _refuse_rays_folder(folder: Folder) -> None:
+    if folder.is_local and "/runtime_resources/working_dir_files/" in f"{Path(folder.root).resolve().as_posix()}/":
+        raise InputError(
+            f"{folder} lies in the temporary folder of a Ray job, which Ray deletes when the job ends. "
+            "Give --out an absolute path on a disk that lasts, or s3://bucket/folder."
+        )
 
 
 def describe(work: Work) -> str:
@@ -120,16 +127,18 @@ def _searches(count: int) -> str:
     return f"{count:,} search{'es' * (count != 1)}"
 
 
-def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | None) -> Effort:
+def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | None, command: str) -> Effort:
     if not (len(work.pending) or len(work.untraced)):
         return Effort()
     shared = sum(source.nbytes for source in grid.study.sources)
     with progress() as show, connected(address, grid.study.run_setting("cluster.workers"), shared):
         from pipeline.execution.dispatch import Dispatcher
+        from pipeline.execution.watchdog import watching_the_head
 
-        return Dispatcher(grid, work.pending, work.traces, work.untraced, folder, token).run(show)
+        with watching_the_head(how_to_resume(command)):
+            return Dispatcher(grid, work.pending, work.traces, work.untraced, folder, token, bool(address)).run(show)
 
 
-def _pooled(folder: Folder) -> Run:
+def _pooled(folder: Folder, unless_in_doubt: bool) -> finishing.Pooled:
     merge_records(folder, everything=True)
-    return Run(folder, pool_unfinished=True, memory_limit=POOLING_MEMORY, threads=2, preserve_insertion_order=False)
+    return finishing.pool(folder, unless_in_doubt)

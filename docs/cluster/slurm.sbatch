@@ -1,26 +1,40 @@
 #!/usr/bin/env bash
 # sbatch slurm.sbatch study=demo --out runs/demo
 # Starts Ray on the allocation and sweeps from its first node. Submit it again to resume.
+# It takes whole nodes with all their memory. To share nodes, remove --exclusive and give --mem 1G for each CPU and 4G more.
 #SBATCH --job-name=greentpp
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=1
 #SBATCH --cpus-per-task=32
+#SBATCH --exclusive
+#SBATCH --mem=0
 #SBATCH --time=08:00:00
-#SBATCH --signal=B:TERM@60
+#SBATCH --signal=B:TERM@120
 set -euo pipefail
 
 export RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
 export RAY_AUTH_TOKEN
 mapfile -t nodes < <(scontrol show hostnames "$SLURM_JOB_NODELIST")
-port=$((20000 + SLURM_JOB_ID % 10000))
-head="${nodes[0]}:$port"
+cpus=$SLURM_CPUS_PER_TASK
 
-srun -N1 -n1 -w "${nodes[0]}" ray start --head --port "$port" --include-dashboard false \
-    --num-cpus $((SLURM_CPUS_PER_TASK - 1)) --block &
-for _ in $(seq 60); do ray status --address "$head" &>/dev/null && break; sleep 2; done
+# The system picks free ports, so that jobs on one node stay apart.
+port=$(python -c 'import socket; s = socket.socket(); s.bind(("", 0)); print(s.getsockname()[1])')
+head="${nodes[0]}:$port"
+ray_on() {
+    srun --nodes 1 --ntasks 1 --cpus-per-task "$cpus" --nodelist "$1" ray start --block "${@:2}" \
+        --min-worker-port 0 --max-worker-port 0 --dashboard-agent-listen-port 0 --object-store-memory 1000000000 &
+}
+
+# The sweep itself takes one CPU of the first node, unless that leaves none.
+ray_on "${nodes[0]}" --head --port "$port" --include-dashboard false \
+    --num-cpus $((cpus > 1 ? cpus - 1 : 1))
+until ray health-check --address "$head" &>/dev/null; do
+    ((SECONDS < 300)) || { echo "Ray's head did not start on ${nodes[0]}." >&2; exit 1; }
+    sleep 1
+done
 for node in "${nodes[@]:1}"; do
-    srun -N1 -n1 -w "$node" ray start --address "$head" --num-cpus "$SLURM_CPUS_PER_TASK" --block &
+    ray_on "$node" --address "$head" --num-cpus "$cpus"
 done
 
 exec greentpp sweep "$@" "cluster.address=$head"

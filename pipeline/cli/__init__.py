@@ -33,8 +33,8 @@ def main(words: Sequence[str] | None = None) -> int:
     if words is None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # As a scheduler ends a job.
     try:
-        module, function = arguments.command.split(".")
-        status = getattr(import_module(f"pipeline.cli.{module}"), function)(arguments)
+        module, _, function = arguments.command.rpartition(".")
+        status = getattr(import_module(module), function)(arguments)
         sys.stdout.flush()
     except InputError as error:
         log.error("%s", error)

@@ -74,7 +74,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
             formatter_class=argparse.RawDescriptionHelpFormatter,
             allow_abbrev=False,
         )
-        parser.set_defaults(command=target)
+        parser.set_defaults(command=f"{'pipeline.cli' if takes_case else 'analysis.commands'}.{target}")
         if takes_case:
             _add_hydra_flags(parser)
             parser.add_argument("words", nargs="*", metavar="FILE|OVERRIDE")
@@ -155,6 +155,11 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     market.add_argument("--json", action="store_true", help="print the outcome as JSON")
 
     command("results.status", "say how far a run has come, and how to resume it", "status runs/demo")
+
+    summary = "compile all solvers now, as for an image, and not at their first use"
+    commands.add_parser("compile", help=summary, description=summary).set_defaults(
+        command="pipeline.cli.case.compile_all"
+    )
 
     if words and words[0] in commands.choices:  # Files, overrides and flags may come in any order.
         return commands.choices[words[0]].parse_intermixed_args(words[1:])

@@ -16,7 +16,7 @@ from solver import Figures, Result
 from solver import solve as solve_case
 
 if TYPE_CHECKING:
-    from pipeline.stored_cell import StoredCell
+    from pipeline.cli.stored_cell import StoredCell
 
 log = logging.getLogger("greentpp")
 FIGURES = [name for name in Figures.__annotations__ if name != "stops"]
@@ -31,7 +31,7 @@ def _study(arguments: argparse.Namespace) -> tuple[Study, "StoredCell | None"]:
         return study_of(arguments), None
     if len(places) != 1:
         raise InputError("--cell needs one run folder, as in: greentpp solve runs/demo --cell CELL_ID")
-    from pipeline.stored_cell import stored_cell
+    from pipeline.cli.stored_cell import stored_cell
 
     stored = stored_cell(places[0], arguments.cell, arguments.config_dir)
     return overridden(stored.study, overrides), None if overrides else stored
@@ -85,3 +85,14 @@ def plan_json(result: Result) -> dict[str, Any]:
         "seconds": result.seconds,
         "reason": result.reason,
     }
+
+
+def compile_all(_: argparse.Namespace) -> None:
+    from solver.jit.cache import cache_folder
+    from solver.solving import load_solver
+    from solver.tracing.searching import load_explorer
+
+    for name in ("qiga", "sga"):
+        load_solver(name)
+    load_explorer()
+    print(f"The solvers are compiled, in {cache_folder()}.")

@@ -11,7 +11,7 @@ from conf import RunError
 from pipeline.cells.design import FILE, Block
 from pipeline.cells.grid import Grid
 from pipeline.cli.study import print_config, study_of, words_of
-from pipeline.sweeping import checked_grid, command_line, describe, folder_for, preview, run_sweep
+from pipeline.sweeping import checked_grid, command_line, describe, folder_for, how_to_resume, preview, run_sweep
 
 log = logging.getLogger("greentpp")
 
@@ -30,7 +30,7 @@ def sweep(arguments: argparse.Namespace) -> int:
         print(f"{describe(work)}\nRun folder: {folder}")
         return 0
     command = command_line(study, overrides, arguments.config_dir, folder)
-    resume = f"What was solved is kept. To resume, run the same command:\n  {command}"
+    resume = how_to_resume(command)
     try:
         outcome = run_sweep(grid, folder, command)
     except RunError as error:
@@ -38,7 +38,8 @@ def sweep(arguments: argparse.Namespace) -> int:
     except BaseException as error:
         if not _is_interrupt(error):
             raise
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, signal.SIG_IGN)
         log.info("Interrupted. %s", resume)
         raise KeyboardInterrupt from None
     print(f"The run in {folder} is {outcome.tally}.")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.folder import Folder
+from analysis.run_format.folder import Folder
 from pipeline.cells.grid import Grid
 from pipeline.execution.batches import STRIKES, Receipt, SearchBatch, next_batch_size
 from pipeline.storage.parquet import add_tables, table_of

@@ -1,12 +1,15 @@
 """Getting hold of Ray: the caller's own, a cluster, or one embedded on loopback."""
 
 import logging
+import math
 import os
 import secrets
+import signal
 import site
 import socket
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -16,18 +19,29 @@ from unittest.mock import patch
 from conf import InputError, RunError
 from solver.jit.cache import cache_root
 
+log = logging.getLogger("greentpp")
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",
     "RAY_USAGE_STATS_REPORT_URL": "disabled",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # Else `uv run` uploads the working folder and builds a second venv.
 }
 LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 """Without it Ray finds its address by way of a public DNS server, and listens on all interfaces."""
+_NOT_STARTED = ("start_api_server", "start_monitor", "start_log_monitor")
+"""Embedded Ray needs no dashboard, autoscaler or forwarding of logs, and each takes a second of processor time."""
 
 
 def cluster_address(configured: str | None) -> str | None:
     """The cluster to join, checked to be there; None for Ray on this machine."""
     address = configured or os.environ.get("RAY_ADDRESS") or "local"
+    if "://" in address and not configured and not _is_connected():
+        log.warning(
+            "RAY_ADDRESS is %s, which serves Ray's jobs or its client, so this sweep runs on this machine. "
+            "To use a cluster, type the command on one of its nodes with cluster=auto.",
+            address,
+        )
+        return None
     if address == "auto" or _is_connected():
         return address
     if address == "local":
@@ -55,20 +69,32 @@ def connected(address: str | None, workers: int | None, shared_bytes: int) -> It
     with ExitStack() as stack:
         options: dict[str, Any] = {"address": address}
         if address is None:
-            options = {"address": "local", "include_dashboard": False, "num_cpus": workers}
-            options |= {"object_store_memory": 2**27 + 2 * shared_bytes, "_temp_dir": stack.enter_context(embedded())}
+            options = {"address": "local", "include_dashboard": False, "_temp_dir": stack.enter_context(embedded())}
+            options |= {"object_store_memory": 2**27 + 2 * shared_bytes, "num_cpus": workers or _usable_processors()}
+            os.environ.pop("RAY_ADDRESS", None)
         else:
             stack.enter_context(_configured(loopback=address.startswith(("127.", "localhost:", "[::1]"))))
         import ray
 
         stack.callback(ray.shutdown)
+        on_termination = signal.getsignal(signal.SIGTERM)
         try:
             with patch.object(sys, "excepthook"), patch("ray._private.utils.set_sigterm_handler"):
                 ray.init(**options, logging_level=logging.ERROR, log_to_driver=False)
         except Exception as error:
             what = f"join the cluster at {address}" if address else "start"
             raise RunError(f"Ray could not {what}: {error}") from error
+        if on_termination is not None and threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGTERM, on_termination)  # Ray's own handler dumps a stack and exits.
         yield
+
+
+def _usable_processors() -> int:
+    """Within this process's affinity and its container's quota, and at least one."""
+    from ray._private.utils import get_num_cpus
+
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else math.inf
+    return max(1, int(min(allowed, get_num_cpus(override_docker_cpu_warning=True, truncate=False))))
 
 
 @contextmanager
@@ -111,7 +137,7 @@ def embedded() -> Iterator[str]:
             tokens = AuthenticationTokenLoader.instance()
             tokens.reset_cache()  # The token lives in the home folder.
             try:
-                with patch.object(Node, "start_api_server", lambda *args, **kwargs: None):
+                with patch.multiple(Node, **dict.fromkeys(_NOT_STARTED, lambda *args, **kwargs: None)):
                     yield home
             finally:
                 tokens.reset_cache()

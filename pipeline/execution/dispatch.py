@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import ray
 
-from analysis.folder import Folder
+from analysis.run_format.folder import Folder
 from conf import RunError
 from pipeline.cells.grid import Grid
 from pipeline.cells.pools import Traces
+from pipeline.execution.autoscaling import NodeRequest
 from pipeline.execution.backlog import Backlog
-from pipeline.execution.batches import STRIKES, Batch, Receipt, SearchBatch
+from pipeline.execution.batches import Batch, Receipt, SearchBatch
 from pipeline.execution.progress import Effort
 from pipeline.execution.trace_backlog import TraceBacklog
 from pipeline.execution.worker_pool import WorkerHandle, WorkerPool
@@ -29,8 +30,16 @@ UPKEEP_SECONDS = 1.0
 
 class Dispatcher:
     def __init__(
-        self, grid: Grid, pending: np.ndarray, traces: Traces, untraced: Hashes, folder: Folder, token: str
+        self,
+        grid: Grid,
+        pending: np.ndarray,
+        traces: Traces,
+        untraced: Hashes,
+        folder: Folder,
+        token: str,
+        may_grow: bool,
     ) -> None:
+        """`may_grow`: whether the cluster may have an autoscaler."""
         self.folder, self.effort = folder, Effort()
         self.searches, self.traces = Backlog(grid, pending, folder), TraceBacklog(traces, untraced, folder)
         traced = traces.pools["setup"][np.isin(traces.pools["trace_id"], untraced)]
@@ -40,6 +49,7 @@ class Dispatcher:
         }
         sources = [ray.put(source) for source in grid.study.sources]
         self.pool = WorkerPool(folder, token, sorted(solvers), sources, grid.study.run_setting("cluster.workers"))
+        self.request = NodeRequest(may_grow, grid.study.run_setting("cluster.workers"))
         self.calls: dict[Any, tuple[WorkerHandle, Batch | None]] = {}
         self.idle: list[WorkerHandle] = []
 
@@ -50,7 +60,8 @@ class Dispatcher:
             while self.searches.left or self.traces.left:
                 if time.monotonic() >= next_upkeep:
                     next_upkeep = time.monotonic() + UPKEEP_SECONDS
-                    starts = self.pool.grow(self._useful_workers())
+                    self.request.update(self._useful_workers(), self.effort)
+                    starts = self.pool.grow(self._useful_workers(), self.request.processors)
                     self.calls |= {start: (worker, None) for start, worker in starts.items()}
                     self.traces.save()
                     if merging is None or merging.done():
@@ -65,7 +76,11 @@ class Dispatcher:
             self.traces.save()
         except ray.exceptions.RayError as error:
             raise RunError(f"Ray has failed: {error}") from error
+        except KeyboardInterrupt:
+            self.folder.stop_retrying()
+            raise
         finally:
+            self.request.release()
             with contextlib.suppress(OSError):
                 self.traces.save()
             for worker in list(self.pool.workers):
@@ -117,9 +132,7 @@ class Dispatcher:
         try:
             receipt: Receipt = ray.get(call)
         except ray.exceptions.RayError as error:
-            self.pool.remove(worker)
-            crash = f"it crashed its worker {STRIKES + 1} times ({type(error).__name__})"
-            backlog.after_death(worker, batch, crash if self.pool.node_is_alive(worker) else None)
+            backlog.after_death(worker, batch, self.pool.bury(worker, error))
             return
         if receipt.unsaved:
             self.folder.add_record("searches", receipt.unsaved)

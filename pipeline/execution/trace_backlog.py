@@ -8,7 +8,7 @@ import itertools
 from collections import Counter, deque
 from typing import Any
 
-from analysis.folder import Folder
+from analysis.run_format.folder import Folder
 from pipeline.cells.pools import Traces, Tracing
 from pipeline.execution.batches import STRIKES, ProbeBatch, Receipt, TraceBatch, next_batch_size
 from pipeline.hashing import Hashes

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import solver
-from analysis.folder import Folder
+from analysis.run_format.folder import Folder
 from pipeline.cells.grid import WAYS
 from pipeline.cells.pools import Subject
 from pipeline.cells.setups import Setup
@@ -59,6 +59,7 @@ class Worker:
         self._trace: Any = None
         self._rows: list[dict[str, Any]] = []
         self._deadline = 0.0
+        folder.stop_retrying()  # What a worker cannot save goes to the driver.
         try:
             self.shares_folder = folder.has(token)
         except OSError:

@@ -10,7 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from analysis.folder import Folder, content_name
+from analysis.run_format.folder import Folder, content_name
 from pipeline.cells.grid import Grid
 from pipeline.cells.setups import Setup
 from pipeline.inputs.distances import layout

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from analysis.folder import Folder
-from analysis.schema import SCHEMAS
+from analysis.run_format.folder import Folder
+from analysis.run_format.schema import SCHEMAS
 from conf.keys import MEASURES, SHIPPING
 from pipeline.cells.grid import SEARCH, Cells, Grid
 from pipeline.cells.pools import POLICY_KEYS, Traces, policy_ids, pools_with_several_policies

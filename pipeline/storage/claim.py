@@ -7,17 +7,16 @@ import threading
 import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from analysis.folder import FORMAT, MARKER, PARTIAL, RECORDS, Folder
+from analysis.run_format.folder import FORMAT, MARKER, PARTIAL, RECORDS, Folder
 from conf import InputError
+from solver.jit.cache import file_lock
 
 log = logging.getLogger("greentpp")
 RENEWAL, EXPIRY = 4.0, 20.0
-"""Seconds between renewals of a lease on S3, and until one that is not renewed is void."""
+"""Seconds between renewals of a lease, and until one that is not renewed is void."""
 WAITING = "Another sweep is writing to %s. Waiting for it to end; Ctrl-C gives up."
 
 
@@ -48,41 +47,32 @@ def claim(folder: Folder) -> Iterator[str]:
         except OSError as error:
             raise InputError(f"{folder} cannot be made: {error}. Give --out a place that you can write to.") from None
     token = f"locks/{uuid.uuid4().hex}.sweep"
-    with (_lock if folder.is_local else _lease)(folder, token):
+    with ExitStack() as stack:
+        if folder.is_local:
+            Path(folder.path("locks")).mkdir(exist_ok=True)
+            lock = file_lock(Path(folder.path("locks/lock")), lambda: log.warning(WAITING, folder))
+        if folder.is_local and stack.enter_context(lock):
+            folder.write(token, b"")
+        else:
+            stack.enter_context(_lease(folder, token))
         try:
             if folder.check_format() < FORMAT:  # An older greentpp would misread what this sweep adds.
                 folder.write(MARKER, json.dumps({"format": FORMAT}).encode())
             _tidy(folder, token)
             yield token
         finally:
+            folder.stop_retrying()
             with suppress(OSError):
                 folder.delete(token)
 
 
 @contextmanager
-def _lock(folder: Folder, token: str) -> Iterator[None]:
-    """The system drops this lock when its process dies, however that happens."""
-    lock = FileLock(folder.path("locks/lock"))
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        log.warning(WAITING, folder)
-        lock.acquire(poll_interval=0.5)
-    try:
-        folder.write(token, b"")
-        yield
-    finally:
-        lock.release()
-
-
-@contextmanager
 def _lease(folder: Folder, token: str) -> Iterator[None]:
-    """S3 has no locks: write a lease, and go on only if no other is fresh by the server's clock."""
+    """Where there are no locks, as on S3: write a lease, and go on only if no other is fresh by the server's clock."""
     for attempt in range(10**9):
         folder.write(token, b"")
-        times = {
-            f"locks/{entry.base_name}": entry.mtime.timestamp() for entry in folder.entries("locks") if entry.is_file
-        }
+        leases = (entry for entry in folder.entries("locks") if entry.is_file and entry.base_name.endswith(".sweep"))
+        times = {f"locks/{entry.base_name}": entry.mtime.timestamp() for entry in leases}
         now = times.pop(token)
         if all(now - then > EXPIRY for then in times.values()):
             break

@@ -1,18 +1,14 @@
 """Merging the many small files that a sweep writes."""
 
-from collections.abc import Iterator
-
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from analysis.folder import Folder
-from analysis.schema import SCHEMAS
+from analysis.run_format.folder import Folder
+from analysis.run_format.streaming import batches_of, row_groups
 from pipeline.storage.parquet import encode, with_all_columns
 
 MERGED_BYTES = 32 * 2**20
 """Files of this size are left alone."""
 FAN_IN = 48
-GROUP_BYTES = 24 * 2**20
 
 
 def merge_records(folder: Folder, everything: bool) -> None:
@@ -42,18 +38,8 @@ def _merge_part(folder: Folder, part: str, everything: bool) -> None:
 
 
 def _merge(folder: Folder, part: str, names: list[str]) -> None:
-    def groups() -> Iterator[pa.Table]:
-        batches, size = [], 0
-        for name in names:
-            for batch in pq.ParquetFile(pa.BufferReader(folder.read(name))).iter_batches(1024, use_threads=False):
-                batches += with_all_columns(part, pa.table(batch)).to_batches()
-                size += batch.nbytes
-                if size >= GROUP_BYTES:
-                    yield pa.Table.from_batches(batches)
-                    batches, size = [], 0
-        yield pa.Table.from_batches(batches, SCHEMAS[part])
-
+    tables = (with_all_columns(part, pa.table(batch)) for name in names for batch in batches_of(folder, name))
     if len(names) > 1:
-        merged = folder.add_record(part, encode(part, groups()))
+        merged = folder.add_record(part, encode(part, row_groups(tables)))
         for name in set(names) - {merged}:
             folder.delete(name)

@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from analysis.folder import Folder
-from analysis.schema import PARQUET_OPTIONS, SCHEMAS
+from analysis.run_format.folder import Folder, record_name
+from analysis.run_format.schema import PARQUET_OPTIONS, SCHEMAS
 
 
 def table_of(part: str, rows: Sequence[dict[str, Any]]) -> pa.Table:
@@ -41,10 +41,9 @@ def with_all_columns(part: str, table: pa.Table, names: Sequence[str] | None = N
 
 def read_tables(folder: Folder | None, part: str, names: list[str]) -> Iterator[pa.Table]:
     """Some columns of each intact file of a part."""
-    for name in filter(folder.is_intact, folder.listing(part)) if folder else ():
-        assert folder
-        with folder.files.open_input_file(folder.path(name)) as file:
-            yield with_all_columns(part, pq.ParquetFile(file).read(names, use_threads=False), names)
+    for name in folder.listing(part) if folder else ():
+        if folder and name == record_name(part, data := folder.read(name)):
+            yield with_all_columns(part, pq.ParquetFile(pa.BufferReader(data)).read(names, use_threads=False), names)
 
 
 def read_columns(folder: Folder | None, part: str, names: list[str]) -> Iterator[list[np.ndarray]]:

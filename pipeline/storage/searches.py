@@ -5,8 +5,8 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from analysis.folder import Folder
-from analysis.schema import COSTS
+from analysis.run_format.folder import Folder
+from analysis.run_format.schema import COSTS
 from pipeline.hashing import Hashes
 from pipeline.storage.parquet import read_tables, sorted_ids
 from solver import Case, Result

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.folder import Folder, content_name
+from analysis.run_format.folder import Folder, content_name
 from conf.keys import KEYS, Scope
 from pipeline.cells.design import FILE, is_setup_key
 from pipeline.cells.grid import Grid

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from analysis.folder import Folder
+from analysis.run_format.folder import Folder
 from pipeline.cells.pools import Subject, Traces, Tracing
 from pipeline.hashing import Hashes, digest, mix
 from pipeline.storage.parquet import is_among, read_tables, sorted_ids
@@ -79,14 +80,11 @@ class StoredFindings:
         self._index: dict[str, list[Hashes]] = {}
 
     def of(self, trace_ids: Sequence[int]) -> dict[int, list[Finding]]:
+        wanted = np.array(sorted(trace_ids), np.uint64)
         while True:
-            try:
-                rows = [
-                    row for table in self._tables(np.array(sorted(trace_ids), np.uint64)) for row in table.to_pylist()
-                ]
-            except FileNotFoundError:  # It was merged into another file meanwhile.
-                continue
-            return _findings(rows)
+            with suppress(FileNotFoundError):  # It was merged into another file meanwhile.
+                tables = self.folder.retrying(lambda: list(self._tables(wanted)))
+                return _findings([row for table in tables for row in table.to_pylist()])
 
     def _tables(self, wanted: Hashes) -> Iterator[pa.Table]:
         self._index = {name: self._groups(name) for name in self.folder.listing("searches")}

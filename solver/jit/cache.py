@@ -7,11 +7,11 @@ another file changes. The folder is therefore named by a hash of all kernel sour
 import hashlib
 import os
 import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
-
-from filelock import FileLock
 
 
 @cache
@@ -35,15 +35,54 @@ def cache_root() -> Path:
 def cache_folder() -> Path:
     digest = hashlib.sha256()
     for package in ("jit", "search", "genetic", "pareto"):
-        for path in sorted((Path(__file__).parents[1] / package).glob("*.py")):
+        for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
             digest.update(path.read_bytes())
     folder = cache_root() / digest.hexdigest()[:16]
     folder.mkdir(exist_ok=True)
     return folder
 
 
+@contextmanager
+def file_lock(path: Path, on_wait: Callable[[], None] = lambda: None) -> Iterator[bool]:
+    """Hold a lock that the system drops when this process dies. Gives False where the file system has no locks."""
+    with path.open("ab") as file:
+        try:
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                on_wait()
+                fcntl.flock(file, fcntl.LOCK_EX)
+            is_held = True
+        except (ImportError, OSError):
+            is_held = False
+        yield is_held
+
+
 def compile_once(kernel: Any, types: tuple[Any, ...]) -> None:
-    """Compile an entry kernel, or load it from the cache. One process compiles; the others wait."""
-    with FileLock(cache_folder() / f"{kernel.__module__}.lock"):
-        kernel.compile(types)
+    """Load an entry kernel from the cache, in many processes at once. If it is not there, one compiles it."""
+    if not _loaded(kernel, types):
+        with file_lock(cache_folder() / f"{kernel.__module__}.lock"):
+            if not _loaded(kernel, types):
+                kernel.compile(types)
     kernel.disable_compile()
+
+
+def _loaded(kernel: Any, types: tuple[Any, ...]) -> bool:
+    """Whether the cache had it. Damaged files are forgotten."""
+
+    def refuse(*_: Any) -> None:
+        raise FileNotFoundError
+
+    kernel._compiler.compile = refuse
+    try:
+        kernel.compile(types)
+    except FileNotFoundError:
+        return False
+    except Exception:  # Unpickling a damaged file may raise anything.
+        kernel._cache.flush()
+        return False
+    finally:
+        del kernel._compiler.compile
+    return True

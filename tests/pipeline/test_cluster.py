@@ -1,16 +1,24 @@
 """A real Ray cluster of several nodes, and S3, all on loopback."""
 
+import json
 import os
+import pickle
 import shutil
 import socket
+import threading
+import time
+from pathlib import Path
+from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
 from helpers import DATA, ROOT, ok, refusal, rows
-from moto.server import ThreadedMotoServer
+from moto.server import DomainDispatcherApplication, create_backend_app
 from processes import busy_actors, everything, finish, needs_mounts, start, stored, wait_for
+from werkzeug.serving import make_server
 
-from analysis.folder import Folder
+from analysis.run_format.folder import Folder
+from conf import InputError
 from pipeline.execution.connection import embedded
 
 
@@ -40,6 +48,27 @@ def raylet(node):
     return node.all_processes["raylet"][0].process.pid
 
 
+def requested(cluster):
+    """The processors that the autoscaler has been asked for, in either of its versions."""
+    from ray._raylet import GcsClient
+    from ray.autoscaler.v2.sdk import get_cluster_resource_state
+
+    client = GcsClient(address=cluster.address)
+    constraints = get_cluster_resource_state(client).cluster_resource_constraints
+    old = json.loads(client.internal_kv_get(b"autoscaler_resource_request", None) or "[]")
+    return len(old) or sum(request.count for each in constraints for request in each.resource_requests)
+
+
+def test_a_cluster_without_workers_is_asked_for_some_and_then_released(cluster, tmp_path, undisturbed):
+    sweep = start("run", "cluster.workers=5", RAY_ADDRESS=cluster.address)
+    assert wait_for(lambda: requested(cluster), sweep) == 5
+    add_node(cluster)
+    done = finish(sweep)
+    assert done.code == 0 and "Asked its autoscaler for 5" in done.err
+    assert requested(cluster) == 0 and everything("run") == undisturbed
+
+
+@pytest.mark.slow
 def test_nodes_may_join_and_leave_midway(cluster, tmp_path, undisturbed):
     first, folder = add_node(cluster), tmp_path / "run"
     sweep = start(folder, RAY_ADDRESS=cluster.address)
@@ -63,6 +92,7 @@ def test_a_node_with_other_code_is_refused(cluster, tmp_path):
     assert finish(start(tmp_path / "run", *words)).code == 0
 
 
+@pytest.mark.slow
 @needs_mounts
 def test_nodes_need_neither_the_input_file_nor_the_folder(cluster, tmp_path):
     add_node(cluster)
@@ -75,34 +105,65 @@ def test_nodes_need_neither_the_input_file_nor_the_folder(cluster, tmp_path):
     assert rows("saved", "SELECT count(*) n, min(cost) c FROM results") == [{"n": 4, "c": pytest.approx(24042.0193)}]
 
 
-def test_a_run_folder_on_s3(cluster, monkeypatch, undisturbed):
+@pytest.fixture
+def s3(monkeypatch):
+    """A mock of S3, which answers 503 until the time `busy_until`."""
     import boto3
 
-    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
-    server.start()
-    endpoint = "http://{}:{}".format(*server.get_host_and_port())
-    keys = {
-        "ACCESS_KEY_ID": "test",
-        "SECRET_ACCESS_KEY": "test",
-        "DEFAULT_REGION": "us-east-1",
-        "ENDPOINT_URL": endpoint,
-    }
-    for key, value in (keys | {"EC2_METADATA_DISABLED": "true"}).items():
+    state, application = SimpleNamespace(busy_until=0), DomainDispatcherApplication(create_backend_app)
+
+    def serve(environ, respond):
+        if time.monotonic() > state.busy_until:
+            return application(environ, respond)
+        respond("503 Slow Down", [("Content-Type", "application/xml")])
+        return [b"<Error><Code>SlowDown</Code></Error>"]
+
+    server = make_server("127.0.0.1", 0, serve, threaded=True)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    keys = {"ACCESS_KEY_ID": "test", "SECRET_ACCESS_KEY": "not-for-workers", "DEFAULT_REGION": "us-east-1"}
+    for key, value in (
+        keys | {"EC2_METADATA_DISABLED": "true", "ENDPOINT_URL": f"http://127.0.0.1:{server.port}"}
+    ).items():
         monkeypatch.setenv(f"AWS_{key}", value)
-    try:
-        boto3.client("s3", endpoint_url=endpoint).create_bucket(Bucket="studies")
-        add_node(cluster)
-        where, address = "s3://studies/one", f"cluster.address={cluster.address}"
-        first = start(where, address)
-        wait_for(lambda: Folder(where).listing("searches"), first)
-        assert "unfinished" in ok("status", where).out
-        ends = [finish(sweep) for sweep in (start(where, address), first)]
-        assert [end.code for end in ends] == [0, 0] and " 0 to do" in ends[0].err
-        assert everything(where) == undisturbed
-        assert ok("report", where).out.strip() == f"{where}/report.html" and Folder(where).has("report.html")
-        assert "not a run folder" in refusal("sweep", "--out", "s3://studies")
-    finally:
-        server.stop()
+    boto3.client("s3", endpoint_url=os.environ["AWS_ENDPOINT_URL"]).create_bucket(Bucket="studies")
+    yield state
+    server.shutdown()
+
+
+def test_a_run_folder_on_s3(cluster, s3, undisturbed):
+    add_node(cluster)
+    where, address = "s3://studies/one", f"cluster.address={cluster.address}"
+    first = start(where, address)
+    wait_for(lambda: Folder(where).listing("searches"), first)
+    assert "unfinished" in ok("status", where).out
+    ends = [finish(sweep) for sweep in (start(where, address), first)]
+    assert [end.code for end in ends] == [0, 0] and " 0 to do" in ends[0].err
+    assert everything(where) == undisturbed
+    assert ok("report", where).out.strip() == f"{where}/report.html" and Folder(where).has("report.html")
+    assert "not a run folder" in refusal("sweep", "--out", "s3://studies")
+    assert (folder := Folder(where)).has("report.html") and b"not-for-workers" not in pickle.dumps(folder)
+
+
+@pytest.mark.slow
+def test_a_sweep_rides_out_throttling(cluster, s3, undisturbed):
+    add_node(cluster)
+    sweep = start("s3://studies/two", f"cluster.address={cluster.address}")
+    wait_for(lambda: Folder("s3://studies/two").listing("searches"), sweep)
+    s3.busy_until = time.monotonic() + 25
+    done = finish(sweep)
+    assert done.code == 0 and "S3 is busy" in done.err and everything("s3://studies/two") == undisturbed
+
+
+def test_a_profile_gives_the_region_and_a_malformed_address_is_refused(tmp_path, monkeypatch):
+    (tmp_path / "config").write_text("[default]\nregion = eu-west-1\n[profile work]\nregion = ap-south-1\n")
+    monkeypatch.setenv("AWS_CONFIG_FILE", str(tmp_path / "config"))
+    monkeypatch.setenv("AWS_PROFILE", "work")
+    for name in ("AWS_REGION", "AWS_DEFAULT_REGION"):
+        monkeypatch.delenv(name, raising=False)
+    assert Folder("s3://a/b").bucket.options["region"] == "ap-south-1"
+    for address in ("s3:///x", "s3://a//b", "s3://a b/c", "s3:/a/b", "S3://a/b", "s3://k:s@a/b", "s3://a/b?scheme=ftp"):
+        with pytest.raises(InputError):
+            Folder(address)
 
 
 def test_an_address_where_nothing_answers_is_refused_at_once(tmp_path):
@@ -110,3 +171,15 @@ def test_an_address_where_nothing_answers_is_refused_at_once(tmp_path):
         unused.bind(("127.0.0.1", 0))
         assert "nothing answers" in refusal("sweep", f"cluster.address=127.0.0.1:{unused.getsockname()[1]}")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.slow
+def test_a_head_that_dies_leaves_the_command_that_resumes(cluster, undisturbed):
+    """The last test here, since it ends the cluster."""
+    add_node(cluster)
+    sweep = start("run", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: stored(Path("run")), sweep)
+    cluster.head_node.kill_gcs_server()
+    stopped = finish(sweep)
+    assert stopped.code == 1 and "no longer answers" in stopped.err and "To resume" in stopped.err
+    assert finish(start("run")).code == 0 and everything("run") == undisturbed

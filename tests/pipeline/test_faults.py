@@ -37,6 +37,7 @@ def folder(tmp_path):
     return tmp_path / "run"
 
 
+@pytest.mark.slow
 def test_a_killed_actor_costs_nothing(folder, undisturbed):
     sweep = start(folder)
     wait_for(lambda: len(stored(folder)) > 2, sweep)
@@ -69,6 +70,7 @@ def test_a_killed_driver_leaves_a_readable_run_that_resumes_and_heals(folder, un
     assert len(list(folder.glob("damaged/*"))) == 1 and everything(folder) == undisturbed
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_a_command_that_resumes(folder, undisturbed):
     sweep = start(folder)
     wait_for(lambda: len(stored(folder)) > 2, sweep)
@@ -79,6 +81,7 @@ def test_ctrl_c_prints_a_command_that_resumes(folder, undisturbed):
     assert program == "greentpp" and ok(*words) and everything(folder) == undisturbed
 
 
+@pytest.mark.slow
 def test_two_sweeps_on_one_folder_take_turns(folder, undisturbed):
     ends = [finish(sweep) for sweep in [start(folder), start(folder)]]
     assert [end.code for end in ends] == [0, 0]
@@ -109,6 +112,7 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(tmp_path, undisturbed):
     assert finish(start(saved)).code == 0 and everything(saved) == undisturbed
 
 
+@pytest.mark.slow
 def test_a_crash_in_the_middle_of_a_merge_doubles_no_row(folder):
     few = ["policy.penalty=1,2", "policy.cap=0"]
     assert finish(start(folder, *few)).code == 0
@@ -127,6 +131,7 @@ def traced_undisturbed(tmp_path_factory):
     return everything(folder)
 
 
+@pytest.mark.slow
 def test_traces_survive_a_killed_worker_ctrl_c_and_a_damaged_file(folder, traced_undisturbed):
     sweep = start(folder, *TRACED)
     wait_for(lambda: busy_actors(sweep.pid), sweep)[0].kill()
@@ -140,6 +145,7 @@ def test_traces_survive_a_killed_worker_ctrl_c_and_a_damaged_file(folder, traced
     assert everything(folder) == traced_undisturbed
 
 
+@pytest.mark.slow
 def test_a_trace_whose_search_raises_or_crashes_fails_alone_and_is_retried(folder, tmp_path, traced_undisturbed):
     (tmp_path / "sitecustomize.py").write_text(POISON)
     failed = finish(start(folder, *TRACED, PYTHONPATH=str(tmp_path)))

@@ -1,10 +1,12 @@
 -- Each cell's plan in the columns of the paper's Tables 5 to 10. A path reads
 -- market[travel vehicle][goods vehicle][units of each item].
-WITH visits AS (SELECT plan_id, generate_subscripts(stops, 1) AS position, unnest(stops) AS stop FROM plans),
-paths AS (
-    SELECT plan_id, string_agg(format('{}[{}][{}][{}]', stop.place, stop.travel_vehicle, coalesce(stop.goods_vehicle, ''),
-        array_to_string([line.item || ' ' || line.units FOR line IN stop.bought], ', ')), ' - ' ORDER BY position) AS path
-    FROM visits GROUP BY plan_id
+WITH paths AS (
+    SELECT plan_id, array_to_string([
+        format('{}[{}][{}][{}]', stop.place, coalesce(stop.travel_vehicle, ''), coalesce(stop.goods_vehicle, ''),
+            array_to_string([line.item || ' ' || line.units FOR line IN stop.bought], ', '))
+        FOR stop IN stops
+    ], ' - ') AS path
+    FROM plans WHERE len(stops) > 0
 )
 SELECT {% for column in axes.swept if column not in ("cap", "max_emission") %}{{ column | column }} AS {{ column | name }}, {% endfor %}
 

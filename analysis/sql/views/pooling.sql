@@ -112,4 +112,5 @@ FROM verdicts GROUP BY question;
 CREATE VIEW pooling.in_doubt AS
 SELECT DISTINCT unnest([direct_search, along_search]) AS search_id
 FROM pooling.questions SEMI JOIN pooling.traces USING (pool_id)
-ANTI JOIN pooling.failed_traces USING (pool_id) ANTI JOIN pooling.settled USING (question);
+ANTI JOIN pooling.failed_traces USING (pool_id) ANTI JOIN pooling.settled USING (question)
+ANTI JOIN (FROM pooling.searched WHERE failure <> 'error') USING (question);

@@ -86,12 +86,13 @@ FROM pooling.traces;
 -- The stops are large, so they are only ever streamed. Just those that are stored twice are grouped.
 CREATE TABLE pooling.stored_twice AS SELECT search_id FROM stored_searches GROUP BY ALL HAVING count(*) > 1;
 
+CREATE TABLE pooling.plans_used AS
+SELECT search_id, finished_at FROM pooling.searches
+SEMI JOIN (SELECT search_id FROM pooling.pooled UNION SELECT search_id FROM pooling.found) USING (search_id);
+
 CREATE VIEW plans AS
 WITH used AS NOT MATERIALIZED (
-    SELECT search_id, stops FROM stored_searches SEMI JOIN (
-        SELECT search_id, finished_at FROM pooling.searches
-        SEMI JOIN (SELECT search_id FROM pooling.pooled UNION SELECT search_id FROM pooling.found) USING (search_id)
-    ) USING (search_id, finished_at)
+    SELECT search_id, stops FROM stored_searches SEMI JOIN pooling.plans_used USING (search_id, finished_at)
 )
 SELECT hex_id(search_id) AS plan_id, stops FROM used ANTI JOIN pooling.stored_twice USING (search_id)
 UNION ALL

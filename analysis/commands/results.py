@@ -4,10 +4,12 @@ import argparse
 import io
 import sys
 import textwrap
+from typing import Any
 
 import duckdb
 
 from analysis.axes import Axes
+from analysis.database import explaining_shortages, within_memory
 from analysis.export import printable, write_rows
 from analysis.files import columns_of, rows_of, save_result
 from analysis.market import check_terms
@@ -17,9 +19,14 @@ from analysis.run import Run, load_run
 from conf import InputError
 from conf.errors import suggestion
 
+MEMORY = "1GB"
+
 
 def sql(arguments: argparse.Namespace) -> None:
-    run = load_run(arguments.folder)
+    within_memory(lambda settings: _sql(arguments, load_run(arguments.folder, **settings)), MEMORY)
+
+
+def _sql(arguments: argparse.Namespace, run: Run) -> None:
     if arguments.list:
         for query in catalogue().values():
             print(" ".join([query.name, *(f"[{name}=]" for name in query.parameters)]))
@@ -29,13 +36,14 @@ def sql(arguments: argparse.Namespace) -> None:
     if arguments.show:
         print(text)
         return
+    if arguments.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # Data must not lose its names to a code page.
     try:
-        cursor = run.database.execute(text)
-        if arguments.output:
-            save_result(cursor, arguments.output, arguments.format)
-            return
-        if arguments.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            sys.stdout.reconfigure(encoding="utf-8")  # Data must not lose its names to a code page.
+        with explaining_shortages():
+            cursor = run.database.execute(text)
+            if arguments.output:
+                save_result(cursor, arguments.output, arguments.format)
+                return
         write_rows(columns_of(cursor), rows_of(cursor), arguments.format or "table", sys.stdout)
     except duckdb.Error as error:
         raise InputError(str(error)) from None
@@ -86,4 +94,9 @@ def status(arguments: argparse.Namespace) -> None:
 def report(arguments: argparse.Namespace) -> None:
     from analysis.report.page import write_report
 
-    print(write_report(load_run(arguments.folder), named_values(arguments.settings), arguments.total_cap))
+    def write(settings: dict[str, Any]) -> str:
+        return write_report(
+            load_run(arguments.folder, **settings), named_values(arguments.settings), arguments.total_cap
+        )
+
+    print(within_memory(write, MEMORY))

@@ -5,12 +5,12 @@ import json
 import sys
 
 from analysis.axes import Axes
+from analysis.commands.results import named_values
 from analysis.export import write_rows
 from analysis.market import clear_market
 from analysis.report.parts import Context
 from analysis.report.sections.market import sentences
 from analysis.run import load_run
-from pipeline.cli.results import named_values
 
 
 def market(arguments: argparse.Namespace) -> None:

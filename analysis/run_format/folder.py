@@ -2,16 +2,22 @@
 
 import contextlib
 import hashlib
+import io
 import json
 import os
+import re
+import shutil
 import uuid
+from collections.abc import Callable
 from pathlib import Path
-from urllib.parse import parse_qsl
+from typing import IO, Any, TypeVar
 
 from pyarrow import fs
 
+from analysis.run_format.s3 import Bucket
 from conf import InputError
 
+T = TypeVar("T")
 FORMAT = 2
 """Format 1 lacks only the baselines, the traces and their columns in the searches. It is read as it is."""
 MARKER = "greentpp.json"
@@ -24,18 +30,34 @@ def content_name(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:24]
 
 
+def record_name(part: str, data: bytes) -> str:
+    return f"{part}/{content_name(data)}.parquet"
+
+
 class Folder:
     """Names are relative, with forward slashes. It can be pickled and sent to a worker."""
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = os.fspath(location)
-        self.is_local = not self.location.startswith("s3://")
-        if not self.is_local:
-            self.files, self.root = _bucket(self.location)
-        elif "://" in self.location or not self.location:
+        self.bucket = Bucket(self.location) if self.location.startswith("s3://") else None
+        self.is_local = self.bucket is None
+        if self.is_local and (
+            re.match(r"(?i)s3a?:|.*://", self.location) or not self.location or "\0" in self.location
+        ):
             raise InputError(f"{self.location!r} is not a run folder's place. Give a path, or s3://bucket/folder.")
-        else:
-            self.files, self.root = (fs.LocalFileSystem(), Path(self.location).expanduser().absolute().as_posix())
+        self.root = self.bucket.root if self.bucket else Path(self.location).expanduser().absolute().as_posix()
+
+    @property
+    def files(self) -> Any:
+        return self.bucket.files if self.bucket else fs.LocalFileSystem()
+
+    def retrying(self, action: Callable[[], T]) -> T:
+        """Do something that uses the folder. On S3, do it again while the service throttles or is away."""
+        return self.bucket.retrying(action) if self.bucket else action()
+
+    def stop_retrying(self) -> None:
+        if self.bucket:
+            self.bucket.patience = 0
 
     def __str__(self) -> str:
         return self.location.rstrip("/") or "/"
@@ -47,10 +69,11 @@ class Folder:
         return f"{str(self).partition('?')[0] if not self.is_local else self}/{name}"
 
     def has(self, name: str) -> bool:
-        return bool(self.files.get_file_info(self.path(name)).is_file)
+        return bool(self.retrying(lambda: self.files.get_file_info(self.path(name))).is_file)
 
     def entries(self, part: str = "") -> list[fs.FileInfo]:
-        return list(self.files.get_file_info(fs.FileSelector(self.path(part).rstrip("/"), allow_not_found=True)))
+        selector = fs.FileSelector(self.path(part).rstrip("/"), allow_not_found=True)
+        return list(self.retrying(lambda: self.files.get_file_info(selector)))
 
     def listing(self, part: str, suffix: str = ".parquet") -> dict[str, int]:
         """The sizes of a part's files, by name. Hidden files, as other programs leave them, do not count."""
@@ -58,25 +81,34 @@ class Folder:
         return dict(sorted((f"{part}/{e.base_name}", e.size) for e in found if e.base_name.endswith(suffix)))
 
     def read(self, name: str) -> bytes:
-        with self.files.open_input_stream(self.path(name), compression=None) as file:
-            return bytes(file.read())
+        def whole() -> bytes:
+            with self.files.open_input_stream(self.path(name), compression=None) as file:
+                return bytes(file.read())
+
+        return self.retrying(whole)
 
     def is_intact(self, name: str) -> bool:
         """Whether a record still has the bytes that it was named for."""
         return content_name(self.read(name)) == Path(name).stem
 
-    def write(self, name: str, data: bytes) -> None:
+    def write(self, name: str, data: bytes | IO[bytes]) -> None:
         """Readers see the whole file or none, even if the power fails."""
-        if not self.is_local:
+        source = io.BytesIO(data) if isinstance(data, bytes) else data
+
+        def upload() -> None:
+            source.seek(0)
             with self.files.open_output_stream(self.path(name), compression=None) as stream:
-                stream.write(data)
+                shutil.copyfileobj(source, stream, 2**23)
+
+        if not self.is_local:
+            self.retrying(upload)
             return
         target = Path(self.path(name))
         target.parent.mkdir(exist_ok=True)
         partial = target.with_name(f".{uuid.uuid4().hex}{PARTIAL}")
         try:
             with partial.open("wb") as file:
-                file.write(data)
+                shutil.copyfileobj(source, file)
                 file.flush()
                 os.fsync(file.fileno())
             partial.replace(target)
@@ -90,13 +122,13 @@ class Folder:
                 os.close(folder)
 
     def add_record(self, part: str, data: bytes) -> str:
-        name = f"{part}/{content_name(data)}.parquet"
+        name = record_name(part, data)
         self.write(name, data)
         return name
 
     def delete(self, name: str) -> None:
         with contextlib.suppress(FileNotFoundError):
-            self.files.delete_file(self.path(name))
+            self.retrying(lambda: self.files.delete_file(self.path(name)))
 
     def check_format(self) -> int:
         if not self.has(MARKER):
@@ -108,19 +140,3 @@ class Folder:
         if version not in range(1, FORMAT + 1):
             raise InputError(f"{self} has format {version}, and this greentpp reads up to {FORMAT}. Upgrade greentpp.")
         return int(version)
-
-
-def _bucket(location: str) -> tuple[fs.FileSystem, str]:
-    """The region is always given, since looking it up would contact hosts that the user did not name."""
-    root, _, query = location.removeprefix("s3://").partition("?")
-    options, setting = dict(parse_qsl(query)), os.environ.get
-    if not root.strip("/") or set(options) - {"endpoint_override", "region", "scheme"}:
-        raise InputError(f"{location} must read s3://bucket/folder, with at most ?endpoint_override=...&region=...")
-    usual = {
-        "region": setting("AWS_REGION") or setting("AWS_DEFAULT_REGION") or "us-east-1",
-        "endpoint_override": setting("AWS_ENDPOINT_URL_S3") or setting("AWS_ENDPOINT_URL"),
-    }
-    if setting("AWS_ACCESS_KEY_ID") and setting("AWS_SECRET_ACCESS_KEY"):
-        usual |= {"access_key": setting("AWS_ACCESS_KEY_ID"), "secret_key": setting("AWS_SECRET_ACCESS_KEY")}
-        usual |= {"session_token": setting("AWS_SESSION_TOKEN")}
-    return fs.S3FileSystem(**usual | options), root.strip("/")

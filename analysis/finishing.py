@@ -1,0 +1,36 @@
+"""The calls with which a sweep ends: pooling its records, and writing its report."""
+
+from typing import Any, NamedTuple
+
+from analysis.database import within_memory
+from analysis.run import Run, Tally
+from analysis.run_format.folder import Folder
+
+MEMORY = "400MB"
+
+
+class Pooled(NamedTuple):
+    """`in_doubt` are the sorted ids of the searches that the traces leave to the cells."""
+
+    tally: Tally
+    in_doubt: Any
+
+
+def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
+    """Pool the records and save the tables. With `unless_in_doubt`, not while searches are still called for."""
+
+    def attempt(settings: dict[str, Any]) -> Pooled:
+        run = Run(folder, pool_unfinished=True, preserve_insertion_order=False, **settings)
+        with run.database:
+            pooled = Pooled(run.tally, run.searches_wanted())
+            if not (unless_in_doubt and len(pooled.in_doubt)):
+                run.save_tables()
+        return pooled
+
+    return folder.retrying(lambda: within_memory(attempt, MEMORY))
+
+
+def report(folder: Folder) -> str:
+    from analysis.report.page import write_report
+
+    return folder.retrying(lambda: within_memory(lambda settings: write_report(Run(folder, **settings)), MEMORY))
