@@ -63,8 +63,12 @@ def _policy(case: Case, shipping: str, seed: int) -> Setting:
     """No policy, a flat price, a kink, or a limit that is loose or close to the cleanest plan."""
     draw, kind = np.random.default_rng([8, seed]), seed % 5
     if kind < 2:
-        return Setting(penalty=kind * draw.uniform(0.2, 4), measure="credibility", alpha=draw.random(), shipping=shipping)
-    free, clean = (solve(case, Setting(penalty=rate, shipping=shipping), Options(effort=3)).figures for rate in (0, 200))
+        return Setting(
+            penalty=kind * draw.uniform(0.2, 4), measure="credibility", alpha=draw.random(), shipping=shipping
+        )
+    free, clean = (
+        solve(case, Setting(penalty=rate, shipping=shipping), Options(effort=3)).figures for rate in (0, 200)
+    )
     share = draw.uniform(0, 0.1) if kind == 4 else draw.uniform(0.1, 0.8)
     level = clean.emission + share * (free.emission - clean.emission) + 0.01 if free and clean else 100.0
     if kind == 2:

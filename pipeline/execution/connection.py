@@ -137,7 +137,8 @@ def embedded() -> Iterator[str]:
             tokens = AuthenticationTokenLoader.instance()
             tokens.reset_cache()  # The token lives in the home folder.
             try:
-                with patch.multiple(Node, **dict.fromkeys(_NOT_STARTED, lambda *args, **kwargs: None)):
+                nothing: dict[str, Any] = dict.fromkeys(_NOT_STARTED, lambda *args, **kwargs: None)
+                with patch.multiple(Node, **nothing):
                     yield home
             finally:
                 tokens.reset_cache()

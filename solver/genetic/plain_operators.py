@@ -5,18 +5,18 @@ from typing import Any, NamedTuple
 
 from solver.genetic.register import Register
 from solver.jit.decorators import kernel
-from solver.jit.dice import below, uniform
+from solver.jit.rng import Rng, below, uniform
 from solver.model.case import Floats, Ints
-from solver.search.restock import basket, largest_load
+from solver.search.freight.repair import basket, largest_load
 from solver.search.route import clear, link, priced_value, reload_all
-from solver.search.state import WALL, Search
-from solver.search.vehicles import settle
+from solver.search.state import INFEASIBLE, Search, Tariff
+from solver.search.vehicles import choose_vehicles
 
 QUBIT_THRESHOLD, SELECTION_THRESHOLD = 0.63, 0.68
 """The middles of the paper's ranges."""
 
 
-class Herd(NamedTuple):
+class Chromosomes(NamedTuple):
     kind: int
     crossover_rate: float
     mutation_rate: float
@@ -28,135 +28,135 @@ class Herd(NamedTuple):
     scores: Floats  # (member,)
     odds: Floats  # (member,) cumulative
     marks: Ints  # (place,) scratch
-    brood: Ints  # (2, market) scratch
+    children: Ints  # (2, market) scratch
     progress: Any  # a record with the `generation`
 
 
 @kernel
-def decode(s: Search, order: Ints) -> int:
+def decode(search: Search, order: Ints) -> int:
     """Visit markets in order, buying all that is missing, until nothing is. Returns how many it took.
 
     Markets that add nothing are skipped. Where goods move for nothing, each item is bought where it is cheapest.
     """
-    route, cover, taken = s.route, s.cover, 0
-    clear(s)
+    route, cover, taken = search.route, search.cover, 0
+    clear(search.problem, search.route, search.store)
     missing = 0.0
-    for demand in s.problem.demand:
+    for demand in search.problem.demand:
         missing += demand
     for row in range(len(route.unmet)):
         route.unmet[row] = cover.need[row]
     while missing > 0 and taken < len(order):
         market, before = order[taken], missing
         taken += 1
-        if s.problem.covering:
+        if search.problem.covering:
             for entry in range(cover.start[market], cover.start[market + 1]):
                 row = cover.rows[entry]
                 supplied = min(route.unmet[row], cover.amounts[entry])
                 route.unmet[row] -= supplied
                 missing -= supplied * (cover.step[row] == 0)
-            s.walk.work += (cover.start[market + 1] - cover.start[market]) // 6
+            search.clock.work += (cover.start[market + 1] - cover.start[market]) // 6
         else:
-            basket(s, market, largest_load(s), False, True)
+            basket(search.problem, search.route, search.buyer, market, largest_load(search.problem), False, True)
             missing = 0.0
             for lack in route.missing:
                 missing += lack
-        if missing < before or s.problem.covering:
-            link(s, market, route.totals.size)
+        if missing < before or search.problem.covering:
+            link(search.route, market, route.totals.size)
     for row in range(len(route.unmet)):
         route.totals.bill += cover.step[row] * route.unmet[row]
     route.totals.short = missing
-    reload_all(s)
-    priced_value(s)
-    settle(s, 0.0)
-    s.walk.work += (len(order) + s.store.numbers.shape[1]) // 8
+    reload_all(search.problem, search.tariff, search.route)
+    priced_value(search.problem, search.tariff, search.route)
+    choose_vehicles(search.problem, search.tariff, search.route, search.knapsack, 0.0)
+    search.clock.work += (len(order) + search.store.numbers.shape[1]) // 8
     return taken
 
 
 @kernel
-def shuffle(s: Search, herd: Herd, order: Ints, quantum: bool) -> None:
+def shuffle(rng: Rng, chromosomes: Chromosomes, order: Ints, quantum: bool) -> None:
     """A random order. If `quantum`, a leg whose β² is under the threshold is drawn again."""
     for index in range(len(order)):
         order[index] = index + 1
     for index in range(len(order)):
         for _ in range(len(order) - index):
-            pick = index + below(s.dice, len(order) - index)
-            if not quantum or herd.register[order[index - 1] if index else 0, order[pick]] >= QUBIT_THRESHOLD:
+            pick = index + below(rng, len(order) - index)
+            if not quantum or chromosomes.register[order[index - 1] if index else 0, order[pick]] >= QUBIT_THRESHOLD:
                 break
         order[index], order[pick] = order[pick], order[index]
 
 
 @kernel
-def threshold_selection(herd: Herd, member: int) -> int:
+def threshold_selection(chromosomes: Chromosomes, member: int) -> int:
     """§3.2.2: a member stays if its mean β² is above the threshold, and else the highest takes its place."""
-    if _mean_beta(herd, member) > SELECTION_THRESHOLD:
+    if _mean_beta(chromosomes, member) > SELECTION_THRESHOLD:
         return member
     best = 0
-    for other in range(len(herd.orders)):
-        if _mean_beta(herd, other) > _mean_beta(herd, best):
+    for other in range(len(chromosomes.orders)):
+        if _mean_beta(chromosomes, other) > _mean_beta(chromosomes, best):
             best = other
     return best
 
 
 @kernel
-def _mean_beta(herd: Herd, member: int) -> float:
+def _mean_beta(chromosomes: Chromosomes, member: int) -> float:
     total, here = 0.0, 0
-    for market in herd.orders[member, : herd.used[member]]:
-        total, here = total + herd.register[here, market], market
-    return total / herd.used[member]
+    for market in chromosomes.orders[member, : chromosomes.used[member]]:
+        total, here = total + chromosomes.register[here, market], market
+    return total / chromosomes.used[member]
 
 
 @kernel
-def weigh(herd: Herd, boltzmann: bool) -> None:
-    """Set the odds: the lead over the worst member (roulette), or Boltzmann's at a heat set by the mean."""
+def weigh(chromosomes: Chromosomes, boltzmann: bool) -> None:
+    """Set the odds: the lead over the worst member (roulette), or Boltzmann's at a temperature set by the mean."""
     best = worst = math.inf
-    for score in herd.scores:
+    for score in chromosomes.scores:
         best = min(best, score)
     worst, mean, count = best, 0.0, 0
-    for score in herd.scores:
-        if score < WALL or best >= WALL:
+    for score in chromosomes.scores:
+        if score < INFEASIBLE or best >= INFEASIBLE:
             worst, mean, count = max(worst, score), mean + score, count + 1
-    total, heat = 0.0, 0.5 * (mean / count - best)
-    for member, score in enumerate(herd.scores):
+    total, temperature = 0.0, 0.5 * (mean / count - best)
+    for member, score in enumerate(chromosomes.scores):
         if score <= worst:
-            lead = math.exp((best - score) / heat) if boltzmann and heat > 0 else worst - score
+            lead = math.exp((best - score) / temperature) if boltzmann and temperature > 0 else worst - score
             total += lead if worst > best else 1.0
-        herd.odds[member] = total
+        chromosomes.odds[member] = total
 
 
 @kernel
-def spin(s: Search, herd: Herd) -> int:
+def spin(rng: Rng, chromosomes: Chromosomes) -> int:
     """Draw a member by the odds."""
-    ball, low, high = uniform(s.dice) * herd.odds[-1], 0, len(herd.odds) - 1
+    ball, low, high = uniform(rng) * chromosomes.odds[-1], 0, len(chromosomes.odds) - 1
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if herd.odds[middle] <= ball else (low, middle)
+        low, high = (middle + 1, high) if chromosomes.odds[middle] <= ball else (low, middle)
     return low
 
 
 @kernel
-def cycle_crossover(herd: Herd, mother: Ints, father: Ints, child: Ints) -> None:
+def cycle_crossover(chromosomes: Chromosomes, mother: Ints, father: Ints, child: Ints) -> None:
     """Each market keeps the position that it has in one parent, cycle by cycle in turn."""
     for position in range(len(child)):
-        child[position], herd.marks[mother[position]] = 0, position
+        child[position], chromosomes.marks[mother[position]] = 0, position
     from_mother = True
     for start in range(len(child)):
         if child[start] == 0:
             position = start
             while child[position] == 0:
                 child[position] = mother[position] if from_mother else father[position]
-                position = herd.marks[father[position]]
+                position = chromosomes.marks[father[position]]
             from_mother = not from_mother
 
 
 @kernel
 def greedy_crossover(
-    s: Search, herd: Herd, parents: tuple[int, int, int], child: Ints, first: int, quantum: bool
+    tariff: Tariff, chromosomes: Chromosomes, parents: tuple[int, int, int], child: Ints, first: int, quantum: bool
 ) -> None:
     """From `first`, go each time to the best of the parents' next unused markets.
 
     By highest β² this is the paper's IVF crossover; by cheapest leg, with one parent twice, comparison crossover.
     """
-    marks, pool = herd.marks, herd.pool
+    marks, pool = chromosomes.marks, chromosomes.pool
     for place in range(len(marks)):
         marks[place] = 0
     here, a, b, c = first, 0, 0, 0
@@ -170,16 +170,16 @@ def greedy_crossover(
             c += 1
         best, chosen = -math.inf, 0
         for market in (pool[parents[0], a], pool[parents[1], b], pool[parents[2], c]):
-            merit = herd.register[here, market] if quantum else -s.tariff.legs[here, market]
+            merit = chromosomes.register[here, market] if quantum else -tariff.legs[here, market]
             if merit > best:
                 best, chosen = merit, market
         here = chosen
     child[len(child) - 1] = here
-    s.walk.work += len(child)
+    tariff.clock.work += len(child)
 
 
 @kernel
-def swap_mutation(s: Search, order: Ints, visited: int, reach: int) -> None:
+def swap_mutation(rng: Rng, order: Ints, visited: int, reach: int) -> None:
     """Swap a visited market with one of the first `reach`."""
-    one, other = below(s.dice, visited), below(s.dice, reach)
+    one, other = below(rng, visited), below(rng, reach)
     order[one], order[other] = order[other], order[one]

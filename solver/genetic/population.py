@@ -9,17 +9,17 @@ from solver.genetic.register import Register
 from solver.jit.decorators import inline, kernel
 from solver.model.case import Floats
 from solver.search.route import copy
-from solver.search.state import BEST, POPULATION, WORKING, Search
+from solver.search.state import BEST, POPULATION, WORKING, Problem, Route, Store
 
 PROGRESS = np.dtype(
     [
         ("members", "i8"),
         ("generation", "i8"),  # children since the last restart
-        ("barren", "i8"),  # children since the population's best improved
+        ("since_improvement", "i8"),  # children since the population's best improved
         ("born", "i8"),
         ("improved_at", "i8"),  # the work clock when the best of all last improved
         ("matches", "i8"),  # children that have since equalled it
-        ("echoes", "i8"),  # those of them that had no parents
+        ("independent_matches", "i8"),  # those of them that had no parents
     ]
 )
 
@@ -36,75 +36,76 @@ class Operators(NamedTuple):
 
 class Population(NamedTuple):
     register: Register
-    appeal: Floats  # (member,) mean β² of its legs
+    mean_beta: Floats  # (member,) mean β² of its legs
     progress: Any  # a PROGRESS record
-    lesson: int  # steps of local search for each child
+    steps_per_child: int  # steps of local search for each child
     operators: Operators
 
 
 @inline
-def member_stop(s: Search, member: int, position: int) -> int:
-    return s.store.words[POPULATION + member, position]
+def member_stop(store: Store, member: int, position: int) -> int:
+    return store.words[POPULATION + member, position]
 
 
 @inline
-def member_position(s: Search, member: int, place: int) -> int:
-    return s.store.words[POPULATION + member, len(s.route.tour) + place]
+def member_position(route: Route, store: Store, member: int, place: int) -> int:
+    return store.words[POPULATION + member, len(route.tour) + place]
 
 
 @inline
-def member_bought(s: Search, member: int, item: int, market: int) -> float:
-    return s.store.numbers[POPULATION + member, item * len(s.route.position) + market]
+def member_bought(route: Route, store: Store, member: int, item: int, market: int) -> float:
+    return store.numbers[POPULATION + member, item * len(route.position) + market]
 
 
 @inline
-def member_score(s: Search, member: int) -> float:
-    return s.store.totals[POPULATION + member].score
+def member_score(store: Store, member: int) -> float:
+    return store.totals[POPULATION + member].score
 
 
 @kernel
-def likeness(s: Search, member: int) -> float:
+def similarity(route: Route, store: Store, member: int) -> float:
     """The share of the working route's markets and legs that a member has too."""
-    tour, size, other = s.route.tour, s.route.totals.size, s.store.totals[POPULATION + member].size
+    tour, size, other = route.tour, route.totals.size, store.totals[POPULATION + member].size
     shared = 0
     for position in range(size + 1):
-        at, there = member_position(s, member, tour[position]), tour[position + 1]
+        at, there = member_position(route, store, member, tour[position]), tour[position + 1]
         if at >= 0:
             shared += 1 + (
-                there == member_stop(s, member, at + 1) or there == member_stop(s, member, at - 1 if at else other)
+                there == member_stop(store, member, at + 1)
+                or there == member_stop(store, member, at - 1 if at else other)
             )
     return shared / (size + other + 2)
 
 
 @kernel
-def admit(s: Search, population: Population) -> None:
+def admit(problem: Problem, route: Route, store: Store, population: Population) -> None:
     """Let the working route replace its near twin or else the worst member, if it beats that one."""
-    progress, score = population.progress, s.route.totals.score
-    margin = max(1e-6 * s.route.totals.logistics, 1e-12 * score)
-    if score < s.store.totals[BEST].score - margin:
-        progress.improved_at, progress.matches, progress.echoes = s.walk.work, 0, 0
-    elif score <= s.store.totals[BEST].score + margin:
+    progress, score = population.progress, route.totals.score
+    margin = max(1e-6 * route.totals.logistics, 1e-12 * score)
+    if score < store.totals[BEST].score - margin:
+        progress.improved_at, progress.matches, progress.independent_matches = route.clock.work, 0, 0
+    elif score <= store.totals[BEST].score + margin:
         progress.matches += 1
-        progress.echoes += progress.generation <= len(population.appeal)
-    if score < s.store.totals[BEST].score:
-        copy(s, WORKING, BEST)
+        progress.independent_matches += progress.generation <= len(population.mean_beta)
+    if score < store.totals[BEST].score:
+        copy(store, WORKING, BEST)
     best, worst, twin, closest = math.inf, 0, -1, 0.9
     for member in range(progress.members):
-        best = min(best, member_score(s, member))
-        if member_score(s, member) > member_score(s, worst):
+        best = min(best, member_score(store, member))
+        if member_score(store, member) > member_score(store, worst):
             worst = member
-        alike = likeness(s, member)
+        alike = similarity(route, store, member)
         if alike > closest:
             twin, closest = member, alike
-    progress.barren = 0 if score < best - 1e3 * s.problem.tolerance else progress.barren + 1
+    progress.since_improvement = 0 if score < best - 1e3 * problem.tolerance else progress.since_improvement + 1
     rival = twin if twin >= 0 else worst
-    if twin < 0 and progress.members < len(population.appeal):
+    if twin < 0 and progress.members < len(population.mean_beta):
         rival = progress.members
         progress.members += 1
-    elif score >= member_score(s, rival):
+    elif score >= member_score(store, rival):
         return
-    copy(s, WORKING, POPULATION + rival)
-    total, tour = 0.0, s.route.tour
-    for position in range(s.route.totals.size):
+    copy(store, WORKING, POPULATION + rival)
+    total, tour = 0.0, route.tour
+    for position in range(route.totals.size):
         total += population.register[tour[position], tour[position + 1]]
-    population.appeal[rival] = total / max(s.route.totals.size, 1)
+    population.mean_beta[rival] = total / max(route.totals.size, 1)

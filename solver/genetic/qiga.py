@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.genetic.operators import ivf_crossover, quantum_initialisation, quantum_selection, sigmoid_mutation
+from solver.genetic.parameters import BREEDING
 from solver.genetic.population import PROGRESS, Operators, Population, admit
 from solver.genetic.register import rescaled_register
 from solver.jit.decorators import entry, kernel
@@ -10,101 +11,114 @@ from solver.jit.reference import by_reference
 from solver.model.case import Case
 from solver.model.setting import Goal
 from solver.options import OPERATORS, Options
-from solver.search.cover import count_cover, refit
-from solver.search.restock import restock
-from solver.search.route import copy, priced_value, reload_all, unpin_all
+from solver.search.annealing import adapt_price, begin_run, begin_true_run, improve, score_record, take_step
+from solver.search.covering.bill import count_cover
+from solver.search.covering.moves import add_drop
+from solver.search.freight.repair import restock
+from solver.search.route import clear_tabu, copy, priced_value, reload_all
 from solver.search.setup import new_search
-from solver.search.state import BEST, CHILD, POPULATION, WALL, WORKING, Search
+from solver.search.state import (
+    BEST,
+    CHILD,
+    INFEASIBLE,
+    POPULATION,
+    WORKING,
+    Search,
+)
 from solver.search.trips import set_price
-from solver.search.vehicles import settle
-from solver.search.walk import adapt_price, begin_true_walk, begin_walk, grade, improve, take_step
-
-MEMBERS = 5
-PATIENCE = 12
-"""Children without a better one, after which the population starts afresh."""
-RESCUES = 12
-"""Rises of the shadow price at the end of a search that was cut short before it met the limit."""
+from solver.search.vehicles import choose_vehicles
 
 
 def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Search, Population]:
-    search, places = new_search(case, goal, shipping, options.seed, MEMBERS), len(case.places)
+    search, places = new_search(case, goal, shipping, options.seed, BREEDING.members), len(case.places)
     population = Population(
         register=rescaled_register(search.problem),
-        appeal=np.zeros(MEMBERS),
+        mean_beta=np.zeros(BREEDING.members),
         progress=np.zeros(1, PROGRESS)[0],
-        lesson=20 + places * min(40 + places, 240) // 40,
+        steps_per_child=20 + places * min(40 + places, 240) // 40,
         operators=Operators(*(name not in options.without for name in OPERATORS)),
     )
     return search, population
 
 
 @kernel
-def _conceive(s: Search, population: Population) -> None:
+def _make_child(search: Search, population: Population) -> None:
     """Make the next child, and complete it to meet the demand."""
     progress, operators = population.progress, population.operators
-    if progress.barren >= PATIENCE:
-        progress.members = progress.generation = progress.barren = 0
-    if progress.generation < len(population.appeal):
-        quantum_initialisation(s, population)
+    if progress.since_improvement >= BREEDING.restart_after:
+        progress.members = progress.generation = progress.since_improvement = 0
+    if progress.generation < len(population.mean_beta):
+        quantum_initialisation(search, population)
     else:
-        mother = quantum_selection(s, population)
+        mother = quantum_selection(search.store, search.rng, population)
         if operators.crossover:
-            ivf_crossover(s, population, (mother, quantum_selection(s, population), quantum_selection(s, population)))
+            ivf_crossover(
+                search,
+                population,
+                (
+                    mother,
+                    quantum_selection(search.store, search.rng, population),
+                    quantum_selection(search.store, search.rng, population),
+                ),
+            )
         else:
-            copy(s, POPULATION + mother, WORKING)
+            copy(search.store, POPULATION + mother, WORKING)
         if operators.mutation:
-            sigmoid_mutation(s, progress.generation)
+            sigmoid_mutation(search, progress.generation)
     progress.generation += 1
     progress.born += 1
-    unpin_all(s)
-    reload_all(s)
-    if s.problem.covering:
-        count_cover(s)
-        refit(s, 0.0, 0.0)
+    clear_tabu(search.route)
+    reload_all(search.problem, search.tariff, search.route)
+    if search.problem.covering:
+        count_cover(search.route, search.cover)
+        add_drop(search.problem, search.tariff, search.route, search.cover, search.rng, 0.0, 0.0)
     else:
-        restock(s, 0, True, 0)
+        restock(search.problem, search.tariff, search.route, search.buyer, search.rng, 0, True, 0)
 
 
 @kernel
-def _next_walk(s: Search, population: Population) -> None:
-    """Close a walk and open the next: on the true objective if the child needs one, else with a new child."""
+def _next_run(search: Search, population: Population) -> None:
+    """Close a run and open the next: on the true objective if the child needs one, else with a new child."""
     searching = population.operators.local_search
-    set_price(s, s.walk.shadow)
+    set_price(search.problem, search.tariff, search.annealing.shadow)
     if population.progress.born:
-        grade(s)
+        score_record(search)
         if (
             searching
-            and not (s.problem.flat or s.walk.true_objective)
-            and begin_true_walk(s, 60 + population.lesson // 4)
+            and not (search.problem.flat or search.annealing.true_objective)
+            and begin_true_run(search, 60 + population.steps_per_child // 4)
         ):
             return
-        copy(s, CHILD, WORKING)
-        admit(s, population)
-    _conceive(s, population)
+        copy(search.store, CHILD, WORKING)
+        admit(search.problem, search.route, search.store, population)
+    _make_child(search, population)
     if searching:
-        improve(s)
-    begin_walk(s, population.lesson if searching else 0)
+        improve(search.problem, search.tariff, search.route, search.cover, search.rng)
+    begin_run(search, population.steps_per_child if searching else 0)
 
 
 @entry
-def evolve(search: Search, population: Population, until: int, last: bool) -> None:
+def evolve(arrays: Search, population: Population, until: int, last: bool) -> None:
     """Search until the work clock reads `until`. The `last` call also grades the unfinished child."""
-    s, people = by_reference(search), by_reference(population)
-    while s.walk.work < until:
-        if s.walk.steps_left:
-            take_step(s)
+    search, breeding = by_reference(arrays), by_reference(population)
+    while search.clock.work < until:
+        if search.annealing.steps_left:
+            take_step(search)
         else:
-            _next_walk(s, people)
-            s.walk.work += 50
+            _next_run(search, breeding)
+            search.clock.work += 50
     if last:
-        grade(s)
-        copy(s, CHILD, WORKING)
-        for _ in range(RESCUES):
-            if min(s.route.totals.score, s.store.totals[BEST].score) < WALL or not population.operators.local_search:
+        score_record(search)
+        copy(search.store, CHILD, WORKING)
+        for _ in range(BREEDING.price_rises):
+            if (
+                min(search.route.totals.score, search.store.totals[BEST].score) < INFEASIBLE
+                or not population.operators.local_search
+            ):
                 break
-            reload_all(s)
-            adapt_price(s)
-            priced_value(s)
-            settle(s, 0.0)
-        if s.route.totals.score < s.store.totals[BEST].score:
-            copy(s, WORKING, BEST)
+            reload_all(search.problem, search.tariff, search.route)
+            adapt_price(search)
+            priced_value(search.problem, search.tariff, search.route)
+            choose_vehicles(search.problem, search.tariff, search.route, search.knapsack, 0.0)
+        if search.route.totals.score < search.store.totals[BEST].score:
+            copy(search.store, WORKING, BEST)

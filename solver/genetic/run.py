@@ -9,20 +9,15 @@ import numba
 import numpy as np
 
 from solver.genetic import qiga
+from solver.genetic.parameters import STOPPING
 from solver.jit.cache import compile_once
 from solver.model.case import Case, Item, Vehicle
 from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
 from solver.search.plans import best_plan
-from solver.search.state import BEST, WALL, Search
+from solver.search.state import BEST, INFEASIBLE, Search
 
-PERSISTENCE = 3
-"""A search goes on until it has done this many times the work that its best plan took."""
-MATCHES, ECHOES = 8, 3
-"""A search ends early once so many children have equalled its best plan, and so many of them had no parents."""
-HASTE = 0.3
-"""The least share of its usual work that a search does."""
 SLICE = 1_000_000
 """Work between returns to Python: about 25 ms."""
 
@@ -49,7 +44,7 @@ def load_kernels(name: str) -> None:
 
 
 def usual_work(search: Search) -> tuple[float, float]:
-    """The usual and the most work for a search, on the clock of `walk.work`: more on harder kinds of case."""
+    """The usual and the most work for a search, on the clock of the search: more on harder kinds of case."""
     problem = search.problem
     markets = max(len(problem.distance) - 1, 10 if problem.along else 8)
     usual = 1200 * markets**2 * max(1, markets / 10)
@@ -64,24 +59,28 @@ def usual_work(search: Search) -> tuple[float, float]:
 
 
 def _has_plan(search: Search) -> bool:
-    return bool(search.store.totals[BEST]["score"] < WALL)
+    return bool(search.store.totals[BEST]["score"] < INFEASIBLE)
 
 
-def _doubt(search: Search, progress: Any) -> float:
+def _work_factor(search: Search, progress: Any) -> float:
     """The multiple of the usual work: less once children keep arriving at the best plan, more while none has."""
-    if "echoes" not in progress.dtype.names:
+    if "independent_matches" not in progress.dtype.names:
         return 1.0
     deceptive = search.problem.tiered and _has_plan(search)  # Capacities lure many children to one wrong plan.
-    if progress["matches"] >= MATCHES and progress["echoes"] >= (MATCHES if deceptive else ECHOES):
-        return HASTE
-    return 1.0 if progress["echoes"] else 2.0
+    if progress["matches"] >= STOPPING.matches and progress["independent_matches"] >= (
+        STOPPING.matches if deceptive else STOPPING.independent_matches
+    ):
+        return STOPPING.least_share
+    return 1.0 if progress["independent_matches"] else 2.0
 
 
 def _more_work(search: Search, progress: Any, effort: float, done: int) -> int:
     """How much to do before looking again; nothing if the search is over."""
     usual, most = (effort * work for work in usual_work(search))
-    wanted = min(max(_doubt(search, progress) * usual, PERSISTENCE * int(progress["improved_at"])), most)
-    return min(max(1, int(wanted)) - done, 1 + int(usual * (HASTE / 2 if done else HASTE)), SLICE)
+    wanted = min(max(_work_factor(search, progress) * usual, STOPPING.persistence * int(progress["improved_at"])), most)
+    return min(
+        max(1, int(wanted)) - done, 1 + int(usual * (STOPPING.least_share / 2 if done else STOPPING.least_share)), SLICE
+    )
 
 
 def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan | None:
@@ -97,7 +96,7 @@ def run_genetic(case: Case, goal: Goal, shipping: str, options: Options) -> Plan
         work = 1
         algorithm.evolve(search, population, work, False)
         while (left := started + options.time_limit - time.perf_counter()) > 0:
-            work = int(search.walk["work"]) + min(SLICE, 1000 + int(20 * SLICE * left))
+            work = int(search.clock["work"]) + min(SLICE, 1000 + int(20 * SLICE * left))
             algorithm.evolve(search, population, work, False)
     algorithm.evolve(search, population, work, True)
     return best_plan(case, search, shipping)

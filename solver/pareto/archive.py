@@ -8,7 +8,7 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.model.case import Floats, Ints
 from solver.search.route import copy
-from solver.search.state import WORKING, Search
+from solver.search.state import WORKING, Store
 
 KNOWN = -1
 """The slot of a plan that an earlier search found: only its cost and emission are at hand."""
@@ -84,7 +84,7 @@ def _move_entry(archive: Archive, source: int, target: int) -> None:
 
 
 @kernel
-def keep(s: Search, archive: Archive, cost: float, emission: float) -> None:
+def keep(store: Store, archive: Archive, cost: float, emission: float) -> None:
     """Add the working route, which `is_wanted`, and drop the plans that it dominates."""
     counts, first = archive.counts, cleaner_entries(archive, emission * (1 - 2e-10))
     last = first
@@ -104,6 +104,6 @@ def keep(s: Search, archive: Archive, cost: float, emission: float) -> None:
     slot = archive.free_slots[counts.free]
     archive.emission[first], archive.cost[first], archive.slot[first] = emission, cost, slot
     archive.unexplored[slot] = 1
-    copy(s, WORKING, slot)
-    s.store.totals[slot].cost, s.store.totals[slot].emission = cost, emission
-    s.walk.work += counts.entries // 16
+    copy(store, WORKING, slot)
+    store.totals[slot].cost, store.totals[slot].emission = cost, emission
+    store.clock.work += counts.entries // 16

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.decorators import kernel
-from solver.jit.dice import below, uniform
+from solver.jit.rng import below, uniform
 from solver.model.case import Floats, Ints
 from solver.pareto.archive import Archive, is_wanted, keep
-from solver.search.quantities import movable, move
-from solver.search.state import Search
-from solver.search.trim import EXCHANGES, exchange_effect
+from solver.search.freight.cap_fitting import exchange_effect
+from solver.search.freight.quantities import movable, move
+from solver.search.parameters import NEIGHBOURHOOD
+from solver.search.state import Knapsack, Search, Tariff
 from solver.search.vehicles import list_choices, switch_effect, trip_count, write_vehicles
 
 LABELS, WIDTH = 8192, 400
@@ -38,11 +39,17 @@ def new_labels() -> Labels:
 
 @kernel
 def _merge(
-    s: Search, labels: Labels, switch: tuple[int, int], sizes: tuple[int, int, int], bar: float, grain: float
+    tariff: Tariff,
+    knapsack: Knapsack,
+    labels: Labels,
+    switch: tuple[int, int],
+    sizes: tuple[int, int, int],
+    bar: float,
+    grain: float,
 ) -> tuple[int, int]:
     """Merge list 1 with list 0 after a `switch` of (trip, vehicle). Takes the two sizes and the labels made."""
     before, so_far, made = sizes
-    extra_cost, extra_emission = switch_effect(s, switch[0], switch[1])
+    extra_cost, extra_emission = switch_effect(knapsack, switch[0], switch[1])
     lists, old, new, size, cheapest = labels.lists, 0, 0, 0, np.inf
     while (old < so_far or new < before) and size < WIDTH:
         label = lists[0, min(new, before - 1)]
@@ -55,64 +62,72 @@ def _merge(
                 size += 1
             continue
         new += 1
-        if cost < cheapest - grain and cost + s.walk.price * emission < bar and made < LABELS:
+        if cost < cheapest - grain and cost + tariff.setting.price * emission < bar and made < LABELS:
             labels.cost[made], labels.emission[made], labels.parent[made] = cost, emission, label
             labels.trip[made], labels.vehicle[made] = switch
             lists[2, size], cheapest = made, cost
             size, made = size + 1, made + 1
     for index in range(size):
         lists[1, index] = lists[2, index]
-    s.walk.work += 1 + (before + so_far) // 4
+    tariff.clock.work += 1 + (before + so_far) // 4
     return size, made
 
 
 @kernel
-def scan_vehicles(s: Search, archive: Archive, labels: Labels, bar: float) -> None:
+def scan_vehicles(search: Search, archive: Archive, labels: Labels, bar: float) -> None:
     """Offer the undominated choices of vehicles, found by labelling (Nemhauser and Ullmann 1969)."""
-    list_choices(s, s.walk.price)
-    totals, lists = s.route.totals, labels.lists
+    list_choices(search.problem, search.route, search.knapsack, search.tariff.setting.price)
+    totals, lists = search.route.totals, labels.lists
     labels.cost[0], labels.emission[0], lists[0, 0], lists[1, 0] = totals.cost, totals.emission, 0, 0
-    gap, size, made = bar - totals.cost - s.walk.price * totals.emission, 1, 1
-    for trip in range(trip_count(s)):
+    gap, size, made = bar - totals.cost - search.tariff.setting.price * totals.emission, 1, 1
+    for trip in range(trip_count(search.problem, search.route)):
         before = size
-        for vehicle in range(s.scratch.choices.shape[1]):
-            cost, emission = switch_effect(s, trip, vehicle)
-            if min(cost, emission) < 0 and cost + s.walk.price * emission < gap:
-                size, made = _merge(s, labels, (trip, vehicle), (before, size, made), bar, archive.stretch.margin / 16)
+        for vehicle in range(search.knapsack.choices.shape[1]):
+            cost, emission = switch_effect(search.knapsack, trip, vehicle)
+            if min(cost, emission) < 0 and cost + search.tariff.setting.price * emission < gap:
+                size, made = _merge(
+                    search.tariff,
+                    search.knapsack,
+                    labels,
+                    (trip, vehicle),
+                    (before, size, made),
+                    bar,
+                    archive.stretch.margin / 16,
+                )
         for index in range(size):
             lists[0, index] = lists[1, index]
     legs = totals.size + 1
     for last in lists[0, :size]:
         if is_wanted(archive, labels.cost[last], labels.emission[last]):
-            write_vehicles(s)
+            write_vehicles(search.problem, search.route, search.knapsack)
             label = last
             while label:
                 trip = labels.trip[label]
-                vehicles = s.route.travel_by if trip < legs else s.route.goods_by
-                vehicles[s.route.tour[trip % legs]] = labels.vehicle[label]
+                vehicles = search.route.travel_by if trip < legs else search.route.goods_by
+                vehicles[search.route.tour[trip % legs]] = labels.vehicle[label]
                 label = labels.parent[label]
-            keep(s, archive, labels.cost[last], labels.emission[last])
-    s.walk.work += size
+            keep(search.store, archive, labels.cost[last], labels.emission[last])
+    search.clock.work += size
 
 
 @kernel
-def scan_quantities(s: Search, archive: Archive, bar: float) -> None:
+def scan_quantities(search: Search, archive: Archive, bar: float) -> None:
     """Offer the plans that buy some units of one item at another stop, with the vehicles as they are."""
-    tour, size, items = s.route.tour, s.route.totals.size, len(s.problem.weight)
-    cost, emission, everything = s.route.totals.cost, s.route.totals.emission, size * size * items
-    for turn in range(min(everything, 2 * EXCHANGES)):
-        draw = turn if everything <= 2 * EXCHANGES else below(s.dice, everything)
+    tour, size, items = search.route.tour, search.route.totals.size, len(search.problem.weight)
+    cost, emission, everything = search.route.totals.cost, search.route.totals.emission, size * size * items
+    for turn in range(min(everything, 2 * NEIGHBOURHOOD.exchanges)):
+        draw = turn if everything <= 2 * NEIGHBOURHOOD.exchanges else below(search.rng, everything)
         item, source, target = draw % items, tour[1 + draw // items % size], tour[1 + draw // items // size]
-        most, units = movable(s, item, source, target) if source != target else 0.0, 1.0
+        most, units = movable(search.problem, search.route, item, source, target) if source != target else 0.0, 1.0
         while units <= most:
-            extra_cost, extra_emission = exchange_effect(s, item, source, target, units)
+            extra_cost, extra_emission = exchange_effect(search.problem, search.route, item, source, target, units)
             if min(extra_cost, extra_emission) >= 0:
                 break
-            if cost + extra_cost + s.walk.price * (emission + extra_emission) >= bar:
+            if cost + extra_cost + search.tariff.setting.price * (emission + extra_emission) >= bar:
                 break
             if is_wanted(archive, cost + extra_cost, emission + extra_emission):
-                move(s, item, source, target, units)
-                keep(s, archive, cost + extra_cost, emission + extra_emission)
-                move(s, item, target, source, units)
-            units = max(units + 1, min(most, np.floor(units * (1 + 3 * uniform(s.dice)))))
-    s.walk.work += min(everything, 2 * EXCHANGES) // 4
+                move(search.problem, search.tariff, search.route, item, source, target, units)
+                keep(search.store, archive, cost + extra_cost, emission + extra_emission)
+                move(search.problem, search.tariff, search.route, item, target, source, units)
+            units = max(units + 1, min(most, np.floor(units * (1 + 3 * uniform(search.rng)))))
+    search.clock.work += min(everything, 2 * NEIGHBOURHOOD.exchanges) // 4

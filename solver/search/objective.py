@@ -3,14 +3,14 @@
 import math
 
 from solver.jit.decorators import inline, kernel
-from solver.search.state import WALL, Problem
+from solver.search.state import INFEASIBLE, Problem
 
 
 @inline
 def score(problem: Problem, cost: float, emission: float) -> float:
-    """Paid cost, less a constant; above WALL beyond the limit."""
+    """Paid cost, less a constant; above INFEASIBLE beyond the limit."""
     if emission > problem.limit:
-        return WALL * (2 - (problem.limit + 1) / (emission + 1))
+        return INFEASIBLE * (2 - (problem.limit + 1) / (emission + 1))
     rate = problem.penalty if emission > problem.cap else problem.credit
     return cost + rate * (emission - problem.cap) + problem.least_price * emission
 

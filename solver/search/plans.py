@@ -8,17 +8,17 @@ import numpy as np
 from solver.model.bounds import cheapest_purchase
 from solver.model.case import Case
 from solver.model.plan import Plan, Stop
-from solver.search.state import BEST, WALL, WORKING, Search
+from solver.search.state import BEST, INFEASIBLE, WORKING, Search
 
 
 def best_plan(case: Case, search: Search, shipping: str) -> Plan | None:
     """The plan in the BEST slot, unless it breaks a rule."""
-    return plan_in(case, search, BEST, shipping) if search.store.totals[BEST]["score"] < WALL else None
+    return plan_in(case, search, BEST, shipping) if search.store.totals[BEST]["score"] < INFEASIBLE else None
 
 
 def plan_in(case: Case, search: Search, slot: int, shipping: str) -> Plan:
     route = search.route
-    for part in search.store:
+    for part in (search.store.words, search.store.numbers, search.store.totals):
         part[WORKING] = part[slot]
     tour = route.tour[: route.totals["size"] + 2].tolist()
     bought: Any = route.bought.T
@@ -54,7 +54,7 @@ def load_plan(case: Case, search: Search, plan: Plan, slot: int) -> None:
     if not problem.covering:
         route.load[:] = (route.bought * problem.weight[:, None]).sum(axis=0)
         route.totals["bill"] = (route.bought * problem.price).sum()
-    for part in search.store:
+    for part in (search.store.words, search.store.numbers, search.store.totals):
         part[slot] = part[WORKING]
 
 

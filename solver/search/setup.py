@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from solver.jit.dice import new_dice
+from solver.jit.rng import new_rng
 from solver.model.case import ROUNDING, Case, Floats, Formula, Vehicle
 from solver.model.setting import Goal, at_stance
 from solver.search import state
+from solver.search.parameters import NEIGHBOURHOOD
 from solver.search.state import COST, EMISSION, EXPONENT, PER_DISTANCE, PER_LOAD, Search
 
-SWAPS = 20
 TABULATED_LOADS = 2**15
 COVER_ENTRIES = 2**24
 """The most entries of a `Cover`. A case with more distinct prices goes to the general search."""
@@ -25,35 +25,29 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
     rows = _cover(case, levels)
     places = len(case.places)
     legs = np.zeros((places, places))
-    goods = problem.goods
+    goods, clock = problem.goods, np.zeros(1, state.CLOCK)[0]
     tariff = state.Tariff(
         legs=legs,
         into=legs if problem.symmetric or not problem.covering else np.zeros_like(legs),
-        guide=np.zeros_like(legs) if problem.along else legs,
+        tour_legs=np.zeros_like(legs) if problem.along else legs,
         rates=np.zeros((len(goods.capacity), 3)),
         bend=np.zeros(goods.bend.shape[1:]),
+        setting=np.array([(-1.0,)], [("price", "f8")])[0],
+        clock=clock,
     )
-    route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents)
-    scratch = state.Scratch(
-        order=np.zeros(places + 1, np.int64),
-        queue=np.zeros(places, np.int64),
-        waiting=np.zeros(places, np.int64),
-        pinned=np.full(places, -1, np.int64),
-        detour=np.zeros(places),
-        sums=np.zeros((places + 1, 2)),
-        going_rate=_usual_price(case),
-        delivered=np.zeros(len(case.items)),
-        corridor=np.zeros((64, 5)),
-        inside=np.zeros(places, np.float32),
+    route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents, clock)
+    buyer = state.Buyer(
+        _usual_price(case), np.zeros(len(case.items)), np.zeros(1, [("tolerated", "f8")])[0], np.zeros((64, 5))
+    )
+    knapsack = state.Knapsack(
         choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
         chosen=np.zeros(2 * places, np.int64),
-        swaps=np.zeros((SWAPS + 1, 5)),
-        trail=np.zeros((2, SWAPS + 1), np.int64),
-        seen=np.zeros(509),
+        swaps=np.zeros((NEIGHBOURHOOD.vehicle_swaps + 1, 5)),
+        trail=np.zeros((2, NEIGHBOURHOOD.vehicle_swaps + 1), np.int64),
     )
-    walk = np.zeros(1, state.WALK)[0]
-    walk["price"], walk["shadow"] = -1.0, goal.credit + problem.least_price
-    return Search(problem, rows, tariff, route, store, scratch, walk, new_dice(seed))
+    run = np.zeros(1, state.RUN)[0]
+    run["shadow"] = goal.credit + problem.least_price
+    return Search(problem, tariff, route, rows, buyer, knapsack, store, run, np.zeros(509), clock, new_rng(seed))
 
 
 def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Problem:
@@ -150,10 +144,12 @@ def _cover(case: Case, levels: list[Floats]) -> state.Cover:
         start=np.searchsorted(markets, np.arange(len(case.places) + 1)).astype(np.int64),
         rows=rows.astype(np.uint32),
         amounts=supply[rows, markets],
+        inside=np.zeros(len(case.places), np.float32),
+        detour=np.zeros(len(case.places)),
     )
 
 
-def _routes(places: int, items: int, rows: int, slots: int) -> tuple[state.Route, state.Store]:
+def _routes(places: int, items: int, rows: int, slots: int, clock: Any) -> tuple[state.Route, state.Store]:
     """The store, and the working route as views of its first slot."""
     loaded, covered = (places, 0) if items else (0, places)
     whole = {"tour": (places + 1,), "position": (places,), "stale": (loaded,)}
@@ -171,4 +167,9 @@ def _routes(places: int, items: int, rows: int, slots: int) -> tuple[state.Route
         blocks.append(block)
     totals = np.zeros(slots, state.TOTALS)
     totals["score"] = np.inf
-    return state.Route(totals=totals[state.WORKING], **views), state.Store(blocks[0], blocks[1], totals)
+    queue, waiting = np.zeros((2, places), np.int64)
+    marks = state.Marks(queue, waiting, np.full(places, -1), np.zeros(1, [("queued", "i8"), ("stamp", "i8")])[0])
+    views |= {"order": np.zeros(places + 1, np.int64), "sums": np.zeros((places + 1, 2)), "marks": marks}
+    return state.Route(totals=totals[state.WORKING], clock=clock, **views), state.Store(
+        blocks[0], blocks[1], totals, clock
+    )

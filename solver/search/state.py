@@ -1,7 +1,7 @@
 """The arrays that a search works on. N is the number of places, K of items, V of vehicles.
 
 Local search minimises `cost + price * emission` at one shadow `price` at a time, so that each trip
-picks its vehicle alone. `vehicles.settle` then scores a route on the true objective.
+picks its vehicle alone. `vehicles.choose_vehicles` then scores a route on the true objective.
 """
 
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.jit.dice import Dice
+from solver.jit.rng import Rng
 from solver.model.case import Floats, Ints
 
 COST, EMISSION = 0, 1
@@ -17,10 +17,10 @@ FIXED, PER_DISTANCE, PER_LOAD_DISTANCE, PER_LOAD, EXPONENT = range(5)
 RATE, FLOOR, CEILING = range(3)
 
 WORKING, ACCEPTED, RECORD, CHILD, BEST, POPULATION = range(6)
-"""Slots of the `Store`: the route being changed, the walk's place, its best at the shadow price and its
+"""Slots of the `Store`: the route being changed, the run's place, its best at the shadow price and its
 truly best, the best of all, and from there on the parents."""
 
-WALL = 1e100
+INFEASIBLE = 1e100
 """Routes that break a rule score above this, the worse the more."""
 
 TOTALS = np.dtype(
@@ -31,27 +31,25 @@ TOTALS = np.dtype(
         ("freight", "f8"),  # of all goods trips, at `price`
         ("price", "f8"),
         ("logistics", "f8"),  # travel and freight, at `price`
-        ("cost", "f8"),  # cost and emission with the vehicles that `settle` chose
+        ("cost", "f8"),  # cost and emission with the vehicles that `choose_vehicles` chose
         ("emission", "f8"),
         ("score", "f8"),
     ]
 )
-WALK = np.dtype(
+CLOCK = np.dtype([("work", "i8")])
+"""Roughly, the trips priced so far: a clock that repeats exactly."""
+RUN = np.dtype(
     [
-        ("price", "f8"),  # what the tariff is set to
-        ("shadow", "f8"),  # the estimate of the right price
+        ("shadow", "f8"),  # the estimate of the right shadow price
         ("stride", "f8"),  # the last relative change of that estimate
-        ("heat", "f8"),  # a typical small loss of one step
-        ("boldness", "f8"),  # this walk's first temperature, as a multiple of that
-        ("steps", "i8"),  # of this walk
+        ("small_loss", "f8"),  # a typical small loss of one step
+        ("start", "f8"),  # this run's first temperature, as a multiple of that
+        ("steps", "i8"),
         ("steps_left", "i8"),
-        ("true_objective", "i8"),  # whether this walk compares true scores, not priced ones
-        ("tolerated", "f8"),  # the multiple of the going rate up to which this step buys unasked
-        ("queued", "i8"),
-        ("stamp", "i8"),
-        ("work", "i8"),  # roughly, trips priced so far: a clock that repeats exactly
+        ("true_objective", "i8"),  # whether this run compares true scores, not priced ones
     ]
 )
+"""One run of simulated annealing."""
 
 
 class Fleet(NamedTuple):
@@ -96,6 +94,8 @@ class Cover(NamedTuple):
     start: Ints  # (N + 1,) where each market's entries start in `rows` and `amounts`
     rows: NDArray[np.uint32]
     amounts: NDArray[np.float32]
+    inside: NDArray[np.float32]  # (N,) 1 where the working route visits
+    detour: Floats  # (N,) the least extra travel for visiting each of the others
 
 
 class Tariff(NamedTuple):
@@ -103,9 +103,20 @@ class Tariff(NamedTuple):
 
     legs: Floats  # (N, N) by the best travel vehicle
     into: Floats  # (N, N) its transpose
-    guide: Floats  # (N, N) what tour moves go by: `legs`, with a half-laden goods trip if along
+    tour_legs: Floats  # (N, N) what tour moves go by: `legs`, with a half-loaded goods trip if along
     rates: Floats  # (V, 3) of goods vehicles: FIXED, PER_DISTANCE, PER_LOAD_DISTANCE
     bend: Floats  # (whole load, V)
+    setting: Any  # a record of the shadow `price` that the rest is set to
+    clock: Any
+
+
+class Marks(NamedTuple):
+    """Where the moves should look next (the don't-look bits of Bentley 1992), and what they may not undo."""
+
+    queue: Ints  # (N,) places whose surroundings changed
+    waiting: Ints  # (N,) whether in the queue
+    tabu: Ints  # (N,) equals the stamp while a step may not undo its own change here
+    counts: Any  # a record of the places `queued`, and the `stamp`
 
 
 class Route(NamedTuple):
@@ -128,38 +139,48 @@ class Route(NamedTuple):
     unmet: Floats  # (R,) covering only, like the next two
     worth: Floats  # (N,) what visiting a market takes off the bill
     relief: Floats  # (N,) and off the shortage
+    order: Ints  # (N + 1,) room for another order of the tour. From here on nothing is stored
+    sums: Floats  # (N + 1, 2) running sums of tangents along the tour
+    marks: Marks
+    clock: Any
 
 
 class Store(NamedTuple):
     words: Ints  # (slot, all whole numbers of a route)
     numbers: Floats  # (slot, all its other numbers)
     totals: Any  # (slot,) TOTALS
+    clock: Any
 
 
-class Scratch(NamedTuple):
-    order: Ints  # (N + 1,)
-    queue: Ints  # (N,) places whose surroundings changed
-    waiting: Ints  # (N,) whether in the queue
-    pinned: Ints  # (N,) equals the walk's stamp while a step may not undo its own change here
-    detour: Floats  # (N,)
-    sums: Floats  # (N + 1, 2) running sums of tangents along the tour
+class Buyer(NamedTuple):
+    """What the freight engine takes for a good price."""
+
     going_rate: Floats  # (K,) about the price of the dearest unit bought of each item
     delivered: Floats  # (K,) the same with its ride to the depot
-    corridor: Floats  # (rows, 5) markets that a stretch of the tour could pass
-    inside: NDArray[np.float32]  # (N,) 1 where visited
-    choices: Floats  # (2N, V, COST or EMISSION) for each trip
+    setting: Any  # a record of the multiple of the going rate that is `tolerated` in this step
+    candidates: Floats  # (rows, 5) markets that a stretch of the tour could pass
+
+
+class Knapsack(NamedTuple):
+    """The choice of a vehicle for each trip."""
+
+    choices: Floats  # (2N, V, COST or EMISSION)
     chosen: Ints  # (2N,)
-    swaps: Floats  # (SWAPS + 1, 5) other vehicles worth trying
-    trail: Ints  # (2, SWAPS + 1)
-    seen: Floats  # priced values of routes already settled, hashed
+    swaps: Floats  # (swap, 5) other vehicles worth trying
+    trail: Ints  # (2, swap) the swaps being tried, and the best set
 
 
 class Search(NamedTuple):
+    """All groups. Only the annealing and the genetic algorithms take it whole."""
+
     problem: Problem
-    cover: Cover
     tariff: Tariff
     route: Route
+    cover: Cover
+    buyer: Buyer
+    knapsack: Knapsack
     store: Store
-    scratch: Scratch
-    walk: Any  # a WALK record
-    dice: Dice
+    annealing: Any  # a RUN record
+    seen: Floats  # priced values of routes already scored, hashed
+    clock: Any
+    rng: Rng

@@ -17,7 +17,9 @@ from solver.search.state import (
     PER_LOAD_DISTANCE,
     RATE,
     Fleet,
-    Search,
+    Problem,
+    Route,
+    Tariff,
 )
 
 
@@ -38,11 +40,11 @@ def bend(fleet: Fleet, vehicle: int, kind: int, load: float) -> float:
 
 
 @kernel
-def figures(s: Search, fleet: Fleet, vehicle: int, origin: int, end: int, load: float) -> tuple[float, float]:
+def figures(problem: Problem, fleet: Fleet, vehicle: int, origin: int, end: int, load: float) -> tuple[float, float]:
     """Cost and emission of one trip; an infinite cost if the load is too large."""
     if load > fleet.capacity[vehicle]:
         return math.inf, 0.0
-    distance, terms = s.problem.distance[origin, end], fleet.terms
+    distance, terms = problem.distance[origin, end], fleet.terms
     cost = terms[vehicle, COST, FIXED] + distance * terms[vehicle, COST, PER_DISTANCE]
     emission = terms[vehicle, EMISSION, FIXED] + distance * terms[vehicle, EMISSION, PER_DISTANCE]
     if load > 0:
@@ -55,10 +57,10 @@ def figures(s: Search, fleet: Fleet, vehicle: int, origin: int, end: int, load: 
 
 
 @inline
-def best_vehicle(s: Search, origin: int, end: int, load: float) -> tuple[float, int]:
+def best_vehicle(problem: Problem, tariff: Tariff, origin: int, end: int, load: float) -> tuple[float, int]:
     """The least fare for a goods trip at the shadow price, and by which vehicle."""
-    goods, rates, table = s.problem.goods, s.tariff.rates, s.tariff.bend
-    distance, best, chosen, whole = s.problem.distance[origin, end], math.inf, 0, int(load)
+    goods, rates, table = problem.goods, tariff.rates, tariff.bend
+    distance, best, chosen, whole = problem.distance[origin, end], math.inf, 0, int(load)
     tabulated = whole == load and 0 <= whole < len(table)
     for vehicle in range(len(rates)):
         if load <= goods.capacity[vehicle]:
@@ -67,55 +69,57 @@ def best_vehicle(s: Search, origin: int, end: int, load: float) -> tuple[float, 
             if tabulated:
                 fare += table[whole, vehicle]
             elif len(table):
-                fare += bend(goods, vehicle, COST, load) + s.walk.price * bend(goods, vehicle, EMISSION, load)
+                fare += bend(goods, vehicle, COST, load) + tariff.setting.price * bend(goods, vehicle, EMISSION, load)
             if len(goods.surcharge):
                 fare += goods.surcharge[vehicle, origin, end]
             if fare < best:
                 best, chosen = fare, vehicle
-    s.walk.work += 1
+    tariff.clock.work += 1
     return best, chosen
 
 
 @inline
-def haul(s: Search, origin: int, end: int, load: float) -> float:
-    return best_vehicle(s, origin, end, load)[0]
+def goods_fare(problem: Problem, tariff: Tariff, origin: int, end: int, load: float) -> float:
+    return best_vehicle(problem, tariff, origin, end, load)[0]
 
 
 @inline
-def heavier(s: Search, place: int, extra: float) -> float:
+def extra_fare(problem: Problem, tariff: Tariff, route: Route, place: int, extra: float) -> float:
     """What the route's goods trip from `place` costs more with `extra` load, which may be negative."""
-    route = s.route
     load = route.aboard[place] + extra
     if route.tangent[place, FLOOR] < load <= route.tangent[place, CEILING]:
         return route.tangent[place, RATE] * extra
-    if s.problem.along:
-        return haul(s, place, route.tour[route.position[place] + 1], max(load, 0.0)) - route.fare[place]
-    return (haul(s, place, 0, load) if load > s.problem.empty else 0.0) - route.fare[place]
+    if problem.along:
+        return (
+            goods_fare(problem, tariff, place, route.tour[route.position[place] + 1], max(load, 0.0))
+            - route.fare[place]
+        )
+    return (goods_fare(problem, tariff, place, 0, load) if load > problem.empty else 0.0) - route.fare[place]
 
 
 @inline
-def shipment(s: Search, market: int, load: float) -> float:
+def shipment(problem: Problem, tariff: Tariff, market: int, load: float) -> float:
     """Sending `load` straight to the depot."""
-    return haul(s, market, 0, load) if load > s.problem.empty else 0.0
+    return goods_fare(problem, tariff, market, 0, load) if load > problem.empty else 0.0
 
 
 @inline
-def tier(s: Search, load: float) -> float:
+def tier(problem: Problem, load: float) -> float:
     """The smallest capacity that holds `load`."""
     least = math.inf
-    for capacity in s.problem.goods.capacity:
+    for capacity in problem.goods.capacity:
         if load <= capacity < least:
             least = capacity
     return least
 
 
 @kernel
-def set_price(s: Search, price: float) -> None:
+def set_price(problem: Problem, tariff: Tariff, price: float) -> None:
     """Fill the tariff for a shadow price."""
-    if price == s.walk.price:
+    if price == tariff.setting.price:
         return
-    s.walk.price = price
-    problem, tariff, places = s.problem, s.tariff, len(s.problem.distance)
+    tariff.setting.price = price
+    places = len(problem.distance)
     goods, travel = problem.goods, problem.travel
     for vehicle in range(len(goods.terms)):
         for term in range(3):
@@ -140,8 +144,10 @@ def set_price(s: Search, price: float) -> None:
         tariff.legs[origin, origin] = 0.0
         if problem.along:
             for end in range(places):
-                tariff.guide[origin, end] = tariff.legs[origin, end] + haul(s, origin, end, np.floor(half_load))
+                tariff.tour_legs[origin, end] = tariff.legs[origin, end] + goods_fare(
+                    problem, tariff, origin, end, np.floor(half_load)
+                )
         elif problem.covering and not problem.symmetric:
             for end in range(places):
                 tariff.into[end, origin] = tariff.legs[origin, end]
-    s.walk.work += (places * places + len(tariff.bend)) // 4
+    tariff.clock.work += (places * places + len(tariff.bend)) // 4

@@ -8,25 +8,33 @@ import math
 
 from solver.jit.decorators import inline, kernel
 from solver.search.objective import offset, score, slope
-from solver.search.state import COST, EMISSION, WALL, Search
+from solver.search.parameters import NEIGHBOURHOOD
+from solver.search.state import (
+    COST,
+    EMISSION,
+    INFEASIBLE,
+    Knapsack,
+    Problem,
+    Route,
+    Tariff,
+)
 from solver.search.trips import figures
 
 LOSS, TRIP, VEHICLE, EXTRA_COST, EXTRA_EMISSION = range(5)
-NODES = 300
 
 
 @inline
-def trip_count(s: Search) -> int:
+def trip_count(problem: Problem, route: Route) -> int:
     """Travel legs come first, by position, and then goods trips."""
-    return (s.route.totals.size + 1) * (1 if s.problem.covering else 2)
+    return (route.totals.size + 1) * (1 if problem.covering else 2)
 
 
 @kernel
-def list_choices(s: Search, price: float) -> None:
+def list_choices(problem: Problem, route: Route, knapsack: Knapsack, price: float) -> None:
     """Price every trip with every vehicle, and choose the best at `price`."""
-    problem, route, choices, legs = s.problem, s.route, s.scratch.choices, s.route.totals.size + 1
+    choices, legs = knapsack.choices, route.totals.size + 1
     route.totals.cost, route.totals.emission = route.totals.bill, 0.0
-    for trip in range(trip_count(s)):
+    for trip in range(trip_count(problem, route)):
         goods = trip >= legs
         position = trip - legs if goods else trip
         origin, end = route.tour[position], route.tour[position + 1] if problem.along or not goods else 0
@@ -36,19 +44,19 @@ def list_choices(s: Search, price: float) -> None:
         for vehicle in range(choices.shape[1]):
             cost, emission = math.inf if vehicle else 0.0, 0.0
             if not idle and vehicle < len(fleet.capacity):
-                cost, emission = figures(s, fleet, vehicle, origin, end, load)
+                cost, emission = figures(problem, fleet, vehicle, origin, end, load)
             choices[trip, vehicle, COST], choices[trip, vehicle, EMISSION] = cost, emission
             if cost + price * emission < best:
                 best, chosen = cost + price * emission, vehicle
-        s.scratch.chosen[trip] = chosen
+        knapsack.chosen[trip] = chosen
         route.totals.cost += choices[trip, chosen, COST]
         route.totals.emission += choices[trip, chosen, EMISSION]
-    s.walk.work += 3 * trip_count(s)
+    route.clock.work += 3 * trip_count(problem, route)
 
 
 @inline
-def switch_effect(s: Search, trip: int, vehicle: int) -> tuple[float, float]:
-    choices, now = s.scratch.choices, s.scratch.chosen[trip]
+def switch_effect(knapsack: Knapsack, trip: int, vehicle: int) -> tuple[float, float]:
+    choices, now = knapsack.choices, knapsack.chosen[trip]
     return (
         choices[trip, vehicle, COST] - choices[trip, now, COST],
         choices[trip, vehicle, EMISSION] - choices[trip, now, EMISSION],
@@ -56,40 +64,40 @@ def switch_effect(s: Search, trip: int, vehicle: int) -> tuple[float, float]:
 
 
 @kernel
-def _switch(s: Search, trip: int, vehicle: int) -> None:
-    cost, emission = switch_effect(s, trip, vehicle)
-    s.route.totals.cost += cost
-    s.route.totals.emission += emission
-    s.scratch.chosen[trip] = vehicle
+def _switch(route: Route, knapsack: Knapsack, trip: int, vehicle: int) -> None:
+    cost, emission = switch_effect(knapsack, trip, vehicle)
+    route.totals.cost += cost
+    route.totals.emission += emission
+    knapsack.chosen[trip] = vehicle
 
 
 @kernel
-def _follow_hull(s: Search, price: float, leeway: float) -> float:
+def _follow_hull(problem: Problem, route: Route, knapsack: Knapsack, price: float, leeway: float) -> float:
     """Switch vehicles, best rate first, while the objective's slope rewards it. Returns the last rate."""
-    totals = s.route.totals
-    way = 1.0 if slope(s.problem, totals.emission - leeway) > price else -1.0
+    totals = route.totals
+    way = 1.0 if slope(problem, totals.emission - leeway) > price else -1.0
     while True:
-        bar = slope(s.problem, totals.emission - leeway)
+        bar = slope(problem, totals.emission - leeway)
         best, best_trip, best_vehicle = way * bar, -1, 0
-        for trip in range(trip_count(s)):
-            for vehicle in range(s.scratch.choices.shape[1]):
-                cost, emission = switch_effect(s, trip, vehicle)
+        for trip in range(trip_count(problem, route)):
+            for vehicle in range(knapsack.choices.shape[1]):
+                cost, emission = switch_effect(knapsack, trip, vehicle)
                 if way * emission < 0 and cost < best * abs(emission):
                     best, best_trip, best_vehicle = cost / abs(emission), trip, vehicle
-        s.walk.work += trip_count(s) // 2
+        route.clock.work += trip_count(problem, route) // 2
         if best_trip < 0:
             return price
-        _switch(s, best_trip, best_vehicle)
+        _switch(route, knapsack, best_trip, best_vehicle)
         price = way * best
 
 
 @kernel
-def _list_swaps(s: Search, price: float, gap: float) -> int:
+def _list_swaps(problem: Problem, route: Route, knapsack: Knapsack, price: float, gap: float) -> int:
     """List the switches that lose least at `price`, and less than `gap`. Returns how many."""
-    swaps, count = s.scratch.swaps, 0
-    for trip in range(trip_count(s)):
-        for vehicle in range(s.scratch.choices.shape[1]):
-            cost, emission = switch_effect(s, trip, vehicle)
+    swaps, count = knapsack.swaps, 0
+    for trip in range(trip_count(problem, route)):
+        for vehicle in range(knapsack.choices.shape[1]):
+            cost, emission = switch_effect(knapsack, trip, vehicle)
             loss = cost + price * emission
             if emission != 0 and loss < gap:
                 row = count
@@ -104,14 +112,14 @@ def _list_swaps(s: Search, price: float, gap: float) -> int:
 
 
 @kernel
-def _enumerate(s: Search, price: float, leeway: float) -> None:
+def _enumerate(problem: Problem, route: Route, knapsack: Knapsack, price: float, leeway: float) -> None:
     """Try sets of switches, depth first, while their loss at `price` leaves room for a better score."""
-    problem, swaps, path, kept = s.problem, s.scratch.swaps, s.scratch.trail[0], s.scratch.trail[1]
-    cost, emission = s.route.totals.cost, s.route.totals.emission - leeway
+    swaps, path, kept = knapsack.swaps, knapsack.trail[0], knapsack.trail[1]
+    cost, emission = route.totals.cost, route.totals.emission - leeway
     best, base = score(problem, cost, emission), offset(problem, price)
-    count = _list_swaps(s, price, best - (cost + price * emission + base))
+    count = _list_swaps(problem, route, knapsack, price, best - (cost + price * emission + base))
     depth = row = length = 0
-    for _ in range(NODES):
+    for _ in range(NEIGHBOURHOOD.knapsack_nodes):
         if row < count and cost + price * emission + base + swaps[row, LOSS] < best:
             free = True
             for earlier in path[:depth]:
@@ -131,37 +139,38 @@ def _enumerate(s: Search, price: float, leeway: float) -> None:
         else:
             break
         row += 1
-        s.walk.work += 1
+        route.clock.work += 1
     for row in kept[:length]:
-        _switch(s, int(swaps[row, TRIP]), int(swaps[row, VEHICLE]))
+        _switch(route, knapsack, int(swaps[row, TRIP]), int(swaps[row, VEHICLE]))
 
 
 @kernel
-def emission_at_price(s: Search) -> float:
+def emission_at_price(problem: Problem, tariff: Tariff, route: Route, knapsack: Knapsack) -> float:
     """The route's emission if each trip takes its best vehicle at the shadow price."""
-    list_choices(s, s.walk.price)
-    return s.route.totals.emission
+    list_choices(problem, route, knapsack, tariff.setting.price)
+    return route.totals.emission
 
 
 @kernel
-def write_vehicles(s: Search) -> None:
+def write_vehicles(problem: Problem, route: Route, knapsack: Knapsack) -> None:
     """Give the route the vehicles that are chosen."""
-    route, legs = s.route, s.route.totals.size + 1
+    legs = route.totals.size + 1
     for position in range(legs):
-        route.travel_by[route.tour[position]] = s.scratch.chosen[position]
-        if not s.problem.covering:
-            route.goods_by[route.tour[position]] = s.scratch.chosen[legs + position]
+        route.travel_by[route.tour[position]] = knapsack.chosen[position]
+        if not problem.covering:
+            route.goods_by[route.tour[position]] = knapsack.chosen[legs + position]
 
 
 @kernel
-def settle(s: Search, leeway: float) -> float:
+def choose_vehicles(problem: Problem, tariff: Tariff, route: Route, knapsack: Knapsack, leeway: float) -> float:
     """Choose the vehicles, aiming `leeway` above the cap and the limit, and score the route."""
-    route = s.route
-    list_choices(s, s.walk.price)
-    if not s.problem.flat:
-        _enumerate(s, _follow_hull(s, s.walk.price, leeway), leeway)
-    write_vehicles(s)
-    route.totals.score = score(s.problem, route.totals.cost, route.totals.emission)
+    list_choices(problem, route, knapsack, tariff.setting.price)
+    if not problem.flat:
+        _enumerate(
+            problem, route, knapsack, _follow_hull(problem, route, knapsack, tariff.setting.price, leeway), leeway
+        )
+    write_vehicles(problem, route, knapsack)
+    route.totals.score = score(problem, route.totals.cost, route.totals.emission)
     if route.totals.short > 0:
-        route.totals.score = WALL * (3 + route.totals.short)
+        route.totals.score = INFEASIBLE * (3 + route.totals.short)
     return route.totals.score

@@ -15,13 +15,13 @@ INITIALISE, SELECT, CROSS, MUTATE = range(4)
 
 @numba.njit(_nrt=False)
 def apply(search, population, operator, argument):
-    s, people = by_reference(search), by_reference(population)
+    s, breeding = by_reference(search), by_reference(population)
     if operator == INITIALISE:
-        operators.quantum_initialisation(s, people)
+        operators.quantum_initialisation(s, breeding)
     elif operator == CROSS:
-        operators.ivf_crossover(s, people, (0, 1, 2))
+        operators.ivf_crossover(s, breeding, (0, 1, 2))
     elif operator == SELECT:
-        return operators.quantum_selection(s, people)
+        return operators.quantum_selection(s.store, s.rng, breeding)
     else:
         return int(operators.sigmoid_mutation(s, argument))
     return 0
@@ -49,7 +49,7 @@ def test_the_register_favours_near_and_well_stocked_markets_where_the_printed_on
 
 
 def test_quantum_initialisation_meets_the_demand_by_legs_of_high_beta():
-    appeal = {}
+    mean_beta = {}
     for without in ((), ("initialisation",)):
         search, population = prepared(*without)
         values, starts = [], set()
@@ -59,9 +59,9 @@ def test_quantum_initialisation_meets_the_demand_by_legs_of_high_beta():
             assert len(set(markets)) == len(markets) and not search.route.missing.any()
             values += population.register[markets[:-1], markets[1:]].tolist()
             starts.add(markets[0])
-        appeal[without] = np.mean(values)
+        mean_beta[without] = np.mean(values)
         assert len(starts) > 20
-    assert appeal[()] > appeal[("initialisation",)] + 0.15
+    assert mean_beta[()] > mean_beta[("initialisation",)] + 0.15
 
 
 def test_quantum_selection_goes_by_cost_first_and_beta_second():
@@ -69,8 +69,8 @@ def test_quantum_selection_goes_by_cost_first_and_beta_second():
     population.progress["members"] = 2
     search.store.totals["score"][POPULATION : POPULATION + 2] = (1, 2)
     shares = []
-    for appeal in ((0.9, 0.1), (0.1, 0.9)):
-        population.appeal[:2] = appeal
+    for mean_beta in ((0.9, 0.1), (0.1, 0.9)):
+        population.mean_beta[:2] = mean_beta
         shares.append(np.mean([apply(search, population, SELECT, 0) for _ in range(4000)]))
     assert shares == pytest.approx([0.25, 0.375], abs=0.03)
 
@@ -82,7 +82,7 @@ def test_ivf_crossover_takes_markets_and_legs_from_all_three_parents():
     for member in range(3):
         apply(search, population, INITIALISE, 0)
         parents.append(tour(search))
-        for part in search.store:
+        for part in search.store[:3]:
             part[POPULATION + member] = part[0]
     inherited, total, seen = 0, 0, set()
     for _ in range(100):

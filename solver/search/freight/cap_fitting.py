@@ -8,20 +8,19 @@ import math
 import numpy as np
 
 from solver.jit.decorators import kernel
-from solver.jit.dice import below
+from solver.jit.rng import Rng, below
+from solver.search.freight.quantities import movable, move
 from solver.search.objective import score
-from solver.search.quantities import movable, move
-from solver.search.state import Search
+from solver.search.parameters import NEIGHBOURHOOD
+from solver.search.state import Problem, Route, Tariff
 from solver.search.trips import figures
-
-EXCHANGES = 200
-"""The most exchanges that one pass looks at."""
 
 
 @kernel
-def exchange_effect(s: Search, item: int, source: int, target: int, units: float) -> tuple[float, float]:
+def exchange_effect(
+    problem: Problem, route: Route, item: int, source: int, target: int, units: float
+) -> tuple[float, float]:
     """Extra cost and emission of moving `units`."""
-    problem, route = s.problem, s.route
     a, b, load = route.position[source], route.position[target], units * problem.weight[item]
     cost, emission = units * (problem.price[item, target] - problem.price[item, source]), 0.0
     for position in range(min(a, b), max(a, b) + (not problem.along), 1 if problem.along else abs(a - b)):
@@ -29,29 +28,29 @@ def exchange_effect(s: Search, item: int, source: int, target: int, units: float
         heavier = b < a if problem.along else position == b
         for sign, aboard in ((-1.0, route.aboard[place]), (1.0, route.aboard[place] + (load if heavier else -load))):
             if problem.along or aboard > problem.empty:
-                trip_cost, trip_emission = figures(s, problem.goods, route.goods_by[place], place, end, aboard)
+                trip_cost, trip_emission = figures(problem, problem.goods, route.goods_by[place], place, end, aboard)
                 cost, emission = cost + sign * trip_cost, emission + sign * trip_emission
-        s.walk.work += 2
+        route.clock.work += 2
     return cost, emission
 
 
 @kernel
-def _trim_once(s: Search) -> bool:
-    problem, totals, tour = s.problem, s.route.totals, s.route.tour
+def _exchange_once(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> bool:
+    totals, tour = route.totals, route.tour
     size, items = totals.size, len(problem.weight)
     near_cap = problem.credit < problem.penalty and abs(totals.emission - problem.cap) < problem.limit - totals.emission
     slack = (problem.cap if near_cap else problem.limit) - totals.emission
     best, found = totals.score - problem.tolerance, (0, 0, 0, 0.0, 0.0, 0.0)
     everything = size * size * items
-    for turn in range(min(everything, EXCHANGES)):
-        draw = turn if everything <= EXCHANGES else below(s.dice, everything)
+    for turn in range(min(everything, NEIGHBOURHOOD.exchanges)):
+        draw = turn if everything <= NEIGHBOURHOOD.exchanges else below(rng, everything)
         item, source, target = draw % items, tour[1 + draw // items % size], tour[1 + draw // items // size]
-        most = movable(s, item, source, target)
+        most = movable(problem, route, item, source, target)
         if source == target or most == 0:
             continue
         units = 1.0
         for attempt in range(3):  # One unit, and then as many as reach the kink, rounded both ways.
-            cost, emission = exchange_effect(s, item, source, target, units)
+            cost, emission = exchange_effect(problem, route, item, source, target, units)
             value = score(problem, totals.cost + cost, totals.emission + emission)
             if cost < math.inf and value < best:
                 best, found = value, (item, source, target, units, cost, emission)
@@ -60,16 +59,16 @@ def _trim_once(s: Search) -> bool:
             units = units + 1 if attempt else min(most, max(2.0, np.floor(slack / emission)))
     item, source, target, units, cost, emission = found
     if units:
-        move(s, item, source, target, units)
+        move(problem, tariff, route, item, source, target, units)
         totals.cost, totals.emission, totals.score = totals.cost + cost, totals.emission + emission, best
     return units > 0
 
 
 @kernel
-def trim(s: Search) -> float:
+def fit_to_cap(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> float:
     """Exchange units while the true score of a settled route falls. Returns that score."""
-    if not s.problem.covering and s.route.totals.short == 0:
+    if not problem.covering and route.totals.short == 0:
         for _ in range(6):
-            if not _trim_once(s):
+            if not _exchange_once(problem, tariff, route, rng):
                 break
-    return s.route.totals.score
+    return route.totals.score

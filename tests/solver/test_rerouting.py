@@ -7,12 +7,13 @@ from solver import Options
 from solver.genetic import qiga
 from solver.jit.reference import by_reference
 from solver.model.setting import Goal
-from solver.search.corridor import reroute
+from solver.search.freight.rerouting import reroute
 
 
 @numba.njit(_nrt=False)
 def rerouted(search):
-    return reroute(by_reference(search))
+    s = by_reference(search)
+    return reroute(s.problem, s.tariff, s.route, s.buyer, s.rng)
 
 
 def test_rerouting_brings_new_markets_and_keeps_the_books():

@@ -1,0 +1,1 @@
+"""The engine for the classical problem, where goods move for nothing."""

@@ -1,0 +1,1 @@
+"""The engine for goods that need vehicles, shipped direct or along."""

@@ -1,0 +1,1 @@
+"""The order of the stops, and drawing markets near a place: what both engines use."""
