@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,8 @@ from pipeline.single import single_cell
 from solver import Case, Formula, Item, Options, Setting, Vehicle, solve
 
 ROOT = Path(__file__).parents[1]
-SHARED = ROOT.parent / "shared"
+SHARED = Path(os.environ.get("GREENTPP_INSTANCES") or ROOT.parent / "shared")
+"""The folder of the public instances."""
 WORK = ROOT / "benchmarks" / "work"
 
 
@@ -31,8 +33,9 @@ def reference_settings() -> Iterator[tuple[Case, Setting, tuple[float, float] | 
             yield case, Setting(**line["setting"]), best and (best["paid_cost"], best["logistics_cost"])
 
 
-def best_known(library: str) -> dict[Path, float]:
-    name = {"tpplib": "best-known.csv", "tsplib": "optimal-tours.csv"}[library]
+def best_known(library: str, name: str = "best-known.csv") -> dict[Path, float]:
+    if not (SHARED / library / name).is_file():
+        raise SystemExit(f"{SHARED / library / name} is missing. See --instances, and docs/benchmarks.md.")
     with (SHARED / library / name).open() as file:
         return {SHARED / library / row[0]: float(row[1]) for row in list(csv.reader(file))[1:]}
 

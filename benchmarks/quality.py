@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks import cases, proofs
+from benchmarks import cases, mixed, proofs
 from benchmarks.tables import share, table
 from solver import Options, Setting, solve
 
@@ -78,7 +78,7 @@ def tpplib() -> str:
 def tsplib() -> str:
     """TSPLIB up to 202 nodes with every market needed."""
     gaps = []
-    for path, best in cases.best_known("tsplib").items():
+    for path, best in cases.best_known("tsplib", "optimal-tours.csv").items():
         case = cases.every_market_needed(path)
         if len(case.places) <= 202:
             gaps.append(solve(case, Setting(), Options(time_limit=SECONDS)).figures.paid_cost / best - 1)
@@ -118,14 +118,14 @@ def large() -> str:
 def ablation() -> str:
     """Each operator left out in turn, at the default effort."""
     best = cases.best_known("tpplib")
-    hard = [path for path in best if int(path.name.split(".")[1]) >= 200][::4]
+    hard = [path for path in best if int(path.name.split(".")[1]) >= 200][::8]
     sets = {
         "TPPLIB, 200 markets and more": [(cases.load(path), Setting()) for path in hard],
         "Green, 100 and 200 markets": [(case, setting) for _, case, setting in large_settings()][::2],
-        "Green, proven": [(case, setting) for case, setting, _ in proofs.green(range(1, 3))],
+        "Small, of many shapes": [(case, setting) for case, setting, _ in mixed.proven(mixed.HELD_OUT[:50])],
     }
-    four = ("initialisation", "selection", "crossover", "mutation")
-    variants = {"Nothing": (), **{name.capitalize(): (name,) for name in four}, "All four": four}
+    five = ("initialisation", "selection", "crossover", "mutation", "rotation")
+    variants = {"Nothing": (), **{name.capitalize(): (name,) for name in five}, "All five": five}
     variants["Local search"] = ("local_search",)
     columns = []
     for problems in sets.values():

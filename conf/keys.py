@@ -9,7 +9,7 @@ from conf.checks import Check, ListOf, Nullable, Number, OneOf, groups, name, st
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
 SHIPPING = ("direct", "along", "best")
 SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
-OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search")
+OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation")
 GROUPS = ("study", "fleet", "solver", "cluster")
 
 

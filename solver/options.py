@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
-OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search")
+OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation")
 
-ALGORITHM_VERSION = 1
+ALGORITHM_VERSION = 2
 """Part of the key of every stored solve. Raise it whenever a seed may come to give another plan."""
 
 

@@ -14,6 +14,8 @@ from solver.model.setting import Goal, setting_of
 MOST_COLUMNS = 2_000_000
 """A larger programme is not built: the start then stands, with a simple bound."""
 CUT_ROUNDS = 60
+MOST_UNITS = 10**6
+"""Of a demand. HiGHS's tolerances are absolute, so with more its bounds may be wrong, and none is claimed."""
 
 
 def run_exact(case: Case, goal: Goal, shipping: str, start: Plan | None, deadline: float) -> tuple[Plan | None, float]:
@@ -40,6 +42,8 @@ def run_exact(case: Case, goal: Goal, shipping: str, start: Plan | None, deadlin
             pass  # It has a subtour, or underrates a power term; the cuts below remove it.
         if not connect(model, answer.values, deadline) + refine_powers(model, answer.values):
             break
+    if case.demand.max() > MOST_UNITS or (case.goods_vehicles and case.total_load > 100 * MOST_UNITS):
+        return plan, simple
     if known and bound > known.paid_cost + 1e-6 * max(known.cost, 1):
         return plan, simple  # A bound above a checked plan shows numerical trouble, and proves nothing.
     return plan, max(bound, simple)

@@ -3,7 +3,14 @@
 import math
 
 from solver.genetic.parameters import VARIATION
-from solver.genetic.population import Population, member_bought, member_position, member_score, member_stop
+from solver.genetic.population import (
+    Population,
+    beta_squared,
+    member_bought,
+    member_position,
+    member_score,
+    member_stop,
+)
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, uniform
 from solver.search.freight.repair import basket, largest_load, some_load_limit
@@ -21,20 +28,21 @@ def _append(route: Route, market: int) -> None:
 @kernel
 def _lack(search: Search, market: int, limit: float) -> bool:
     """Buy what `market` has of the missing items, up to a load of `limit`. Returns whether any is still missing."""
+    route = search.route
     lacking = False
     if search.problem.covering:
         for entry in range(search.cover.start[market], search.cover.start[market + 1]):
-            search.route.unmet[search.cover.rows[entry]] -= search.cover.amounts[entry]
+            route.unmet[search.cover.rows[entry]] -= search.cover.amounts[entry]
         missing = total = 0.0
         for row in range(len(search.cover.step)):
             if search.cover.step[row] == 0:
                 missing, total = (
-                    missing + max(search.cover.need[row] + search.route.unmet[row], 0.0),
+                    missing + max(search.cover.need[row] + route.unmet[row], 0.0),
                     total + search.cover.need[row],
                 )
         return missing > 0.1 * total  # Rare items are better fetched than waited for.
-    basket(search.problem, search.route, search.buyer, market, limit, False, True)
-    for missing in search.route.missing:
+    basket(search.problem, route, search.buyer, market, limit, False, True)
+    for missing in route.missing:
         lacking |= missing > 0
     return lacking
 
@@ -45,36 +53,31 @@ def quantum_initialisation(search: Search, population: Population) -> None:
 
     The first market is drawn from the whole map, which spreads the population over its regions.
     """
-    clear(search.problem, search.route, search.store)
-    markets, quantum = len(search.route.position) - 1, population.operators.initialisation
-    market, limit = 1 + below(search.rng, markets), largest_load(search.problem)
-    if chance(search.rng, 0.6) and not search.problem.along:  # Many small loads make quite another plan than few large.
+    problem, route, rng = search.problem, search.route, search.rng
+    clear(problem, route, search.store)
+    markets, quantum = len(route.position) - 1, population.operators.initialisation
+    market, limit = 1 + below(rng, markets), largest_load(problem)
+    if chance(rng, 0.6) and not problem.along:  # Many small loads make quite another plan than few large.
         total = 0.0
-        for item in range(len(search.problem.demand)):
-            total += search.problem.demand[item] * search.problem.weight[item]
+        for item in range(len(problem.demand)):
+            total += problem.demand[item] * problem.weight[item]
         limit = (
-            min(limit, total / markets * (1 + 2 * uniform(search.rng)))
-            if search.problem.bent
-            else some_load_limit(search.problem, search.route, search.rng)
+            min(limit, total / markets * (1 + 2 * uniform(rng)))
+            if problem.bent
+            else some_load_limit(problem, route, rng)
         )
     while market:
-        _append(search.route, market)
-        activate(search.route, market)
-        if not _lack(search, market, limit if chance(search.rng, 0.8) else largest_load(search.problem)):
+        _append(route, market)
+        activate(route, market)
+        if not _lack(search, market, limit if chance(rng, 0.8) else largest_load(problem)):
             break
         here, total = market, 0.0
-        market = (
-            0
-            if quantum
-            else nearby(
-                search.problem, search.route, here, False, below(search.rng, markets - search.route.totals.size)
-            )
-        )
+        market = 0 if quantum else nearby(problem, route, here, False, below(rng, markets - route.totals.size))
         for rank in range(VARIATION.observed if quantum else 0):
-            other = nearby(search.problem, search.route, here, False, rank)
-            odds = 1e-9 + population.register[here, other] ** 8
+            other = nearby(problem, route, here, False, rank)
+            odds = 1e-9 + beta_squared(population, here, other) ** 8
             total += odds
-            if chance(search.rng, odds / total):
+            if chance(rng, odds / total):
                 market = other
 
 
@@ -117,36 +120,33 @@ def ivf_crossover(search: Search, population: Population, parents: tuple[int, in
 
     A stop comes with its parent's purchases. The child ends when it is as long as the first parent.
     """
-    clear(search.problem, search.route, search.store)
+    problem, route, store = search.problem, search.route, search.store
+    clear(problem, route, store)
     here, donor = 0, parents[0]
-    for _ in range(search.store.totals[POPULATION + donor].size):
+    for _ in range(store.totals[POPULATION + donor].size):
         market, giver, total = 0, donor, 0.0
         for parent in parents:
-            other = _follower(search.problem, search.route, search.store, parent, here)
+            other = _follower(problem, route, store, parent, here)
             if other:
-                odds = (0.01 + population.register[here, other]) * (VARIATION.same_parent if parent == donor else 1.0)
+                odds = (0.01 + beta_squared(population, here, other)) * (
+                    VARIATION.same_parent if parent == donor else 1.0
+                )
                 total += odds
                 if uniform(search.rng) * total < odds:
                     market, giver = other, parent
         if market == 0:
-            market, giver = _resume(search.problem, search.route, search.store, parents, here)
+            market, giver = _resume(problem, route, store, parents, here)
             if market == 0:
                 break
-        if giver != donor or _follower(search.problem, search.route, search.store, donor, here) != market:
-            activate(search.route, here)
-            activate(search.route, market)
-        _append(search.route, market)
-        for item in range(len(search.route.missing)):
-            book(
-                search.problem,
-                search.route,
-                market,
-                item,
-                member_bought(search.route, search.store, giver, item, market),
-            )
+        if giver != donor or _follower(problem, route, store, donor, here) != market:
+            activate(route, here)
+            activate(route, market)
+        _append(route, market)
+        for item in range(len(route.missing)):
+            book(problem, route, market, item, member_bought(route, store, giver, item, market))
         here, donor = market, giver
-    activate(search.route, here)
-    activate(search.route, 0)
+    activate(route, here)
+    activate(route, 0)
 
 
 @inline
@@ -160,20 +160,21 @@ def mutation_probability(generation: int) -> float:
 @kernel
 def sigmoid_mutation(search: Search, generation: int) -> bool:
     """Perhaps reorder the child, or add, drop or exchange a market. Returns whether it did."""
-    if not chance(search.rng, mutation_probability(generation)):
+    problem, route, rng = search.problem, search.route, search.rng
+    if not chance(rng, mutation_probability(generation)):
         return False
-    adding, dropping, victim = chance(search.rng, 0.5), chance(search.rng, 0.5), any_stop(search.route, search.rng)
-    newcomer = any_unvisited(search.problem, search.route, search.rng, victim)
+    adding, dropping, victim = chance(rng, 0.5), chance(rng, 0.5), any_stop(route, rng)
+    newcomer = any_unvisited(problem, route, rng, victim)
     if not (adding or dropping):
-        perturb_order(search.problem, search.tariff, search.route, search.rng)
+        perturb_order(problem, search.tariff, route, rng)
     if adding and newcomer:
-        link(search.route, newcomer, least_detour(search.tariff, search.route, newcomer)[1])
-        activate(search.route, newcomer)
-        if not search.problem.covering:
-            basket(search.problem, search.route, search.buyer, newcomer, largest_load(search.problem), True, True)
+        link(route, newcomer, least_detour(search.tariff, route, newcomer)[1])
+        activate(route, newcomer)
+        if not problem.covering:
+            basket(problem, route, search.buyer, newcomer, largest_load(problem), True, True)
     if dropping and victim:
-        for item in range(len(search.route.missing)):
-            book(search.problem, search.route, victim, item, -search.route.bought[item, victim])
-        activate(search.route, search.route.tour[search.route.position[victim] - 1])
-        unlink(search.route, victim)
+        for item in range(len(route.missing)):
+            book(problem, route, victim, item, -route.bought[item, victim])
+        activate(route, route.tour[route.position[victim] - 1])
+        unlink(route, victim)
     return True

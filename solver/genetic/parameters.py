@@ -7,6 +7,8 @@ class PopulationParams(NamedTuple):
     members: int = 5
     restart_after: int = 12
     """Children without a better one, after which the population starts afresh."""
+    steps_per_place: float = 6.0
+    """Of local search for each child, from 200 places on. Smaller cases take fewer."""
     price_rises: int = 12
     """Of the shadow price, at the end of a search that was cut short before it met the limit."""
 
@@ -16,6 +18,8 @@ class OperatorParams(NamedTuple):
     """How many of the nearest unvisited markets are observed for the next stop."""
     same_parent: float = 4.0
     """How much crossover favours the parent that gave the last stop."""
+    rotation: float = 0.1
+    """The share of the way to certainty by which each child turns the qubits of the best plan's legs."""
     mutation_rate: float = 0.8
     mutation_midpoint: float = 30.0
     """The generation at which that rate has halved."""
@@ -29,8 +33,12 @@ class StoppingParams(NamedTuple):
     """It ends early once so many children have equalled its best plan."""
     independent_matches: int = 3
     """So many of those must have had no parents."""
+    without_plan: float = 24.0
+    """The multiple of its usual work that a search does while it has no plan, but nearly."""
     least_share: float = 0.3
     """Of its usual work, that a search does even so."""
 
 
 BREEDING, VARIATION, STOPPING = PopulationParams(), OperatorParams(), StoppingParams()
+LONG_TOURS, LONG_TOUR_PLACES = PopulationParams(members=12, restart_after=60, steps_per_place=1.2), 60
+"""Where goods ride along, quite different long tours compete. Many briefly searched children then serve better."""

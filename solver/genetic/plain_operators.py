@@ -38,17 +38,18 @@ def decode(search: Search, order: Ints) -> int:
 
     Markets that add nothing are skipped. Where goods move for nothing, each item is bought where it is cheapest.
     """
+    problem, tariff = search.problem, search.tariff
     route, cover, taken = search.route, search.cover, 0
-    clear(search.problem, search.route, search.store)
+    clear(problem, search.route, search.store)
     missing = 0.0
-    for demand in search.problem.demand:
+    for demand in problem.demand:
         missing += demand
     for row in range(len(route.unmet)):
         route.unmet[row] = cover.need[row]
     while missing > 0 and taken < len(order):
         market, before = order[taken], missing
         taken += 1
-        if search.problem.covering:
+        if problem.covering:
             for entry in range(cover.start[market], cover.start[market + 1]):
                 row = cover.rows[entry]
                 supplied = min(route.unmet[row], cover.amounts[entry])
@@ -56,18 +57,18 @@ def decode(search: Search, order: Ints) -> int:
                 missing -= supplied * (cover.step[row] == 0)
             search.clock.work += (cover.start[market + 1] - cover.start[market]) // 6
         else:
-            basket(search.problem, search.route, search.buyer, market, largest_load(search.problem), False, True)
+            basket(problem, search.route, search.buyer, market, largest_load(problem), False, True)
             missing = 0.0
             for lack in route.missing:
                 missing += lack
-        if missing < before or search.problem.covering:
+        if missing < before or problem.covering:
             link(search.route, market, route.totals.size)
     for row in range(len(route.unmet)):
         route.totals.bill += cover.step[row] * route.unmet[row]
     route.totals.short = missing
-    reload_all(search.problem, search.tariff, search.route)
-    priced_value(search.problem, search.tariff, search.route)
-    choose_vehicles(search.problem, search.tariff, search.route, search.knapsack, 0.0)
+    reload_all(problem, tariff, search.route)
+    priced_value(problem, tariff, search.route)
+    choose_vehicles(problem, tariff, search.route, search.knapsack, 0.0)
     search.clock.work += (len(order) + search.store.numbers.shape[1]) // 8
     return taken
 

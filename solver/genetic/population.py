@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.genetic.parameters import VARIATION
 from solver.genetic.register import Register
 from solver.jit.decorators import inline, kernel
 from solver.model.case import Floats
@@ -32,13 +33,16 @@ class Operators(NamedTuple):
     crossover: bool
     mutation: bool
     local_search: bool
+    rotation: bool
 
 
 class Population(NamedTuple):
     register: Register
+    learnt: Register  # (N, N) how far the rotation gates have turned each qubit towards the elite, from 0 to 1
     mean_beta: Floats  # (member,) mean β² of its legs
     progress: Any  # a PROGRESS record
     steps_per_child: int  # steps of local search for each child
+    restart_after: int
     operators: Operators
 
 
@@ -109,3 +113,19 @@ def admit(problem: Problem, route: Route, store: Store, population: Population) 
     for position in range(route.totals.size):
         total += population.register[tour[position], tour[position + 1]]
     population.mean_beta[rival] = total / max(route.totals.size, 1)
+
+
+@inline
+def beta_squared(population: Population, here: int, there: int) -> float:
+    """The probability of a leg's qubit: its first value, turned towards 1 by what it has learnt."""
+    first = population.register[here, there]
+    return first + (1 - first) * population.learnt[here, there]
+
+
+@kernel
+def rotate(store: Store, population: Population) -> None:
+    """The rotation gate (Han and Kim 2002): turn the qubits of the best plan's legs towards being taken."""
+    tour = store.words[BEST]
+    for position in range(store.totals[BEST].size + 1):
+        turned = population.learnt[tour[position], tour[position + 1]]
+        population.learnt[tour[position], tour[position + 1]] += VARIATION.rotation * (1 - turned)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.genetic.operators import ivf_crossover, quantum_initialisation, quantum_selection, sigmoid_mutation
-from solver.genetic.parameters import BREEDING
-from solver.genetic.population import PROGRESS, Operators, Population, admit
+from solver.genetic.parameters import BREEDING, LONG_TOUR_PLACES, LONG_TOURS
+from solver.genetic.population import PROGRESS, Operators, Population, admit, rotate
 from solver.genetic.register import rescaled_register
 from solver.jit.decorators import entry, kernel
 from solver.jit.reference import by_reference
@@ -17,25 +17,24 @@ from solver.search.covering.moves import add_drop
 from solver.search.freight.repair import restock
 from solver.search.route import clear_tabu, copy, priced_value, reload_all
 from solver.search.setup import new_search
-from solver.search.state import (
-    BEST,
-    CHILD,
-    INFEASIBLE,
-    POPULATION,
-    WORKING,
-    Search,
-)
+from solver.search.state import BEST, CHILD, INFEASIBLE, POPULATION, WORKING, Search
 from solver.search.trips import set_price
 from solver.search.vehicles import choose_vehicles
 
 
 def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Search, Population]:
-    search, places = new_search(case, goal, shipping, options.seed, BREEDING.members), len(case.places)
+    places, is_bent = len(case.places), any(v.cost.is_bent or v.emission.is_bent for v in case.goods_vehicles)
+    has_choice = bool((case.stock.sum(axis=0) > case.demand).any())
+    is_long = shipping == "along" and bool(case.goods_vehicles) and has_choice and not is_bent
+    breeding = LONG_TOURS if is_long and places > LONG_TOUR_PLACES else BREEDING
+    search = new_search(case, goal, shipping, options.seed, breeding.members)
     population = Population(
         register=rescaled_register(search.problem),
-        mean_beta=np.zeros(BREEDING.members),
+        learnt=np.zeros((places, places), np.float32),
+        mean_beta=np.zeros(breeding.members),
         progress=np.zeros(1, PROGRESS)[0],
-        steps_per_child=20 + places * min(40 + places, 240) // 40,
+        steps_per_child=20 + int(breeding.steps_per_place * places * min(40 + places, 240) / 240),
+        restart_after=breeding.restart_after,
         operators=Operators(*(name not in options.without for name in OPERATORS)),
     )
     return search, population
@@ -44,62 +43,62 @@ def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Se
 @kernel
 def _make_child(search: Search, population: Population) -> None:
     """Make the next child, and complete it to meet the demand."""
+    problem, tariff, route, store, rng = search.problem, search.tariff, search.route, search.store, search.rng
     progress, operators = population.progress, population.operators
-    if progress.since_improvement >= BREEDING.restart_after:
+    if progress.since_improvement >= population.restart_after:
         progress.members = progress.generation = progress.since_improvement = 0
     if progress.generation < len(population.mean_beta):
         quantum_initialisation(search, population)
     else:
-        mother = quantum_selection(search.store, search.rng, population)
+        mother = quantum_selection(store, rng, population)
         if operators.crossover:
             ivf_crossover(
                 search,
                 population,
-                (
-                    mother,
-                    quantum_selection(search.store, search.rng, population),
-                    quantum_selection(search.store, search.rng, population),
-                ),
+                (mother, quantum_selection(store, rng, population), quantum_selection(store, rng, population)),
             )
         else:
-            copy(search.store, POPULATION + mother, WORKING)
+            copy(store, POPULATION + mother, WORKING)
         if operators.mutation:
             sigmoid_mutation(search, progress.generation)
     progress.generation += 1
     progress.born += 1
-    clear_tabu(search.route)
-    reload_all(search.problem, search.tariff, search.route)
-    if search.problem.covering:
-        count_cover(search.route, search.cover)
-        add_drop(search.problem, search.tariff, search.route, search.cover, search.rng, 0.0, 0.0)
+    clear_tabu(route)
+    reload_all(problem, tariff, route)
+    if problem.covering:
+        count_cover(route, search.cover)
+        add_drop(problem, tariff, route, search.cover, rng, 0.0, 0.0)
     else:
-        restock(search.problem, search.tariff, search.route, search.buyer, search.rng, 0, True, 0)
+        restock(problem, tariff, route, search.buyer, rng, 0, True, 0)
 
 
 @kernel
 def _next_run(search: Search, population: Population) -> None:
     """Close a run and open the next: on the true objective if the child needs one, else with a new child."""
+    problem = search.problem
     searching = population.operators.local_search
-    set_price(search.problem, search.tariff, search.annealing.shadow)
+    set_price(problem, search.tariff, search.annealing.shadow)
     if population.progress.born:
         score_record(search)
         if (
             searching
-            and not (search.problem.flat or search.annealing.true_objective)
+            and not (problem.flat or search.annealing.true_objective)
             and begin_true_run(search, 60 + population.steps_per_child // 4)
         ):
             return
         copy(search.store, CHILD, WORKING)
-        admit(search.problem, search.route, search.store, population)
+        admit(problem, search.route, search.store, population)
+        if population.operators.rotation:
+            rotate(search.store, population)
     _make_child(search, population)
     if searching:
-        improve(search.problem, search.tariff, search.route, search.cover, search.rng)
+        improve(problem, search.tariff, search.route, search.cover, search.rng)
     begin_run(search, population.steps_per_child if searching else 0)
 
 
 @entry
 def evolve(arrays: Search, population: Population, until: int, last: bool) -> None:
-    """Search until the work clock reads `until`. The `last` call also grades the unfinished child."""
+    """Search until the work clock reads `until`. The `last` call also scores the unfinished child."""
     search, breeding = by_reference(arrays), by_reference(population)
     while search.clock.work < until:
         if search.annealing.steps_left:

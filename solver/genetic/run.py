@@ -46,26 +46,34 @@ def load_kernels(name: str) -> None:
 def usual_work(search: Search) -> tuple[float, float]:
     """The usual and the most work for a search, on the clock of the search: more on harder kinds of case."""
     problem = search.problem
-    markets = max(len(problem.distance) - 1, 10 if problem.along else 8)
+    markets = max(len(problem.distance) - 1, 10 if problem.along or problem.tiered else 8)
     usual = 1200 * markets**2 * max(1, markets / 10)
     if problem.covering:
         usual *= 1 + len(problem.demand) / 10
     elif problem.tiered or problem.along:
-        usual *= 2.2 if problem.flat else 1.3
+        usual *= (2.2 if problem.flat else 1.3) * (1.6 if problem.tiered else 1)
     most = 4e7 * math.sqrt(max(markets, 200) / 200) * (1.3 if problem.tiered else 1)
     if not problem.flat and _has_plan(search):
-        usual, most = usual * (4.5 if problem.limit < math.inf else 2.5), most * 1.15
-    return usual, min(4 * usual, most)
+        usual, most = usual * (4.5 if problem.limit < math.inf else 2.5) * (2 if problem.tiered else 1), most * 1.15
+    return usual, min(STOPPING.without_plan * usual, most)
 
 
 def _has_plan(search: Search) -> bool:
     return bool(search.store.totals[BEST]["score"] < INFEASIBLE)
 
 
+def _may_yet_find_a_plan(search: Search) -> bool:
+    """Whether the best route has none, but is not far over the limit (see `score`)."""
+    share = search.store.totals[BEST]["score"] / INFEASIBLE
+    return bool(1 <= share < 1.2 or share >= 3)
+
+
 def _work_factor(search: Search, progress: Any) -> float:
     """The multiple of the usual work: less once children keep arriving at the best plan, more while none has."""
     if "independent_matches" not in progress.dtype.names:
         return 1.0
+    if _may_yet_find_a_plan(search):
+        return STOPPING.without_plan
     deceptive = search.problem.tiered and _has_plan(search)  # Capacities lure many children to one wrong plan.
     if progress["matches"] >= STOPPING.matches and progress["independent_matches"] >= (
         STOPPING.matches if deceptive else STOPPING.independent_matches
@@ -77,7 +85,12 @@ def _work_factor(search: Search, progress: Any) -> float:
 def _more_work(search: Search, progress: Any, effort: float, done: int) -> int:
     """How much to do before looking again; nothing if the search is over."""
     usual, most = (effort * work for work in usual_work(search))
-    wanted = min(max(_work_factor(search, progress) * usual, STOPPING.persistence * int(progress["improved_at"])), most)
+    wanted = min(
+        max(
+            _work_factor(search, progress) * usual, min(STOPPING.persistence * int(progress["improved_at"]), 4 * usual)
+        ),
+        most,
+    )
     return min(
         max(1, int(wanted)) - done, 1 + int(usual * (STOPPING.least_share / 2 if done else STOPPING.least_share)), SLICE
     )

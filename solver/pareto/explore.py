@@ -15,14 +15,7 @@ from solver.search.covering.bill import count_cover
 from solver.search.covering.moves import cover_step
 from solver.search.freight.moves import descend, freight_step
 from solver.search.route import clear_tabu, copy, priced_value, reload_all, restore
-from solver.search.state import (
-    ACCEPTED,
-    POPULATION,
-    WORKING,
-    Search,
-    Store,
-    Tariff,
-)
+from solver.search.state import ACCEPTED, POPULATION, WORKING, Search, Store, Tariff
 from solver.search.tour.three_opt import next_active, perturb_order
 from solver.search.trips import set_price
 
@@ -37,20 +30,21 @@ STEPS = 12
 @kernel
 def _focus(search: Search, archive: Archive, centre: int) -> float:
     """Set the shadow price for the spot around an entry. Returns the priced value that a new plan must be under."""
+    tariff, rng = search.tariff, search.rng
     emission, cost, last = archive.emission, archive.cost, archive.counts.entries - 1
-    left, right = max(centre - 1 - below(search.rng, REACH), 0), min(centre + below(search.rng, REACH + 1), last)
+    left, right = max(centre - 1 - below(rng, REACH), 0), min(centre + below(rng, REACH + 1), last)
     left, right = (left, right) if left < right else (max(left - 1, 0), min(right + 1, last))
     price = search.annealing.shadow
     if left < right:
         price = (cost[left] - cost[right]) / (emission[right] - emission[left])
     set_price(
         search.problem,
-        search.tariff,
-        price * math.exp(uniform(search.rng) - 0.5 if chance(search.rng, 0.5) else 0.0) + search.problem.least_price,
+        tariff,
+        price * math.exp(uniform(rng) - 0.5 if chance(rng, 0.5) else 0.0) + search.problem.least_price,
     )
-    bar = cost[left] + search.tariff.setting.price * emission[left]
+    bar = cost[left] + tariff.setting.price * emission[left]
     for at in range(left, right):
-        bar = max(bar, cost[at] + search.tariff.setting.price * emission[at + 1])
+        bar = max(bar, cost[at] + tariff.setting.price * emission[at + 1])
     return bar
 
 
@@ -88,44 +82,32 @@ def _is_new(search: Search, value: float) -> bool:
 
 @kernel
 def _explore_spot(search: Search, archive: Archive, labels: Labels, starts: int) -> None:
-    centre = _any_spot(search.rng, archive)
+    problem, tariff, route, store, rng = search.problem, search.tariff, search.route, search.store, search.rng
+    centre = _any_spot(rng, archive)
     bar = _focus(search, archive, centre)
-    restore(
-        search.problem,
-        search.tariff,
-        search.route,
-        search.store,
-        _start_at(search.tariff, search.store, search.rng, archive, centre, starts),
-    )
+    restore(problem, tariff, route, store, _start_at(tariff, store, rng, archive, centre, starts))
     accepted = math.inf
-    for step in range(STEPS + len(search.route.position)):
-        ordering = chance(search.rng, 0.8)
-        if step == 1 and not search.problem.covering:
-            clear_tabu(search.route)
-            descend(search.problem, search.tariff, search.route, search.rng, math.inf)
-        elif step and not search.problem.covering:
-            freight_step(
-                search.problem,
-                search.tariff,
-                search.route,
-                search.buyer,
-                search.rng,
-                math.inf if ordering else -math.inf,
-            )
+    for step in range(STEPS + len(route.position)):
+        ordering = chance(rng, 0.8)
+        if step == 1 and not problem.covering:
+            clear_tabu(route)
+            descend(problem, tariff, route, rng, math.inf)
+        elif step and not problem.covering:
+            freight_step(problem, tariff, route, search.buyer, rng, math.inf if ordering else -math.inf)
         elif step and ordering:
-            cover_step(search.problem, search.tariff, search.route, search.cover, search.rng)
+            cover_step(problem, tariff, route, search.cover, rng, 0.0)
         elif step:
-            perturb_order(search.problem, search.tariff, search.route, search.rng)
-        while search.route.marks.counts.queued:
-            next_active(search.route)
-        value = priced_value(search.problem, search.tariff, search.route)
+            perturb_order(problem, tariff, route, rng)
+        while route.marks.counts.queued:
+            next_active(route)
+        value = priced_value(problem, tariff, route)
         if value < bar and _is_new(search, value):
-            scan_vehicles(search, archive, labels, min(bar, value + WIDEST_GAP * search.route.totals.logistics))
-        if value < accepted or (value < bar and chance(search.rng, 0.5)):
+            scan_vehicles(search, archive, labels, min(bar, value + WIDEST_GAP * route.totals.logistics))
+        if value < accepted or (value < bar and chance(rng, 0.5)):
             accepted = value
-            copy(search.store, WORKING, ACCEPTED)
+            copy(store, WORKING, ACCEPTED)
         else:
-            restore(search.problem, search.tariff, search.route, search.store, ACCEPTED)
+            restore(problem, tariff, route, store, ACCEPTED)
         search.clock.work += 20
 
 

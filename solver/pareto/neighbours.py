@@ -76,17 +76,18 @@ def _merge(
 @kernel
 def scan_vehicles(search: Search, archive: Archive, labels: Labels, bar: float) -> None:
     """Offer the undominated choices of vehicles, found by labelling (Nemhauser and Ullmann 1969)."""
-    list_choices(search.problem, search.route, search.knapsack, search.tariff.setting.price)
-    totals, lists = search.route.totals, labels.lists
+    problem, tariff, route = search.problem, search.tariff, search.route
+    list_choices(problem, route, search.knapsack, tariff.setting.price)
+    totals, lists = route.totals, labels.lists
     labels.cost[0], labels.emission[0], lists[0, 0], lists[1, 0] = totals.cost, totals.emission, 0, 0
-    gap, size, made = bar - totals.cost - search.tariff.setting.price * totals.emission, 1, 1
-    for trip in range(trip_count(search.problem, search.route)):
+    gap, size, made = bar - totals.cost - tariff.setting.price * totals.emission, 1, 1
+    for trip in range(trip_count(problem, route)):
         before = size
         for vehicle in range(search.knapsack.choices.shape[1]):
             cost, emission = switch_effect(search.knapsack, trip, vehicle)
-            if min(cost, emission) < 0 and cost + search.tariff.setting.price * emission < gap:
+            if min(cost, emission) < 0 and cost + tariff.setting.price * emission < gap:
                 size, made = _merge(
-                    search.tariff,
+                    tariff,
                     search.knapsack,
                     labels,
                     (trip, vehicle),
@@ -99,12 +100,12 @@ def scan_vehicles(search: Search, archive: Archive, labels: Labels, bar: float) 
     legs = totals.size + 1
     for last in lists[0, :size]:
         if is_wanted(archive, labels.cost[last], labels.emission[last]):
-            write_vehicles(search.problem, search.route, search.knapsack)
+            write_vehicles(problem, route, search.knapsack)
             label = last
             while label:
                 trip = labels.trip[label]
-                vehicles = search.route.travel_by if trip < legs else search.route.goods_by
-                vehicles[search.route.tour[trip % legs]] = labels.vehicle[label]
+                vehicles = route.travel_by if trip < legs else route.goods_by
+                vehicles[route.tour[trip % legs]] = labels.vehicle[label]
                 label = labels.parent[label]
             keep(search.store, archive, labels.cost[last], labels.emission[last])
     search.clock.work += size
@@ -113,21 +114,22 @@ def scan_vehicles(search: Search, archive: Archive, labels: Labels, bar: float) 
 @kernel
 def scan_quantities(search: Search, archive: Archive, bar: float) -> None:
     """Offer the plans that buy some units of one item at another stop, with the vehicles as they are."""
-    tour, size, items = search.route.tour, search.route.totals.size, len(search.problem.weight)
-    cost, emission, everything = search.route.totals.cost, search.route.totals.emission, size * size * items
+    problem, tariff, route = search.problem, search.tariff, search.route
+    tour, size, items = route.tour, route.totals.size, len(problem.weight)
+    cost, emission, everything = route.totals.cost, route.totals.emission, size * size * items
     for turn in range(min(everything, 2 * NEIGHBOURHOOD.exchanges)):
         draw = turn if everything <= 2 * NEIGHBOURHOOD.exchanges else below(search.rng, everything)
         item, source, target = draw % items, tour[1 + draw // items % size], tour[1 + draw // items // size]
-        most, units = movable(search.problem, search.route, item, source, target) if source != target else 0.0, 1.0
+        most, units = movable(problem, route, item, source, target) if source != target else 0.0, 1.0
         while units <= most:
-            extra_cost, extra_emission = exchange_effect(search.problem, search.route, item, source, target, units)
+            extra_cost, extra_emission = exchange_effect(problem, route, item, source, target, units)
             if min(extra_cost, extra_emission) >= 0:
                 break
-            if cost + extra_cost + search.tariff.setting.price * (emission + extra_emission) >= bar:
+            if cost + extra_cost + tariff.setting.price * (emission + extra_emission) >= bar:
                 break
             if is_wanted(archive, cost + extra_cost, emission + extra_emission):
-                move(search.problem, search.tariff, search.route, item, source, target, units)
+                move(problem, tariff, route, item, source, target, units)
                 keep(search.store, archive, cost + extra_cost, emission + extra_emission)
-                move(search.problem, search.tariff, search.route, item, target, source, units)
+                move(problem, tariff, route, item, target, source, units)
             units = max(units + 1, min(most, np.floor(units * (1 + 3 * uniform(search.rng)))))
     search.clock.work += min(everything, 2 * NEIGHBOURHOOD.exchanges) // 4

@@ -55,10 +55,7 @@ def undominated_plans(
         load_plan(case, search, plan, slot)
         search.store.totals["cost"][slot], search.store.totals["emission"][slot] = cost - offset, emission
     first = POPULATION + len(starts)
-    archive, labels = (
-        new_archive(known[0], known[1] - offset, stretch, range(first, first + room)),
-        new_labels(),
-    )
+    archive, labels = (new_archive(known[0], known[1] - offset, stretch, range(first, first + room)), new_labels())
     usual = options.effort * min(usual_work(search))
     work = 1 + int(WORK_SHARE * min(usual, WORK_PER_SECOND * (options.time_limit or math.inf)))
     for until in (*range(SLICE, work, SLICE), work):

@@ -10,8 +10,9 @@ from solver.jit.rng import Rng, chance, uniform
 from solver.search.covering.moves import add_drop, cover_step
 from solver.search.freight.cap_fitting import fit_to_cap
 from solver.search.freight.moves import descend, freight_step
+from solver.search.freight.sequencing import resequence
 from solver.search.objective import offset, slope
-from solver.search.parameters import ANNEALING
+from solver.search.parameters import ANNEALING, SEQUENCING
 from solver.search.route import activate_all, clear_tabu, copy, priced_value, reload_all, restore
 from solver.search.state import (
     ACCEPTED,
@@ -53,9 +54,10 @@ def _resume(problem: Problem, tariff: Tariff, route: Route, store: Store) -> Non
 @kernel
 def begin_run(search: Search, steps: int) -> None:
     """Start a run at the shadow price from the working route."""
-    search.annealing.steps = search.annealing.steps_left = steps
-    search.annealing.true_objective = False
-    search.annealing.start = ANNEALING.least_start * (1 + 200 / len(search.route.position)) ** uniform(search.rng)
+    run = search.annealing
+    run.steps = run.steps_left = steps
+    run.true_objective = False
+    run.start = ANNEALING.least_start * (1 + 200 / len(search.route.position)) ** uniform(search.rng)
     search.store.totals[CHILD].score = math.inf
     _resume(search.problem, search.tariff, search.route, search.store)
 
@@ -63,34 +65,28 @@ def begin_run(search: Search, steps: int) -> None:
 @kernel
 def score_record(search: Search) -> None:
     """Keep the run's record as the CHILD, if its true score is the best yet."""
+    problem, tariff, route, store = search.problem, search.tariff, search.route, search.store
     if not search.annealing.true_objective:
-        restore(search.problem, search.tariff, search.route, search.store, RECORD)
-        priced_value(search.problem, search.tariff, search.route)
-        if (
-            choose_vehicles(search.problem, search.tariff, search.route, search.knapsack, 0.0)
-            < search.store.totals[CHILD].score
-        ):
-            copy(search.store, WORKING, CHILD)
+        restore(problem, tariff, route, store, RECORD)
+        priced_value(problem, tariff, route)
+        if choose_vehicles(problem, tariff, route, search.knapsack, 0.0) < store.totals[CHILD].score:
+            copy(store, WORKING, CHILD)
 
 
 @kernel
 def begin_true_run(search: Search, steps: int) -> bool:
     """Start a run on the true objective from the CHILD, unless the priced one is the same around it."""
-    totals = search.route.totals
-    restore(search.problem, search.tariff, search.route, search.store, CHILD)
-    bound = priced_value(search.problem, search.tariff, search.route) + offset(
-        search.problem, search.tariff.setting.price
-    )
-    if (
-        choose_vehicles(search.problem, search.tariff, search.route, search.knapsack, 0.0)
-        <= bound + 1e-6 * totals.logistics
-    ):
+    problem, tariff, route, store, run = search.problem, search.tariff, search.route, search.store, search.annealing
+    totals = route.totals
+    restore(problem, tariff, route, store, CHILD)
+    bound = priced_value(problem, tariff, route) + offset(problem, tariff.setting.price)
+    if choose_vehicles(problem, tariff, route, search.knapsack, 0.0) <= bound + 1e-6 * totals.logistics:
         return False
-    search.annealing.steps = search.annealing.steps_left = steps
-    search.annealing.true_objective = True
-    if fit_to_cap(search.problem, search.tariff, search.route, search.rng) < search.store.totals[CHILD].score:
-        copy(search.store, WORKING, CHILD)
-    copy(search.store, WORKING, ACCEPTED)
+    run.steps = run.steps_left = steps
+    run.true_objective = True
+    if fit_to_cap(problem, tariff, route, search.rng) < store.totals[CHILD].score:
+        copy(store, WORKING, CHILD)
+    copy(store, WORKING, ACCEPTED)
     for index in range(len(search.seen)):
         search.seen[index] = 0.0
     return True
@@ -108,56 +104,51 @@ def adapt_price(search: Search) -> bool:
 
     Returns whether they differed: if not, the priced objective is the true one around this route.
     """
-    totals = search.route.totals
-    emission = emission_at_price(search.problem, search.tariff, search.route, search.knapsack)
-    wanted = slope(search.problem, emission)
-    if abs(wanted - search.tariff.setting.price) <= 1e-9 * search.tariff.setting.price or emission == 0:
+    problem, tariff, route, run = search.problem, search.tariff, search.route, search.annealing
+    totals = route.totals
+    emission = emission_at_price(problem, tariff, route, search.knapsack)
+    wanted = slope(problem, emission)
+    if abs(wanted - tariff.setting.price) <= 1e-9 * tariff.setting.price or emission == 0:
         return False
-    way = 1.0 if wanted > search.tariff.setting.price else -1.0
-    stride = (
-        abs(search.annealing.stride) * (1.3 if way * search.annealing.stride > 0 else 0.5)
-        if search.annealing.stride
-        else 1.0
-    )
-    search.annealing.stride = way * min(max(stride, 0.02, 1 / (totals.size + 1)), 1.5)
-    price = search.tariff.setting.price * math.exp(search.annealing.stride)
-    natural = max(totals.cost - totals.bill, search.problem.tolerance) / emission
+    way = 1.0 if wanted > tariff.setting.price else -1.0
+    stride = abs(run.stride) * (1.3 if way * run.stride > 0 else 0.5) if run.stride else 1.0
+    run.stride = way * min(max(stride, 0.02, 1 / (totals.size + 1)), 1.5)
+    price = tariff.setting.price * math.exp(run.stride)
+    natural = max(totals.cost - totals.bill, problem.tolerance) / emission
     if way > 0:
-        price = min(max(price, 0.02 * natural), 1e3 * natural + search.problem.penalty)
-    search.annealing.shadow = _allowed_price(search.problem, price)
-    set_price(search.problem, search.tariff, search.annealing.shadow)
-    reload_all(search.problem, search.tariff, search.route)
-    activate_all(search.route)
-    improve(search.problem, search.tariff, search.route, search.cover, search.rng)
+        price = min(max(price, 0.02 * natural), 1e5 * natural + problem.penalty)
+    run.shadow = _allowed_price(problem, price)
+    before = route.totals.logistics
+    set_price(problem, tariff, run.shadow)
+    reload_all(problem, tariff, route)
+    priced_value(problem, tariff, route)
+    run.small_loss *= route.totals.logistics / before if before > 0 else 1.0
+    activate_all(route)
+    improve(problem, tariff, route, search.cover, search.rng)
     return True
 
 
 @kernel
 def _true_score(search: Search, value: float, bar: float) -> float:
     """Score the working route truly, unless its priced `value` shows that it cannot get under `bar`."""
-    bound = value + offset(search.problem, search.tariff.setting.price)
+    problem, tariff, route, rng = search.problem, search.tariff, search.route, search.rng
+    bound = value + offset(problem, tariff.setting.price)
     if bound >= bar or value >= INFEASIBLE:
         return math.inf
-    mark = value - search.tariff.setting.price * emission_at_price(
-        search.problem, search.tariff, search.route, search.knapsack
-    )
+    mark = value - tariff.setting.price * emission_at_price(problem, tariff, route, search.knapsack)
     slot = int(abs(mark) * 4099 % len(search.seen))
-    if abs(search.seen[slot] - mark) < 1e3 * search.problem.tolerance and chance(search.rng, 0.8):
+    if abs(search.seen[slot] - mark) < 1e3 * problem.tolerance and chance(rng, 0.8):
         return math.inf
     search.seen[slot] = mark
-    gap = min(bar - bound, 0.02 * search.route.totals.logistics)
-    leeway = (
-        0.0
-        if search.problem.covering or chance(search.rng, 0.6)
-        else 2 * uniform(search.rng) * gap / search.tariff.setting.price
-    )
-    settled = choose_vehicles(search.problem, search.tariff, search.route, search.knapsack, leeway)
-    totals = search.route.totals
-    if totals.cost + search.tariff.setting.price * totals.emission + bound - value >= search.store.totals[CHILD].score:
+    gap = min(bar - bound, 0.02 * route.totals.logistics)
+    leeway = 0.0 if problem.covering or chance(rng, 0.6) else 2 * uniform(rng) * gap / tariff.setting.price
+    settled = choose_vehicles(problem, tariff, route, search.knapsack, leeway)
+    totals = route.totals
+    if totals.cost + tariff.setting.price * totals.emission + bound - value >= search.store.totals[CHILD].score:
         return settled
-    fit_to_cap(search.problem, search.tariff, search.route, search.rng)
-    if not search.problem.covering and chance(search.rng, ANNEALING.price_fitting / len(search.route.position) ** 2):
-        _fit_price(search.problem, search.tariff, search.route, search.knapsack, search.store, search.rng)
+    fit_to_cap(problem, tariff, route, rng)
+    if not problem.covering and chance(rng, ANNEALING.price_fitting / len(route.position) ** 2):
+        _fit_price(problem, tariff, route, search.knapsack, search.store, rng)
     return totals.score
 
 
@@ -184,61 +175,76 @@ def _fit_price(problem: Problem, tariff: Tariff, route: Route, knapsack: Knapsac
 
 
 @kernel
+def _disturb(search: Search) -> bool:
+    """Disturb the working route and descend. Returns whether the move has done its own annealing."""
+    problem, tariff, route, rng, run = search.problem, search.tariff, search.route, search.rng, search.annealing
+    reordering, youth, size = (
+        not (run.true_objective and chance(rng, 0.25)),
+        run.steps_left / run.steps,
+        route.totals.size,
+    )
+    if problem.covering:
+        if reordering:
+            cover_step(problem, tariff, route, search.cover, rng, youth)
+        else:
+            perturb_order(problem, tariff, route, rng)
+        return False
+    is_linear = len(problem.goods.capacity) == 1 and not (problem.bent or len(problem.goods.surcharge))
+    if (
+        problem.along
+        and problem.takes_all
+        and size > 12
+        and chance(rng, 0.98 if is_linear else 0.1 * (not problem.bent))
+    ):
+        steps = 4 + int(SEQUENCING.steps_per_stop * size)
+        resequence(problem, tariff, route, search.sequence, rng, SEQUENCING.heat * youth * is_linear, steps)
+        return is_linear and not run.true_objective
+    allowed = ANNEALING.reordering_reach * (1 + 10 * problem.short_cuts) * route.totals.logistics / (size + 1)
+    reach = priced_value(problem, tariff, route) + allowed
+    freight_step(problem, tariff, route, search.buyer, rng, reach if reordering else -math.inf)
+    return False
+
+
+@kernel
 def take_step(search: Search) -> None:
     """Disturb the accepted route, descend, and keep the result if it is good enough."""
-    rng, totals = search.rng, search.store.totals
-    reordering = not (search.annealing.true_objective and chance(rng, 0.25))
-    if search.annealing.true_objective and chance(rng, 40 / len(search.route.position) ** 2):
-        spread = 3 * min(abs(search.annealing.stride), 0.3) * (2 * uniform(rng) - 1)
-        set_price(
-            search.problem, search.tariff, _allowed_price(search.problem, search.annealing.shadow * math.exp(spread))
-        )
-        reload_all(search.problem, search.tariff, search.route)
-    if not search.problem.covering:
-        usual = priced_value(
-            search.problem, search.tariff, search.route
-        ) + ANNEALING.reordering_reach * search.route.totals.logistics / (search.route.totals.size + 1)
-        freight_step(
-            search.problem, search.tariff, search.route, search.buyer, search.rng, usual if reordering else -math.inf
-        )
-    elif reordering:
-        cover_step(search.problem, search.tariff, search.route, search.cover, search.rng)
-    else:
-        perturb_order(search.problem, search.tariff, search.route, search.rng)
-    while search.route.marks.counts.queued:
-        next_active(search.route)
-    temperature = (
-        search.annealing.small_loss * search.annealing.start * search.annealing.steps_left / search.annealing.steps
-    )
-    bar = totals[ACCEPTED].score - temperature * math.log(1 - uniform(rng))
-    value = priced_value(search.problem, search.tariff, search.route)
-    if search.annealing.true_objective:
+    problem, tariff, route, rng, run = search.problem, search.tariff, search.route, search.rng, search.annealing
+    store, places = search.store, len(route.position)
+    if run.true_objective and chance(rng, 40 / places**2):
+        spread = 3 * min(abs(run.stride), 0.3) * (2 * uniform(rng) - 1)
+        set_price(problem, tariff, _allowed_price(problem, run.shadow * math.exp(spread)))
+        reload_all(problem, tariff, route)
+    is_annealed = _disturb(search)
+    while route.marks.counts.queued:
+        next_active(route)
+    temperature = run.small_loss * run.start * run.steps_left / run.steps
+    bar = store.totals[ACCEPTED].score - temperature * math.log(1 - uniform(rng))
+    value = priced_value(problem, tariff, route)
+    if run.true_objective:
         value = _true_score(search, value, bar)
+    elif not is_annealed:
+        _track_losses(search, value - store.totals[ACCEPTED].score)
+    route.totals.score = value
+    if value <= bar or is_annealed:
+        copy(store, WORKING, ACCEPTED)
+        record = CHILD if run.true_objective else RECORD
+        if value < store.totals[record].score - problem.tolerance:
+            copy(store, WORKING, record)
     else:
-        _track_losses(search, value - totals[ACCEPTED].score)
-    search.route.totals.score = value
-    if value <= bar:
-        copy(search.store, WORKING, ACCEPTED)
-        record = CHILD if search.annealing.true_objective else RECORD
-        if value < totals[record].score - search.problem.tolerance:
-            copy(search.store, WORKING, record)
-    else:
-        restore(search.problem, search.tariff, search.route, search.store, ACCEPTED)
-    search.annealing.steps_left -= 1
+        restore(problem, tariff, route, store, ACCEPTED)
+    run.steps_left -= 1
     search.clock.work += 20
-    if (
-        not (search.problem.flat or search.annealing.true_objective)
-        and search.annealing.steps_left % (10 + len(search.route.position) // 2) == 0
-    ):
+    if not (problem.flat or run.true_objective) and run.steps_left % (10 + places // 2) == 0:
         score_record(search)
-        restore(search.problem, search.tariff, search.route, search.store, ACCEPTED)
+        restore(problem, tariff, route, store, ACCEPTED)
         if adapt_price(search):
-            _resume(search.problem, search.tariff, search.route, search.store)
+            _resume(problem, tariff, route, store)
 
 
 @kernel
 def _track_losses(search: Search, loss: float) -> None:
+    run = search.annealing
     if 1e-6 * search.route.totals.logistics < loss < INFEASIBLE / 1e9:
-        if search.annealing.small_loss == 0:
-            search.annealing.small_loss = loss / 4
-        search.annealing.small_loss *= 1 + 0.05 * (ANNEALING.small_loss - (loss < search.annealing.small_loss))
+        if run.small_loss == 0:
+            run.small_loss = loss / 4
+        run.small_loss *= 1 + 0.05 * (ANNEALING.small_loss - (loss < run.small_loss))

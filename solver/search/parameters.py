@@ -26,6 +26,8 @@ class NeighbourhoodParams(NamedTuple):
     vehicle_swaps: int = 20
     """The most other vehicles that the knapsack tries."""
     knapsack_nodes: int = 300
+    short_tour: int = 30
+    """With fewer stops, every step looks for short cuts, and none is given up early."""
 
 
 class ReroutingParams(NamedTuple):
@@ -34,6 +36,43 @@ class ReroutingParams(NamedTuple):
     noise: float = 0.6
     """How far prizes are blurred at most, as a share of a leg's mean fare."""
     tries: int = 5
+    share: float = 0.3
+    """Of the steps."""
+    balancing_reach: float = 0.25
+    """A step on a long tour is given up if it has lost this share of a stop's usual cost too much."""
 
 
+class ReloadingParams(NamedTuple):
+    share: float = 0.3
+    """Of the steps, on tours of up to `stops`. It falls with the cube of their length."""
+    stops: float = 10.0
+    changes: int = 5
+    """The most markets whose vehicle changes at once."""
+    draws: int = 60
+    """The most sets of changes that are estimated before one is made."""
+
+
+class ChainParams(NamedTuple):
+    least_short_cuts: float = 0.3
+    """Chains are used where at least this share of the legs has a short cut."""
+    share: float = 0.8
+    """Of the steps."""
+    steps: int = 2000
+    """The most moves that one chain tries."""
+    neighbours: int = 8
+    least_heat: float = 0.27
+    """The temperature at the end of a run, as a share of the mean leg."""
+    more_heat: float = 0.45
+
+
+class SequencingParams(NamedTuple):
+    heat: float = 0.15
+    """The first temperature of a run, as a share of the mean leg's cost."""
+    steps_per_stop: float = 0.024
+    neighbours: int = 8
+    reach: float = 1.5
+    """A new leg may be this many times as long as the longer one that a place has."""
+
+
+RELOADING, CHAINS, SEQUENCING = ReloadingParams(), ChainParams(), SequencingParams()
 ANNEALING, NEIGHBOURHOOD, REROUTING = AnnealingParams(), NeighbourhoodParams(), ReroutingParams()

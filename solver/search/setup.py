@@ -10,7 +10,7 @@ from solver.jit.rng import new_rng
 from solver.model.case import ROUNDING, Case, Floats, Formula, Vehicle
 from solver.model.setting import Goal, at_stance
 from solver.search import state
-from solver.search.parameters import NEIGHBOURHOOD
+from solver.search.parameters import NEIGHBOURHOOD, RELOADING
 from solver.search.state import COST, EMISSION, EXPONENT, PER_DISTANCE, PER_LOAD, Search
 
 TABULATED_LOADS = 2**15
@@ -36,18 +36,18 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
         clock=clock,
     )
     route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents, clock)
-    buyer = state.Buyer(
-        _usual_price(case), np.zeros(len(case.items)), np.zeros(1, [("tolerated", "f8")])[0], np.zeros((64, 5))
-    )
+    tolerated, loading = np.zeros(1, [("tolerated", "f8")])[0], _loading(problem)
+    buyer = state.Buyer(_usual_price(case), np.zeros(len(case.items)), tolerated, np.zeros((64, 5)), loading)
+    sequence = state.Sequence(np.zeros(2), np.zeros((places + 1, 5)), np.zeros(places + 1, np.int64))
     knapsack = state.Knapsack(
         choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
         chosen=np.zeros(2 * places, np.int64),
         swaps=np.zeros((NEIGHBOURHOOD.vehicle_swaps + 1, 5)),
         trail=np.zeros((2, NEIGHBOURHOOD.vehicle_swaps + 1), np.int64),
     )
-    run = np.zeros(1, state.RUN)[0]
+    run, seen = np.zeros(1, state.RUN)[0], np.zeros(509)
     run["shadow"] = goal.credit + problem.least_price
-    return Search(problem, tariff, route, rows, buyer, knapsack, store, run, np.zeros(509), clock, new_rng(seed))
+    return Search(problem, tariff, route, rows, buyer, sequence, knapsack, store, run, seen, clock, new_rng(seed))
 
 
 def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Problem:
@@ -59,6 +59,7 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
     legs = _least_legs(case, travel, goal.penalty) + (_least_legs(case, goods, goal.penalty) if along else 0)
     scale = float(legs.mean()) or 1.0
     emission = max(vehicle.emission(float(case.distance.mean()), total) for vehicle in case.vehicles)
+    short_cuts = max(_short_cuts(legs), _short_cuts(case.distance))
     np.fill_diagonal(legs, np.inf)
     stock = case.stock.astype(np.float64)
     usual_price = _usual_price(case)
@@ -69,6 +70,8 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
         tiered=bool(np.isfinite(goods.capacity).any()),
         covering=covering,
         symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
+        short_cuts=short_cuts,
+        takes_all=bool((case.stock.sum(axis=0) == case.demand).all()),
         flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),
         cap=float(goal.cap),
         penalty=float(goal.penalty),
@@ -87,6 +90,23 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
         travel=travel,
         goods=goods,
     )
+
+
+def _loading(problem: state.Problem) -> state.Loading:
+    items, places = problem.price.shape if problem.tiered and not problem.along else (0, 0)
+    flow, cost = np.zeros((2, items, places))
+    capacity, spare = np.zeros((2, places))
+    paths = np.zeros(items + places), np.zeros(items + places, np.int64)
+    changes, supply = np.zeros((2, RELOADING.changes, 2)), np.zeros((2, items + 1))
+    order = np.argsort(-problem.weight, kind="stable")
+    return state.Loading(capacity, changes, supply, flow, cost, spare, np.zeros(items), *paths, order)
+
+
+def _short_cuts(legs: Floats) -> float:
+    """The share of some legs that are clearly dearer than a way through one other place."""
+    sample = np.arange(0, len(legs), 1 + len(legs) // 16)
+    through = (legs[sample, None, :] + legs.T[None, sample, :]).min(axis=2)
+    return float((legs[np.ix_(sample, sample)] > 1.01 * through).mean())
 
 
 def _usual_price(case: Case) -> Floats:
@@ -146,6 +166,7 @@ def _cover(case: Case, levels: list[Floats]) -> state.Cover:
         amounts=supply[rows, markets],
         inside=np.zeros(len(case.places), np.float32),
         detour=np.zeros(len(case.places)),
+        chain=np.zeros((3, len(case.places)), np.int64),
     )
 
 

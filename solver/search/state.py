@@ -65,6 +65,8 @@ class Problem(NamedTuple):
     tiered: bool  # not every goods vehicle holds everything
     covering: bool  # goods move for nothing, and `Cover` is filled
     symmetric: bool
+    short_cuts: float  # the share of legs that are dearer than a way through another place
+    takes_all: bool  # the demand is the whole stock, so only the order is open
     flat: bool  # one rate and no limit: the priced objective is the true one
     cap: float
     penalty: float
@@ -96,6 +98,7 @@ class Cover(NamedTuple):
     amounts: NDArray[np.float32]
     inside: NDArray[np.float32]  # (N,) 1 where the working route visits
     detour: Floats  # (N,) the least extra travel for visiting each of the others
+    chain: Ints  # (PATH, WHERE or BEST_PATH, N) an open path, each place's position on it, and the best one closed
 
 
 class Tariff(NamedTuple):
@@ -152,6 +155,29 @@ class Store(NamedTuple):
     clock: Any
 
 
+class Loading(NamedTuple):
+    """A vehicle for each market, and the transportation problem of filling them. Amounts are weights."""
+
+    capacity: Floats  # (N,) 0 where there is no stop
+    changes: Floats  # (TRIED or KEPT, change, 2) markets and their new capacities
+    supply: Floats  # (2, K + 1) what the vehicles could bring of each item, and in all: now, and after the changes
+    flow: Floats  # (K, N)
+    cost: Floats  # (K, N) of a unit of weight, delivered
+    spare: Floats  # (N,)
+    lack: Floats  # (K,)
+    label: Floats  # (K + N,) of the shortest paths: items, and then markets
+    before: Ints  # (K + N,)
+    heaviest_first: Ints  # (K,)
+
+
+class Sequence(NamedTuple):
+    """The order of the stops, with a leg's cost taken as linear in its load."""
+
+    rates: Floats  # (2,) for each distance, and for each distance and unit of load
+    sums: Floats  # (N + 1, 5) running sums along the tour, both ways
+    accepted: Ints  # (N + 1,) a tour
+
+
 class Buyer(NamedTuple):
     """What the freight engine takes for a good price."""
 
@@ -159,6 +185,7 @@ class Buyer(NamedTuple):
     delivered: Floats  # (K,) the same with its ride to the depot
     setting: Any  # a record of the multiple of the going rate that is `tolerated` in this step
     candidates: Floats  # (rows, 5) markets that a stretch of the tour could pass
+    loading: Loading
 
 
 class Knapsack(NamedTuple):
@@ -178,6 +205,7 @@ class Search(NamedTuple):
     route: Route
     cover: Cover
     buyer: Buyer
+    sequence: Sequence
     knapsack: Knapsack
     store: Store
     annealing: Any  # a RUN record

@@ -9,15 +9,7 @@ import math
 from solver.jit.decorators import inline, kernel
 from solver.search.objective import offset, score, slope
 from solver.search.parameters import NEIGHBOURHOOD
-from solver.search.state import (
-    COST,
-    EMISSION,
-    INFEASIBLE,
-    Knapsack,
-    Problem,
-    Route,
-    Tariff,
-)
+from solver.search.state import COST, EMISSION, INFEASIBLE, Knapsack, Problem, Route, Tariff
 from solver.search.trips import figures
 
 LOSS, TRIP, VEHICLE, EXTRA_COST, EXTRA_EMISSION = range(5)

@@ -1,10 +1,12 @@
+import functools
+import json
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import SHARED, case_of, needs_libraries, proven_settings
+from helpers import DATA, SHARED, case_of, needs_libraries, proven_settings
 
-from solver import Item, Options, Setting, evaluate, solve
+from solver import Formula, Item, Options, Setting, Vehicle, evaluate, solve
 
 
 def test_reference_settings_are_solved_to_their_optima():
@@ -61,3 +63,42 @@ def test_stocks_in_the_millions_are_bought_to_the_unit(fleet):
     result = solve(case, Setting(penalty=1))
     assert evaluate(case, Setting(penalty=1), result.plan) == result.figures
     assert sum(stop.bought.get("rice", 0) for stop in result.plan.stops) == 17_300_173
+
+
+@pytest.mark.parametrize("name", ["mixed-6-155", "mixed-12-13", "mixed-9-330"])
+def test_cases_with_tight_capacities_and_short_cuts_are_solved(name):
+    case = case_of(DATA / f"hard/{name}.json")
+    for known in map(json.loads, (DATA / f"hard/{name}.optima.jsonl").read_text().splitlines()):
+        best, paid = known["optimum"], solve(case, Setting(**known["setting"]), Options(effort=2)).figures.paid_cost
+        assert paid - best["paid_cost"] <= 0.01 * best["logistics_cost"]
+
+
+def random_roads(seed, places, symmetric):
+    roads = np.random.default_rng(seed).integers(1, 70, (places, places)).astype(float)
+    return (np.triu(roads, 1) + np.triu(roads, 1).T if symmetric else roads) * (1 - np.eye(places))
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_roads_with_short_cuts_give_the_proven_optimum(symmetric):
+    case = case_of("instance.markets=24", "fleet=classic", "instance.availability=[0,3]", "instance.demand=[9,9,9]")
+    case = replace(case, distance=random_roads(1, 25, symmetric))
+    assert solve(case).figures.paid_cost == pytest.approx(solve(case, None, Options("exact")).figures.paid_cost)
+
+
+@pytest.mark.parametrize("symmetric", [True, False])
+def test_a_growing_load_takes_the_order_of_dynamic_programming(symmetric):
+    case = case_of("instance.markets=13", "fleet=classic", "instance.availability=[1,1]", "instance.demand=[13]")
+    roads, truck = random_roads(2, 14, symmetric), Vehicle("truck", Formula(per_load_distance=1))
+    case = replace(case, distance=roads, price=0 * case.price, goods_vehicles=(truck,))
+
+    @functools.cache
+    def rest(here, left):
+        return min((roads[here, m] * (14 - len(left)) + rest(m, left - {m}) for m in left), default=14 * roads[here, 0])
+
+    assert solve(case, Setting(shipping="along")).figures.paid_cost == rest(0, frozenset(range(1, 14)))
+
+
+def test_no_proof_is_claimed_for_quantities_beyond_the_solvers_tolerances():
+    case = case_of("instance.markets=5", "fleet=classic", "instance.stock_scale=1e7", "instance.demand_scale=1e7")
+    result = solve(case, None, Options("exact", effort=1e-6, without=("local_search",)))
+    assert result.status == "feasible" and result.lower_bound <= solve(case).figures.paid_cost

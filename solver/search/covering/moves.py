@@ -3,6 +3,8 @@
 from solver.jit.decorators import inline, kernel, vectorised
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
 from solver.search.covering.bill import count_stock, mark_visited
+from solver.search.covering.chains import ejection_chain
+from solver.search.parameters import CHAINS
 from solver.search.route import activate_around, clear_tabu, detour, is_tabu, least_detour, link, make_tabu, unlink
 from solver.search.state import INFEASIBLE, Cover, Problem, Route, Tariff
 from solver.search.tour.neighbours import any_stop, any_unvisited, nearby, next_to_remove
@@ -52,7 +54,7 @@ def _drop(tariff: Tariff, route: Route, cover: Cover, market: int) -> None:
 
 @inline
 def _merit(route: Route, cover: Cover, market: int, shortage_penalty: float) -> float:
-    """How much an unvisited market is wanted. Without a `shortage_penalty` on shortage, by cost per unit of it."""
+    """How much an unvisited market is wanted. Without a `shortage_penalty`, by its cost for each unit short."""
     gain, relief = route.worth[market] - cover.detour[market], route.relief[market]
     if route.totals.short == 0:
         return gain
@@ -75,9 +77,9 @@ def _add_best(
         best, chosen = -INFEASIBLE if short else problem.tolerance, 0
         for market in range(1, len(route.position)):
             if route.position[market] < 0:
-                urge = _merit(route, cover, market, shortage_penalty)
-                if urge > best and (short or not is_tabu(route, market)) and not (chosen and chance(rng, blink)):
-                    best, chosen = urge, market
+                merit = _merit(route, cover, market, shortage_penalty)
+                if merit > best and (short or not is_tabu(route, market)) and not (chosen and chance(rng, blink)):
+                    best, chosen = merit, market
         route.clock.work += len(route.position) // 4
         if chosen == 0:
             return False
@@ -85,7 +87,7 @@ def _add_best(
         if extra <= cover.detour[chosen] + problem.tolerance:
             _add(tariff, route, cover, chosen, after)
             return True
-        cover.detour[chosen] = extra  # Its best leg has gone since the survey.
+        cover.detour[chosen] = extra  # Its best leg has gone since the last update.
 
 
 @kernel
@@ -106,7 +108,7 @@ def _drop_best(problem: Problem, tariff: Tariff, route: Route, cover: Cover) -> 
 def add_drop(
     problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng: Rng, shortage_penalty: float, blink: float
 ) -> None:
-    """Meet the demand, then add and drop markets and optimise_order the tour until nothing gains."""
+    """Meet the demand, then add and drop markets and shorten the tour until nothing gains."""
     mark_visited(route, cover)
     _update_detours(tariff, route, cover)
     while route.totals.short > 0 and _add_best(problem, tariff, route, cover, rng, shortage_penalty, blink):
@@ -158,11 +160,15 @@ def _force_insertions(problem: Problem, tariff: Tariff, route: Route, cover: Cov
 
 
 @kernel
-def cover_step(problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng: Rng) -> None:
-    """Disturb the route and descend again."""
+def cover_step(problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng: Rng, youth: float) -> None:
+    """Disturb the route and descend again. `youth` falls from 1 to 0 over a run."""
     size, markets = route.totals.size, len(route.position) - 1
     mark_visited(route, cover)
     clear_tabu(route)
+    if problem.short_cuts > CHAINS.least_short_cuts and size > 3 and chance(rng, CHAINS.share):
+        ejection_chain(problem, tariff, route, cover, rng, CHAINS.least_heat + CHAINS.more_heat * youth * uniform(rng))
+        optimise_order(problem, tariff, route)
+        return
     if chance(rng, 0.8 if size == markets else min(0.3, size / 300)):
         perturb_order(problem, tariff, route, rng)
         optimise_order(problem, tariff, route)

@@ -5,10 +5,11 @@ import math
 from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
 from solver.search.freight.quantities import balance, dearest
+from solver.search.freight.reloading import buy_late, change_vehicles
 from solver.search.freight.repair import basket, fetch, fetch_best, largest_load, restock, some_load_limit
 from solver.search.freight.rerouting import reroute
-from solver.search.freight.stops import best_insertion, drop, drop_idle, enter, reorder, unload
-from solver.search.parameters import NEIGHBOURHOOD
+from solver.search.freight.stops import add_short_cuts, best_insertion, drop, drop_idle, enter, reorder, unload
+from solver.search.parameters import NEIGHBOURHOOD, RELOADING, REROUTING
 from solver.search.route import activate_around, clear_tabu, least_detour, make_tabu, priced_value
 from solver.search.state import Buyer, Problem, Route, Tariff
 from solver.search.tour.neighbours import any_stop, any_unvisited, nearby, next_to_remove
@@ -19,14 +20,26 @@ from solver.search.tour.three_opt import perturb_order
 def descend(problem: Problem, tariff: Tariff, route: Route, rng: Rng, threshold: float) -> None:
     """Improve quantities and order in turn; the order only if the priced value is under `threshold`."""
     for turn in range(8):
-        changed = balance(problem, tariff, route, rng, not problem.along or chance(rng, 30 / (1 + route.totals.size)))
+        changed = balance(
+            problem, tariff, route, rng, not problem.along or chance(rng, (20 / (1 + route.totals.size)) ** 2)
+        )
         changed |= drop_idle(problem, tariff, route)
-        if (
-            (not changed if turn else priced_value(problem, tariff, route) >= threshold)
-            or not reorder(problem, tariff, route, rng)
-            or not problem.along
-        ):
+        if turn == 0 and problem.short_cuts > 0 and route.totals.size < NEIGHBOURHOOD.short_tour:
+            add_short_cuts(problem, tariff, route)
+        is_done = not changed if turn else priced_value(problem, tariff, route) >= threshold
+        if is_done or not _improve_order(problem, tariff, route, rng) or not problem.along:
             break
+
+
+@kernel
+def _improve_order(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> bool:
+    """Reorder, and mend the short cuts in turn. Returns whether the order changed."""
+    changed = reorder(problem, tariff, route, rng)
+    for _ in range(3 * changed if problem.short_cuts > 0 and route.totals.size < NEIGHBOURHOOD.short_tour else 0):
+        dropped = drop_idle(problem, tariff, route)
+        if not ((add_short_cuts(problem, tariff, route) or dropped) and reorder(problem, tariff, route, rng)):
+            break
+    return changed
 
 
 @kernel
@@ -93,16 +106,8 @@ def _exchange(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng:
     if newcomer and chance(rng, 0.25):  # Two neighbours may pay for a detour that neither does alone.
         companion = nearby(problem, route, newcomer, False, mostly_small(rng, 3))
         if companion:
-            fetch(
-                problem,
-                tariff,
-                route,
-                buyer,
-                companion,
-                least_detour(tariff, route, companion)[1],
-                some_load_limit(problem, route, rng),
-                True,
-            )
+            after = least_detour(tariff, route, companion)[1]
+            fetch(problem, tariff, route, buyer, companion, after, some_load_limit(problem, route, rng), True)
     for _ in range(below(rng, 5) * 2 // 3 if newcomer else 0):
         victim = (
             nearby(problem, route, newcomer, True, mostly_small(rng, 4))
@@ -157,52 +162,51 @@ def _fill(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng
         load, premium = basket(problem, route, buyer, market, largest_load(problem), True, False)
         if market != besides and load > 0 and (most == 0 or premium < most):
             chosen, most = market, premium
-    fetch(
-        problem,
-        tariff,
-        route,
-        buyer,
-        chosen,
-        0,
-        largest_load(problem) if chance(rng, 0.7) else some_load_limit(problem, route, rng),
-        True,
-    )
+    limit = largest_load(problem) if chance(rng, 0.7) else some_load_limit(problem, route, rng)
+    fetch(problem, tariff, route, buyer, chosen, 0, limit, True)
     return chosen
 
 
 @kernel
-def freight_step(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, threshold: float) -> None:
-    """Disturb the route and descend again; with no `threshold` (see `descend`) the disturbed order stays."""
-    centre, spared = any_stop(route, rng), 0
-    clear_tabu(route)
-    _note_going_rate(problem, route, buyer, rng)
-    buyer.setting.tolerated = 1.0 if chance(rng, 0.5) else 1 + uniform(rng)
-    if (
-        problem.along
-        and not problem.bent
-        and route.totals.size > 8
-        and chance(rng, 0.3)
-        and reroute(problem, tariff, route, buyer, rng)
-    ):
-        restock(problem, tariff, route, buyer, rng, centre, True, 0)
-        descend(problem, tariff, route, rng, threshold)
-        return
-    if chance(rng, 0.2 if problem.along or route.totals.size > 12 or threshold == -math.inf else 0.07):
-        if chance(rng, 0.2):
-            _pass_through(problem, tariff, route, rng, centre)
-        else:
+def _rebuild_along(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> None:
+    """Add, drop and move a few stops anywhere, and then buy as late as possible."""
+    for _ in range(1 + below(rng, 3)):
+        draw, size = uniform(rng), route.totals.size
+        market = any_unvisited(problem, route, rng, 0) if draw < 0.35 else any_stop(route, rng)
+        if draw > 0.8:
             perturb_order(problem, tariff, route, rng)
-        if threshold > -math.inf:
-            reorder(problem, tariff, route, rng)
-        if problem.along:
-            if problem.tiered and centre and chance(rng, 0.3):
-                restock(problem, tariff, route, buyer, rng, centre, True, _postpone(problem, tariff, route, rng))
-            descend(problem, tariff, route, rng, threshold)
-        else:
-            drop_idle(problem, tariff, route)
-        return
-    resizing = centre != 0 and chance(rng, (0.2 if problem.along else 0.5) if problem.tiered else 0.1)
-    if resizing:  # Change the size of a load, or of two, and with it the vehicle.
+        elif market and (draw < 0.35 or size > 1):
+            if draw >= 0.35:
+                drop(problem, tariff, route, market)
+            if draw < 0.6:
+                enter(problem, tariff, route, market, route.totals.size if chance(rng, 0.3) else below(rng, size))
+    buy_late(problem, tariff, route)
+
+
+@kernel
+def _disturb_order(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, threshold: float) -> None:
+    centre = any_stop(route, rng)
+    if chance(rng, 0.2):
+        _pass_through(problem, tariff, route, rng, centre)
+    else:
+        perturb_order(problem, tariff, route, rng)
+    if problem.short_cuts > 0 and route.totals.size < NEIGHBOURHOOD.short_tour and chance(rng, 0.7):
+        add_short_cuts(problem, tariff, route)
+    if threshold > -math.inf:
+        _improve_order(problem, tariff, route, rng)
+    if problem.along:
+        if problem.tiered and centre and chance(rng, 0.3):
+            restock(problem, tariff, route, buyer, rng, centre, True, _postpone(problem, tariff, route, rng))
+        descend(problem, tariff, route, rng, threshold)
+    elif threshold > -math.inf or chance(rng, 0.5):  # An idle stop splits a leg, so that two vehicles can share it.
+        drop_idle(problem, tariff, route)
+
+
+@kernel
+def _disturb_purchases(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng) -> None:
+    """Resize loads, or drop stops, or exchange them; and then meet the demand again."""
+    centre, spared = any_stop(route, rng), 0
+    if centre and chance(rng, (0.2 if problem.along else 0.5) if problem.tiered else 0.1):
         draw = uniform(rng)
         centre = spared = _lighten(problem, tariff, route, rng) if draw < 0.75 else 0
         if draw > 0.35:
@@ -216,4 +220,36 @@ def freight_step(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, r
         if problem.tiered and spared and chance(rng, 0.15 if problem.along else 0.35):
             _lighten(problem, tariff, route, rng)
     restock(problem, tariff, route, buyer, rng, centre, chance(rng, 0.8 if spared else 0.5), spared)
+
+
+@kernel
+def freight_step(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, threshold: float) -> None:
+    """Disturb the route and descend again; with no `threshold` (see `descend`) the disturbed order stays."""
+    size = route.totals.size
+    clear_tabu(route)
+    _note_going_rate(problem, route, buyer, rng)
+    buyer.setting.tolerated = 1.0 if chance(rng, 0.5) else 1 + uniform(rng)
+    may_reroute = problem.along and not problem.bent and size > 8
+    if (
+        size
+        and problem.tiered
+        and not problem.bent
+        and chance(rng, RELOADING.share * min(1.0, (RELOADING.stops / size) ** 3))
+    ):
+        if problem.along:
+            _rebuild_along(problem, tariff, route, rng)
+        elif not change_vehicles(problem, tariff, route, buyer.loading, rng):
+            return
+        restock(problem, tariff, route, buyer, rng, 0, True, 0)
+    elif may_reroute and chance(rng, REROUTING.share) and reroute(problem, tariff, route, buyer, rng):
+        restock(problem, tariff, route, buyer, rng, any_stop(route, rng), True, 0)
+    elif chance(rng, 0.2 if problem.along or size > 12 or problem.short_cuts > 0.1 or threshold == -math.inf else 0.07):
+        _disturb_order(problem, tariff, route, buyer, rng, threshold)
+        return
+    else:
+        _disturb_purchases(problem, tariff, route, buyer, rng)
+    hopeless = threshold + REROUTING.balancing_reach * route.totals.logistics / (size + 1)
+    is_long = may_reroute and size >= NEIGHBOURHOOD.short_tour
+    if is_long and threshold > -math.inf and priced_value(problem, tariff, route) > hopeless:
+        return
     descend(problem, tariff, route, rng, threshold)

@@ -11,15 +11,7 @@ from solver.jit.rng import Rng, below, chance, uniform
 from solver.search.freight.growing_load import sum_tangents
 from solver.search.parameters import REROUTING
 from solver.search.route import activate, book, link, reload, unlink
-from solver.search.state import (
-    FIXED,
-    PER_DISTANCE,
-    PER_LOAD_DISTANCE,
-    Buyer,
-    Problem,
-    Route,
-    Tariff,
-)
+from solver.search.state import FIXED, PER_DISTANCE, PER_LOAD_DISTANCE, Buyer, Problem, Route, Tariff
 from solver.search.trips import best_vehicle
 
 PLACE, PROGRESS, PRIZE, VALUE, BEFORE = range(5)

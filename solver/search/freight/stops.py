@@ -138,3 +138,25 @@ def reorder(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> bool:
             moved |= rearrange(problem, tariff, route, 0, size, size, TURN_A, False)
         changed |= moved
     return changed
+
+
+@kernel
+def add_short_cuts(problem: Problem, tariff: Tariff, route: Route) -> bool:
+    """Call without buying wherever that shortens a leg. Returns whether any did."""
+    tour, added, after = route.tour, False, 0
+    while after <= route.totals.size:
+        here, there, best, chosen = tour[after], tour[after + 1], -problem.tolerance, 0
+        for market in problem.near[here, :12]:
+            if route.position[market] < 0:
+                extra = detour(tariff, here, market, there)
+                if problem.along:
+                    extra += goods_fare(problem, tariff, here, market, route.aboard[here]) - route.fare[here]
+                    extra += goods_fare(problem, tariff, market, there, route.aboard[here])
+                if extra < best:
+                    best, chosen = extra, int(market)
+        if chosen:
+            enter(problem, tariff, route, chosen, after)
+            activate_around(route, chosen)
+        added, after = added or chosen != 0, after + (chosen == 0)
+        route.clock.work += 2
+    return added

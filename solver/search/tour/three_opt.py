@@ -16,25 +16,38 @@ ROUNDING_GUARD = 1 - 1e-11
 """New legs must cost less than this share of the old, so that rounding cannot make moves cycle."""
 
 
-@kernel
-def rearrange(problem: Problem, tariff: Tariff, route: Route, i: int, j: int, k: int, how: int, force: bool) -> bool:
-    """Make a move. Where goods ride along and it is not forced, only if it truly gains."""
-    order = route.order
-    tour = route.tour
+@inline
+def _draft(route: Route, i: int, j: int, k: int, how: int) -> None:
+    """Write the tour after a move into the spare `order`, from position `i` to `k + 1`."""
+    tour, order = route.tour, route.order
     start_a, start_b = (i + 1 + k - j, i + 1) if how & SWAP else (i + 1, j + 1)
     for step in range(j - i):
         order[start_a + step] = tour[j - step] if how & TURN_A else tour[i + 1 + step]
     for step in range(k - j):
         order[start_b + step] = tour[k - step] if how & TURN_B else tour[j + 1 + step]
     order[i], order[k + 1] = tour[i], tour[k + 1]
-    if problem.along and not force and _change_with_loads(problem, tariff, route, i, k) > -problem.tolerance:
-        return False
+
+
+@kernel
+def reorder_stops(route: Route, i: int, j: int, k: int, how: int) -> None:
+    """Make a move, and leave the goods trips as they were."""
+    _draft(route, i, j, k, how)
     for cut in (i, j, k):
-        activate(route, tour[cut])
-        activate(route, tour[cut + 1])
+        activate(route, route.tour[cut])
+        activate(route, route.tour[cut + 1])
     for position in range(i + 1, k + 1):
-        tour[position] = order[position]
-        route.position[order[position]] = position
+        route.tour[position] = route.order[position]
+        route.position[route.order[position]] = position
+
+
+@kernel
+def rearrange(problem: Problem, tariff: Tariff, route: Route, i: int, j: int, k: int, how: int, force: bool) -> bool:
+    """Make a move. Where goods ride along and it is not forced, only if it truly gains."""
+    if problem.along and not force:
+        _draft(route, i, j, k, how)
+        if _change_with_loads(problem, tariff, route, i, k) > -problem.tolerance:
+            return False
+    reorder_stops(route, i, j, k, how)
     if problem.along:
         reload(problem, tariff, route, i, k)
     return True
