@@ -100,6 +100,9 @@ class Axes:
         each = (Axes(self.run, self._given, design) for design in designs if design.tests)
         return [axes for axes in each if not axes.is_empty] or [self]
 
+    def demand_moves(self, condition: str) -> bool:
+        return bool(self.run.database.sql(f"FROM results WHERE {condition} AND demand_moved LIMIT 1").fetchall())
+
     def column(self, name: str) -> str:
         column = {**self.column_of, "credit": "credit_given"}.get(name, name)
         if column not in self.columns:
@@ -208,7 +211,9 @@ class Axes:
         column = self.column(name)
         value: Any = None if text == "null" else text
         try:
-            if value and column == "availability" and text.startswith("["):
+            if value and column == "coverage":
+                value = ",".join(sorted(text.strip("[]").split(","), key="fuel power goods".find)) or "none"
+            elif value and column == "availability" and text.startswith("["):
                 value = "{}-{}".format(*json.loads(text))
             elif value is not None and self._types[column] != "VARCHAR":
                 value = int(text) if text.isdigit() and self._types[column] != "DOUBLE" else float(text)

@@ -89,10 +89,11 @@ def _is_plain(key: str, values: Any) -> bool:
         return all(isinstance(value, int | float) for value in values.get("sampled") or values.values())
     if key in _OF_THE_FILE:
         return None not in values
-    return not any(isinstance(value, list | dict) for value in values)
+    return key == "coverage" or not any(isinstance(value, list | dict) for value in values)
 
 
 def _equals(column: str, value: Any) -> str:
+    value = (",".join(value) or "none") if column == "coverage" else value
     value = "{}-{}".format(*value) if isinstance(value, list) else value
     return f"{expression(column)} {'IS NULL' if value is None else '= ' + literal(value)}"
 

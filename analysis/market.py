@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from analysis.axes import Axes
 from analysis.database import expression
-from analysis.queries import Question
+from analysis.queries import DEMAND_MOVES, Question
 from analysis.units import shared_units
 from conf import InputError
 
@@ -24,6 +24,8 @@ def price_range(axes: Axes) -> tuple[float, float]:
     Refuses a run whose firms are not clear, or do not count in the same units.
     """
     database = axes.run.database
+    if axes.demand_moves(axes.pinned):
+        raise InputError(f"market: {DEMAND_MOVES}")
     cells = f"FROM (SELECT *, pool_id IN (SELECT pool_id FROM tracing) AS traced FROM results WHERE {axes.pinned})"
     others = [column for column in axes.swept if column not in (*FIRM, "penalty", "cap", "credit_given")]
     counts = "".join(f", count(DISTINCT hash({expression(column)})) FILTER ({_USABLE})" for column in others)

@@ -18,6 +18,10 @@ from analysis.units import shared_units
 from conf import InputError, limits
 
 Row = dict[str, Any]
+DEMAND_MOVES = (
+    "with pass-through the price moves the demand, and plans for different demands cannot be compared. "
+    "Use the queries curve or appraisal, or hold substitution.pass_through=0 if that was swept."
+)
 EACH_DESIGN = "{# One block of rows for each design. #}"
 
 
@@ -49,7 +53,7 @@ class Question:
         self.axes, self.name, self.parameters = axes, name, {k: str(v) for k, v in (parameters or {}).items()}
         self.held: dict[str, Any] = {}
         helpers: dict[str, Any] = {"held": self._hold, "column": self._column, "refuse": self._refuse}
-        helpers["stored"] = self._stored
+        helpers |= {"stored": self._stored, "one_demand": self._one_demand}
         helpers |= {
             "number": _number,
             "share": _share,
@@ -89,6 +93,11 @@ class Question:
     def _column(self, name: str) -> str:
         """A parameter that names an axis. Left empty, it is the run's first."""
         return self.axes.column(name) if name else next(iter(self.axes.swept), "penalty")
+
+    def _one_demand(self, condition: str) -> str:
+        if self.axes.demand_moves(condition):
+            self._refuse(DEMAND_MOVES)
+        return condition
 
     def _stored(self, name: str, value: str, column: str, table: str = "results") -> str:
         """A parameter that must be a value of a column."""

@@ -24,8 +24,10 @@ from conf import InputError
 log = logging.getLogger("greentpp")
 TABLES = ("results", "solves", "plans", "pool_plans", "tracing")
 """Derived from the records. A sweep ends by saving them, so that later queries need not pool again."""
-TABLES_VERSION = 2
+TABLES_VERSION = 3
 """Raise it when the SQL that derives them changes."""
+ADDED_KEYS = {"coverage": "fuel,power", "substitution.pass_through": "0", "instance.price_scale": "1"}
+"""The values that format 1 implies for keys that it does not know."""
 STAMP = "tables/current.json"
 
 
@@ -89,7 +91,9 @@ class Run:
                 attach_files(self.database, table, folder, [f"tables/{table}.parquet"])
         else:
             for step in ("records", "pooling", "results"):
-                self.database.execute(sql_text(f"views/{step}.sql", key_columns=self.key_columns))
+                self.database.execute(
+                    sql_text(f"views/{step}.sql", key_columns=self.key_columns, ADDED_KEYS=ADDED_KEYS)
+                )
         self.database.execute(sql_text("views/details.sql"))
         self.tally = saved or self._count(damaged)
 

@@ -87,6 +87,16 @@ def stock_range(value: Any, where: str) -> tuple[int, ...]:
     return ends
 
 
+def some_of(names: Sequence[str]) -> Check:
+    """A list of these names, or just one. They come back once each, in this order."""
+
+    def check(value: Any, where: str) -> tuple[str, ...]:
+        given = ListOf(OneOf(names), f"[{names[0]},{names[1]}]")([value] if isinstance(value, str) else value, where)
+        return tuple(each for each in names if each in given)
+
+    return check
+
+
 def groups(example: str, most: int) -> Check:
     """Lists of two or more names, none in two lists. One flat list stands for one group."""
 

@@ -4,12 +4,13 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from conf import limits
-from conf.checks import Check, ListOf, Nullable, Number, OneOf, groups, name, stock_range, switch
+from conf.checks import Check, ListOf, Nullable, Number, OneOf, groups, name, some_of, stock_range, switch
 
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
-SHIPPING = ("direct", "along", "best")
+SHIPPING = ("direct", "along", "best", "rounds")
 SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
 OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation")
+SOURCES = ("fuel", "power", "goods")
 GROUPS = ("study", "fleet", "solver", "cluster")
 
 
@@ -41,6 +42,8 @@ KEYS = {
     "substitution.own": Key(0.0, Number(high=1e9), Scope.CELL),
     "substitution.cross": Key(0.0, Number(high=1e9), Scope.CELL),
     "substitution.pairs": Key(None, Nullable(groups("[rice,wheat]", 2)), Scope.SETUP),
+    "substitution.pass_through": Key(0.0, Number(high=100), Scope.SETUP),
+    "coverage": Key(SOURCES[:2], some_of(SOURCES), Scope.SETUP),
     "shipping": Key("best", OneOf(SHIPPING), Scope.CELL),
     "seed": Key(0, _SEED, Scope.CELL),
     "instance.markets": Key(10, Number(1, limits.GENERATED_MARKETS, whole=True), Scope.SETUP),
@@ -51,6 +54,7 @@ KEYS = {
     "instance.demand_scale": Key(1.0, Number(high=1e9), Scope.SETUP),
     "instance.price_scale": Key(1.0, Number(high=1e9, above=True), Scope.SETUP),
     "instance.width": Key(100.0, Number(high=1e9, above=True), Scope.SETUP),
+    "instance.goods_emission": Key(None, Nullable(ListOf(Number(), "[3.6,0.8]", least=1)), Scope.SETUP),
     "instance.weight": Key(1.0, Number(high=1e9), Scope.SETUP),
     "instance.price_spread": Key(0.02, Number(high=1), Scope.SETUP),
     "fleet": Key(None, Nullable(name), Scope.SETUP),

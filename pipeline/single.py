@@ -36,7 +36,8 @@ def single_cell(study: Study) -> Cell:
     (setup,) = grid.setups
     source = grid.builder.source_of(setup.recipe)
     own, cross = values["substitution.own"], values["substitution.cross"]
-    case = with_substitution(build_case(setup.recipe, source), setup.recipe, source, own, cross)
+    passed = setup.pass_through * values["policy.penalty"]
+    case = with_substitution(build_case(setup.recipe, source), setup.recipe, source, own, cross, passed)
     terms = {key.partition(".")[2]: value for key, value in values.items() if key.startswith(("policy.", "risk."))}
     setting, options = (Setting(**terms, shipping=values["shipping"]), replace(setup.options, seed=int(values["seed"])))
     return Cell(case, setting, options, setup.recipe.fleet, bool(source and source.geographic), list(idle_axes(grid)))

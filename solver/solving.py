@@ -5,21 +5,38 @@ import time
 from dataclasses import replace
 from importlib import import_module
 
-from solver.model.bounds import PROVEN_GAP, obstacle
+from solver.model.bounds import MOST_TRUCKLOADS, PROVEN_GAP, obstacle, truckloads
 from solver.model.case import Case
 from solver.model.evaluate import evaluate
 from solver.model.plan import Figures, Plan, Result
 from solver.model.setting import Goal, Setting, goal_of
 from solver.options import Options
 
+ROUNDS_SOLVERS = ("qiga", "exact")
 
-def load_solver(name: str) -> None:
+
+def load_solver(name: str, rounds: bool = False) -> None:
     """Compile or load what a solver needs, so that no search is timed with it."""
-    from solver.genetic.run import load_kernels
-
     if name == "exact":
         import_module("solver.exact.run")
-    load_kernels("qiga" if name == "exact" else name)
+    if rounds:
+        import_module("solver.genetic.rounds").load_kernels()
+    else:
+        import_module("solver.genetic.run").load_kernels("qiga" if name == "exact" else name)
+
+
+def why_no_rounds(case: Case, solver: str) -> str | None:
+    """Why rounds cannot be searched for, if they cannot."""
+    if solver not in ROUNDS_SOLVERS:
+        return f"solver={solver} does not support shipping=rounds. Use {' or '.join(ROUNDS_SOLVERS)}."
+    if not case.goods_vehicles:
+        return "shipping=rounds needs goods vehicles. Choose a fleet that has some, such as fleet=freight."
+    if truckloads(case) > MOST_TRUCKLOADS:
+        return (
+            f"The demand of {case.name} fills the largest vehicle {truckloads(case):,.0f} times, and the limit for "
+            f"shipping=rounds is {MOST_TRUCKLOADS}. Plan a shorter period, as with instance.demand_scale."
+        )
+    return None
 
 
 def solve(case: Case, setting: Setting | None = None, options: Options | None = None) -> Result:
@@ -31,6 +48,8 @@ def solve(case: Case, setting: Setting | None = None, options: Options | None = 
     asked = goal_of(setting)
     goal = Goal(*map(float, asked.simplest(case.is_fuzzy, case.emits)))
     ways = [setting.shipping]
+    if setting.shipping == "rounds" and (problem := why_no_rounds(case, options.name)):
+        raise ValueError(problem)
     if setting.shipping == "best":
         ways = ["direct", "along"] if case.goods_vehicles else ["direct"]
     if not case.demand.any():
@@ -41,11 +60,11 @@ def solve(case: Case, setting: Setting | None = None, options: Options | None = 
     if all(obstacles.values()):
         return Result("infeasible", reason=obstacles[ways[0]])
 
-    load_solver(options.name)
+    load_solver(options.name, setting.shipping == "rounds")
     started, parts = time.perf_counter(), goal.convex_parts()
     if options.time_limit is not None:
         options = replace(options, time_limit=options.time_limit / len(parts))
-    answers = [_search(case, part, way, options) for way in ways if not obstacles[way] for part in parts]
+    answers = [_search(case.covered, part, way, options) for way in ways if not obstacles[way] for part in parts]
     seconds = time.perf_counter() - started
     bound = min(bound for _, bound in answers) + asked.carbon_cost(0) - goal.carbon_cost(0)
     plans = [(plan, evaluate(case, setting, plan)) for plan, _ in answers if plan]
@@ -62,6 +81,10 @@ def _search(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Pl
         large = quick is not None and len(case.places) ** 2 * 1e-4 > quick
         start, _ = _search(case, goal, shipping, replace(options, name="qiga", time_limit=quick if large else None))
         return run_exact(case, goal, shipping, start, started + (options.time_limit or math.inf))
+    if shipping == "rounds":
+        from solver.genetic.rounds import run_rounds
+
+        return run_rounds(case, goal, options), -math.inf
     from solver.genetic.run import run_genetic
 
     return run_genetic(case, goal, shipping, options), -math.inf
@@ -71,6 +94,7 @@ def _verdict(plans: list[tuple[Plan, Figures]], bound: float, setting: Setting) 
     known = bound if math.isfinite(bound) else None
     if not plans:
         rules = "the vehicles' capacities" if setting.max_emission is None else f"max_emission {setting.max_emission:g}"
+        rules = rules.replace("capacities", "capacities, ranges and counts") if setting.shipping == "rounds" else rules
         if bound == math.inf:
             return Result("infeasible", reason=f"no plan keeps to {rules}")
         return Result("not_found", lower_bound=known, reason=f"the search found no plan that keeps to {rules}")

@@ -1,11 +1,17 @@
 """Vega-Lite charts, drawn to SVG with no browser. Users' text only ever enters as data or as a title."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 Spec = dict[str, Any]
-COLOURS = ["#0b6e6e", "#d1621c", "#4a5fb5", "#a8388a", "#7d8f1f", "#8a6240", "#2fa4d6", "#555555", "#d4a800"]
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#8c6d31", "#999999"]
+"""Mostly Okabe and Ito's, which colour-blind readers can tell apart."""
+_BY_ENERGY = {
+    "fuel": ["#d55e00", "#7a2e00", "#f0b04f", "#b08968"],
+    "power": ["#0072b2", "#56b4e9", "#0b2f57", "#9fd3e6"],
+}
 WIDTH, HEIGHT = 340, 200
 _TIP = "tip: "
 _STYLE = {
@@ -56,6 +62,21 @@ def colours(order: Sequence[str], title: str | None = None, palette: Sequence[st
     return {"field": "series", "type": "nominal", "scale": {"domain": names, "range": list(palette)}, "legend": legend}
 
 
+def vehicle_colours(energies: Mapping[str, str]) -> dict[str, str]:
+    """By name: warm for fuel and blue for power. A fleet of one energy gets the usual colours."""
+    palettes = {energy: itertools.cycle(shades) for energy, shades in _BY_ENERGY.items()}
+    if len(set(energies.values())) < 2:
+        return dict(zip(energies, itertools.cycle([each for each in COLOURS if each != "#009e73"])))
+    return {name: next(palettes[energy]) for name, energy in energies.items()}
+
+
+def painted(palette: Mapping[str, str], shown: Iterable[str], title: str | None = None) -> Spec:
+    """The colours of those of a palette's series that are shown."""
+    present = set(shown)
+    names = [name for name in palette if name in present]
+    return colours(names, title, [palette[name] for name in names])
+
+
 def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", legend: str | None = None) -> Spec:
     """Dots, joined by lines (`linear`, `step-after`) or not at all (None)."""
     xs = [point.x for point in points]
@@ -84,10 +105,14 @@ def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", 
     return chart([point._asdict() for point in points], layers)
 
 
-def bars(points: Sequence[Point], x: str | None, y: str | None, stacked: bool, order: Sequence[str] = ()) -> Spec:
+def bars(
+    points: Sequence[Point], x: str | None, y: str | None, stacked: bool, palette: Mapping[str, str] | None = None
+) -> Spec:
     """Bars that lie on their side: `x` names them, so that long names can be read."""
-    names, series = [point.x for point in points], list(dict.fromkeys([*order, *(p.series for p in points)]))
+    names, series = [point.x for point in points], list(dict.fromkeys([*(palette or ()), *(p.series for p in points)]))
     encoding = {"y": category("x", x, names, 0), "x": amount("y", y, zero=True), "color": colours(series)}
+    if palette:
+        encoding["color"] = painted(palette, (point.series for point in points))
     encoding["y"]["axis"]["labelOverlap"] = len(set(names)) > 40
     if not stacked and len(series) > 1:
         encoding["yOffset"] = {"field": "series", "scale": {"domain": series}}

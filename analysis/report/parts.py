@@ -8,7 +8,7 @@ from typing import Any
 
 from analysis.axes import Axes
 from analysis.queries import Question, Row
-from analysis.report.charts import Spec
+from analysis.report.charts import Spec, vehicle_colours
 from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
@@ -89,13 +89,19 @@ class Context:
         facts = "SELECT geographic, drawn, vehicles FROM stored_cases WHERE hex_id(case_id) = ?"
         return self.run.database.execute(facts, [plan["case_id"]]).fetchall()[0]
 
-    def vehicles(self, plan: Row, kind: str) -> list[str]:
-        """The names of a plan's `travel` or `goods` fleet, in the order that gives each its colour."""
-        return [vehicle["name"] for vehicle in json.loads(self._case(plan)[2])[f"{kind}_vehicles"]]
+    def energies(self, plan: Row, *kinds: str) -> dict[str, str]:
+        """The energy of each vehicle of a plan's `travel` or `goods` fleet, by name."""
+        fleet = json.loads(self._case(plan)[2])
+        return {each["name"]: each.get("energy", "fuel") for kind in kinds for each in fleet[f"{kind}_vehicles"]}
+
+    def palette(self, plan: Row) -> dict[str, str]:
+        return vehicle_colours(self.energies(plan, "goods", "travel"))
 
     def route(self, name: str, title: str, plan: Row, note: str = "") -> Figure:
         """The map of the plan with this `plan_id` and `case_id`."""
         question = self.ask("route", plan=plan["plan_id"], case=plan["case_id"])
         geographic, drawn, _ = self._case(plan)
         note += " The case has no coordinates, so places are laid out to match their distances." * drawn
-        return Figure(name, title, question, route_map(question.rows, geographic, self.vehicles(plan, "travel")), note)
+        note += " Dashed lines are the trucks that go straight to the depot." * (plan["shipped"] == "direct")
+        spec = route_map(question.rows, geographic, self.energies(plan, "goods", "travel"), plan["shipped"])
+        return Figure(name, title, question, spec, note)

@@ -4,16 +4,20 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from analysis.report.charts import TIPPED, WIDTH, Spec, chart, colours
+from analysis.report.charts import COLOURS, TIPPED, WIDTH, Spec, chart, colours, painted, vehicle_colours
 
 LABELLED = 25
 """Stops are named on the map if there are at most this many."""
 
 
 def route_map(
-    places: Sequence[Mapping[str, Any]], geographic: bool, vehicles: Sequence[str], width: int = WIDTH
+    places: Sequence[Mapping[str, Any]],
+    geographic: bool,
+    energies: Mapping[str, str],
+    shipping: str,
+    width: int = WIDTH,
 ) -> Spec:
-    """`places` are rows of the `route` query. Legs are coloured by travel vehicle, in the order of `vehicles`."""
+    """`places` are rows of the `route` query. `energies` are those of the vehicles, by name."""
     squeeze = math.cos(math.radians(sum(place["y"] for place in places) / len(places))) if geographic else 1.0
     xs, ys = [place["x"] * squeeze for place in places], [place["y"] for place in places]
     span = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
@@ -25,11 +29,12 @@ def route_map(
         domain = {"domain": [middle - extent / 2, middle + extent / 2], "nice": False, "zero": False}
         return {"field": field, "type": "quantitative", "scale": domain, "axis": None}
 
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"x": x, "y": y, "name": str(place["place"])[:18], "tip": _tip(place), "position": place["position"]}
         | {
             "kind": "depot" if place["is_depot"] else "stop" if place["position"] else "other",
-            "series": place["travel_vehicle"],
+            "series": _series(place, shipping) if place["position"] else None,
+            "truck": place.get("goods_vehicle"),
         }
         for place, x, y in zip(places, xs, ys, strict=True)
     ]
@@ -40,15 +45,49 @@ def route_map(
             row["name"] = f"{row['position']}. {'#' * row['name'].isdigit()}{row['name']}"
         elif row["name"].isdigit():
             row["name"] = "depot"
-    _place_labels(stops if len(stops) <= LABELLED else stops[-1:], scale)
+    first_visits = list({(row["x"], row["y"]): row for row in stops[::-1] if row["kind"] == "stop"}.values())[::-1]
+    _place_labels(first_visits * (len(first_visits) <= LABELLED) + stops[-1:], scale)
     at = {"x": axis("x", xs, wide), "y": axis("y", ys, tall)}
 
     def layer(test: str, mark: Spec, **encoding: Spec) -> Spec:
         return {"transform": [{"filter": test}], "mark": mark, "encoding": at | encoding}
 
-    leg = {"x2": {"field": "x2"}, "y2": {"field": "y2"}, "color": colours(vehicles, "Travel vehicle")}
+    series, palette = [row["series"] for row in stops], vehicle_colours(energies)
+    leg: dict[str, Any] = {"x2": {"field": "x2"}, "y2": {"field": "y2"}}
+    shipments = []
+    if shipping == "rounds" and len(set(series)) <= len(COLOURS):
+        leg["color"] = colours(series)
+    elif shipping == "rounds":
+        leg["color"] = colours(series, palette=COLOURS) | {"legend": None}
+        dashes = {
+            "field": "truck",
+            "type": "nominal",
+            "legend": {"title": None, "columns": 3, "symbolStrokeColor": "#333"},
+        }
+        leg["strokeDash"] = dashes
+    else:
+        sent = [row for row in stops if row["truck"]] * (shipping == "direct")
+        rows += [
+            row
+            | {
+                "kind": "sent",
+                "position": None,
+                "dy": None,
+                "series": row["truck"],
+                "x2": stops[-1]["x"],
+                "y2": stops[-1]["y"],
+            }
+            for row in sent
+        ]
+        leg["color"] = painted(palette, [*series, *(row["truck"] for row in sent)])
+        shipments = [
+            layer(
+                "datum.kind == 'sent'", {"type": "rule", "strokeWidth": 1.5, "strokeDash": [4, 3], "aria": False}, **leg
+            )
+        ]
     dot = 60 if len(places) < 60 else 22 if len(places) < 400 else 8
     layers = [
+        *shipments,
         layer("datum.position != null", {"type": "rule", "strokeWidth": 2, "aria": False}, **leg),
         layer(
             "datum.kind == 'other'", {"type": "circle", "size": 0.6 * dot, "color": "#b4baba", "opacity": 1}, **TIPPED
@@ -62,6 +101,13 @@ def route_map(
         ),
     ]
     return chart(rows, layers, round(wide * scale), round(tall * scale))
+
+
+def _series(place: Mapping[str, Any], shipping: str) -> str:
+    """What a leg is coloured by."""
+    if shipping == "rounds":
+        return f"Round {place['round']}: {place['goods_vehicle']}"
+    return (place["goods_vehicle"] if shipping == "along" else None) or place["travel_vehicle"]
 
 
 def _place_labels(stops: list[dict[str, Any]], scale: float) -> None:
@@ -80,4 +126,5 @@ def _tip(place: Mapping[str, Any]) -> str:
     if not place["position"]:
         return f"{place['place']}: not visited"
     goods = f", load {place['load']:,g} by {place['goods_vehicle']}" if place["goods_vehicle"] else ""
-    return f"Stop {place['position']}: {place['place']}, reached by {place['travel_vehicle']}{goods}"
+    how = f"reached by {place['travel_vehicle']}" if place["travel_vehicle"] else f"in round {place['round']}"
+    return f"Stop {place['position']}: {place['place']}, {how}{goods}"

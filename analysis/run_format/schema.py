@@ -9,7 +9,7 @@ PURCHASE = pa.struct({"item": TEXT, "units": WHOLE, "price": REAL})
 STOP = pa.struct(
     {"place": TEXT, "travel_vehicle": TEXT, "goods_vehicle": TEXT, "load": REAL}
     | dict.fromkeys(COSTS, REAL)
-    | {"bought": pa.list_(PURCHASE)}
+    | {"bought": pa.list_(PURCHASE), "distance": REAL}
 )
 PROBE = pa.struct(
     {"round": ID, "parent": ID, "round_size": WHOLE, "way": TEXT}
@@ -32,11 +32,13 @@ SCHEMAS = {
         | {"stored_at": WHOLE}
     ),
     # The goal is the cell's policy without what cannot move the plan. A search that is not needed is 0.
+    # `direct_search` also stands for rounds. The baseline has another pool where a price has moved the demand.
     "cells": pa.schema(
         {"cell": ID, "setup_id": ID, "pool_id": ID, "cap": REAL, "penalty": REAL, "credit_given": REAL}
         | {"max_emission": REAL, "measure": TEXT, "alpha": REAL, "own_elasticity": REAL, "cross_elasticity": REAL}
         | {"shipping": TEXT, "seed": WHOLE, "demand": WHOLE, "goal_stance": REAL, "goal_cap": REAL}
         | {"goal_penalty": REAL, "goal_credit": REAL, "direct_search": ID, "along_search": ID, "planned_at": WHOLE}
+        | {"baseline_pool_id": ID, "baseline_demand": WHOLE}
     ),
     # `lower_bound` is on the paid cost under the goal. Times are microseconds since 1970.
     # A search of a trace has a `probe`. Each other plan that it kept has a row too, which names it in `passed_by`.
@@ -45,6 +47,7 @@ SCHEMAS = {
         | dict.fromkeys(COSTS, REAL)
         | {"lower_bound": REAL, "markets_visited": WHOLE, "seconds": REAL, "finished_at": WHOLE}
         | {"stops": pa.list_(STOP), "problem_id": ID, "trace_id": ID, "probe": PROBE, "passed_by": ID}
+        | {"total_emission": REAL}
     ),
     # The searches with no price and no limit that a pool needs, unless its trace has done their work.
     "baselines": pa.schema({"pool_id": ID, "goal_stance": REAL, "direct_search": ID, "along_search": ID}),

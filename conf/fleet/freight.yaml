@@ -6,7 +6,7 @@
 # Electricity: 0.363 kg per kWh, the German grid in 2024 (Umweltbundesamt). Both as quoted by third parties.
 #
 # A cost per km is the vehicle's plus the driver's: 0.00793 a second for trucks and 0.00968 for cars, at
-# assumed speeds of 60 and 70 km/h, which is 0.476 and 0.498 a km. A trip is charged one way.
+# assumed speeds of 60 and 70 km/h, which is 0.476 and 0.498 a km. A direct trip is charged one way.
 units: {money: EUR, emission: kg CO2e, distance: km, load: kg}
 daily_distance: 200  # Assumed. Each cost_per_day is spread over it; the longer, the sooner electric trucks win.
 leg_spread: 0.05  # Assumed: tolls and delays on the legs of generated cases.
@@ -17,6 +17,7 @@ travel_vehicles:
     emission: {per_distance: 0.17304}
     cost_range: [0.92, 1.2]  # Assumed, as is every range below: fuel prices vary more than electricity's.
   electric-car:
+    energy: power
     cost: {per_distance: 0.585}  # 0.087, and the driver.
     cost_per_day: 43.44
     emission: {per_distance: 0.056265}  # 0.155 kWh.
@@ -29,6 +30,8 @@ goods_vehicles:
     emission: {per_distance: 0.55061, per_load_distance: 4.57118e-05}  # Rigid, 7.5-17 t: 0.70603 laden.
     cost_range: [0.92, 1.2]
   8t-electric:
+    energy: power
+    range: 200  # Assumed: the longest round, with no charging on the way.
     capacity: 4600
     cost: {per_distance: 0.806}  # 0.330, and the driver.
     cost_per_day: 96.42
@@ -41,6 +44,8 @@ goods_vehicles:
     emission: {per_distance: 0.774, per_load_distance: 3.20622e-05}  # Rigid, over 17 t: 1.10905 laden.
     cost_range: [0.92, 1.2]
   18t-electric:
+    energy: power
+    range: 300  # Assumed: the longest round, with no charging on the way.
     capacity: 9000
     cost: {per_distance: 0.866}  # 0.390, and the driver.
     cost_per_day: 162.16
@@ -53,6 +58,8 @@ goods_vehicles:
     emission: {per_distance: 0.64734, per_load_distance: 1.72192e-05}  # Articulated, over 33 t: 1.06921 laden.
     cost_range: [0.92, 1.2]
   40t-electric:
+    energy: power
+    range: 450  # Assumed: the longest round, with no charging on the way.
     capacity: 26490
     cost: {per_distance: 1.043}  # 0.567, and the driver.
     cost_per_day: 274.29

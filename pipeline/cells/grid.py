@@ -15,20 +15,24 @@ from pipeline.cells.setups import Setups
 from pipeline.config.study import Study
 from pipeline.hashing import Hashes, mix
 from pipeline.inputs.notices import keeping
+from solver import Case, Item
 from solver.model.case import Ints
 from solver.model.setting import Goal, stance_of
 from solver.model.substitutes import substituted
+from solver.solving import why_no_rounds
 
 CHUNK = 2**17
 CELL_KEYS = [key for key, spec in KEYS.items() if spec.scope is Scope.CELL]
 CODES = {"risk.measure": MEASURES, "shipping": SHIPPING}
-WAYS = SHIPPING[:2]
+DIRECT, ALONG, BEST, ROUNDS = range(len(SHIPPING))
+DEMAND = [("own", "f8"), ("cross", "f8"), ("passed", "f8")]
+"""What sets a demand: the elasticities, and the part of the carbon price that is passed through."""
 
 SEARCH = np.dtype(
-    [("search_id", "u8"), ("setup", "i4"), ("way", "i4"), ("seed", "i8"), ("own", "f8"), ("cross", "f8")]
+    [("search_id", "u8"), ("setup", "i4"), ("way", "i4"), ("seed", "i8"), *DEMAND]
     + [(name, "f8") for name in Goal._fields]
 )
-"""One search: an index into `Grid.setups`, one into `WAYS`, and the simplest goal."""
+"""One search: an index into `Grid.setups`, one into `SHIPPING`, and the simplest goal."""
 
 
 class Cells(NamedTuple):
@@ -43,24 +47,35 @@ class Cells(NamedTuple):
     stance: Any
     goal: Goal
     search_ids: list[Hashes]
-    """For each of `WAYS`; 0 where the cell does not need it."""
+    """For direct shipping or rounds, and for along; 0 where the cell does not need it."""
     problem: tuple[Any, ...]
     """The columns that tell one search's problem from another's, the goal and the way aside."""
+    passed: Any
+    unpriced: tuple[Hashes, tuple[Any, ...], Ints]
+    """The `pool_id`, `problem` and `demand` that they have at a price of 0. Pass-through makes these differ."""
 
     def baselines(self) -> "Cells":
         """The same cells with no price and no limit, as far as their goals and searches go."""
         zero = np.zeros(len(self.cell))
         goal = Goal(self.goal.stance, zero, zero, zero, zero + np.inf)
-        return self._replace(goal=goal, search_ids=_search_ids(self.problem, goal, [i != 0 for i in self.search_ids]))
+        pool_id, problem, demand = self.unpriced
+        search_ids = _search_ids(problem, goal, [ids != 0 for ids in self.search_ids])
+        return self._replace(
+            goal=goal, search_ids=search_ids, pool_id=pool_id, problem=problem, demand=demand, passed=zero
+        )
+
+    def demand_columns(self) -> dict[str, Any]:
+        return {name: self.values[f"substitution.{name}"] for name in ("own", "cross")} | {"passed": self.passed}
 
     def searches(self, wanted: Any = True) -> np.ndarray:
         """The distinct searches of the `wanted` cells, in their order."""
         distinct, first = np.unique(np.stack([ids * wanted for ids in self.search_ids], axis=1), return_index=True)
-        rows, ways = np.divmod(np.sort(first[distinct != 0]), len(WAYS))
+        rows, ways = np.divmod(np.sort(first[distinct != 0]), 2)
         searches = np.empty(len(rows), SEARCH)
         searches["search_id"], searches["way"] = np.choose(ways, [ids[rows] for ids in self.search_ids]), ways
+        searches["way"][self.values["shipping"][rows] == ROUNDS] = ROUNDS
         columns = {"setup": self.setup, "seed": self.values["seed"], **self.goal._asdict()}
-        columns |= {"own": self.values["substitution.own"], "cross": self.values["substitution.cross"]}
+        columns |= self.demand_columns()
         for name, column in columns.items():
             searches[name] = column[rows]
         return searches
@@ -93,6 +108,11 @@ class Grid:
             name: np.array([getattr(setup, name) for setup in self.setups], kind)
             for name, kind in (("setup_id", "u8"), ("problem_id", "u8"), ("is_fuzzy", "?"), ("emits", "?"))
         }
+        self._passing = np.array([setup.pass_through * setup.embodied.any() for setup in self.setups])
+        self.has_rounds = ROUNDS in self.values_of("shipping")
+        if self.has_rounds:
+            self._check_rounds()
+            self._rounds_ids = np.array([(s.rounds_setup_id, s.recipe.fleet.rounds_id) for s in self.setups], "u8")
         self._hauls = np.array([bool(setup.recipe.fleet.goods_vehicles) for setup in self.setups])
         self._check_pairs()
 
@@ -113,6 +133,22 @@ class Grid:
                     f"{elastic[0]} needs a pair of substitutes, but {setup.name} has {len(setup.demand)} "
                     f"item{'s' * (len(setup.demand) > 1)}. Name two, as in substitution.pairs='[[rice,wheat]]'."
                 )
+
+    def _check_rounds(self) -> None:
+        for setup in self.setups:
+            load = (Item("", 1, setup.load),)
+            outline = Case(
+                setup.name,
+                (),
+                np.zeros(0),
+                load,
+                np.zeros(0),
+                np.zeros(0, np.int64),
+                (),
+                setup.recipe.fleet.goods_vehicles,
+            )
+            if problem := why_no_rounds(outline, setup.options.name):
+                raise InputError(problem)
 
     def chunks(self) -> Iterator[Cells]:
         for start in range(0, self.size, CHUNK):
@@ -137,24 +173,34 @@ class Grid:
         stance = stance_of(values["risk.measure"], values["risk.alpha"])
         asked = Goal(stance, cap, penalty, np.where(np.isnan(credit), penalty, credit), limit)
         goal = asked.simplest(traits["is_fuzzy"], traits["emits"])
-        demand_id, demand = self._demand(setup, own, cross)
-        pool_id = mix(traits["setup_id"], own, cross, shipping, seed)
+        setup_id, problem_id, rounds = traits["setup_id"], traits["problem_id"], shipping == ROUNDS
+        if self.has_rounds:
+            setup_id = np.where(rounds, self._rounds_ids[setup, 0], setup_id)
+            problem_id = np.where(rounds, mix(problem_id, self._rounds_ids[setup, 1]), problem_id)
+        passed, (demand_id, demand) = self._passing[setup] * penalty, self._demand(setup, own, cross, 0 * own)
+        pool_id = mix(setup_id, own, cross, shipping, seed)
         cell = mix(pool_id, cap, penalty, credit_or_none, limit, values["risk.measure"], values["risk.alpha"])
-        problem = (traits["problem_id"], demand_id, seed)
-        direct, along, best = (shipping == code for code in range(3))
-        needs = (direct | best, along | (best & self._hauls[setup]))
+        unpriced = (pool_id, (problem_id, demand_id, seed), demand)
+        if passed.any():
+            moved_id, demand = self._demand(setup, own, cross, passed)
+            pool_id, demand_id = np.where(moved_id == demand_id, pool_id, mix(pool_id, moved_id)), moved_id
+        problem = (problem_id, demand_id, seed)
+        needs = (shipping != ALONG, (shipping == ALONG) | ((shipping == BEST) & self._hauls[setup]))
         search_ids = _search_ids(problem, goal, needs)
-        return Cells(values, setup, traits["setup_id"], cell, pool_id, demand, stance, goal, search_ids, problem)
+        return Cells(
+            values, setup, setup_id, cell, pool_id, demand, stance, goal, search_ids, problem, passed, unpriced
+        )
 
-    def _demand(self, setup: Ints, own: Any, cross: Any) -> tuple[Hashes, Ints]:
+    def _demand(self, setup: Ints, own: Any, cross: Any, passed: Any) -> tuple[Hashes, Ints]:
         """A hash of each cell's demand after substitution, and its total."""
-        _, first, inverse = np.unique(mix(setup, own, cross), return_index=True, return_inverse=True)
+        _, first, inverse = np.unique(mix(setup, own, cross, passed), return_index=True, return_inverse=True)
         hashes, totals = np.zeros(len(first), np.uint64), np.zeros(len(first), np.int64)
         order = np.argsort(setup[first], kind="stable")
         for group in np.split(order, np.flatnonzero(np.diff(setup[first][order])) + 1):
             one = self.setups[setup[first[group[0]]]]
             for part in np.array_split(group, 1 + len(group) * len(one.demand) // 2**22):
-                demand = substituted(one.demand, one.prices, one.pairs, own[first[part]], cross[first[part]])
+                prices = one.prices + passed[first[part], None] * one.embodied
+                demand = substituted(one.demand, prices, one.pairs, own[first[part]], cross[first[part]])
                 hashes[part], totals[part] = (mix(np.arange(len(one.demand)), demand).sum(axis=1), demand.sum(axis=1))
         return hashes[inverse], totals[inverse]
 

@@ -6,12 +6,15 @@ import numpy as np
 
 from conf.keys import MEASURES
 from pipeline.cells.grid import Grid
+from pipeline.inputs.fleet import ROUNDS_KEYS
 
 
 def idle_axes(grid: Grid) -> Iterator[str]:
     """A warning for each."""
     swept = [key for block in grid.blocks for key, values in block.columns.items() if len(values) > 1]
-    typed = [key for key in grid.study.given if key.startswith(("instance.", "fleet."))]
+    typed = [
+        key for key in grid.study.given if key.startswith(("instance.", "fleet.", "coverage", "substitution.pass"))
+    ]
     for key in dict.fromkeys(swept + typed):
         if reason := _reason(grid, key):
             yield f"{key} has no effect: {reason}."
@@ -26,11 +29,20 @@ def _reason(grid: Grid, key: str) -> str | None:
     if key.startswith("risk.") and not any(setup.is_fuzzy for setup in setups):
         return "no vehicle has a fuzzy cost"
     if key in ("policy.penalty", "policy.credit", "policy.max_emission") and not any(s.emits for s in setups):
-        return "no vehicle emits anything. Choose a fleet that does, such as fleet=paper"
+        return "no vehicle emits anything that the policy covers. Choose a fleet that does, such as fleet=paper"
     if key == "policy.cap" and not (penalty.any() or np.nan_to_num(credit).any()):
         return "policy.penalty and policy.credit are 0"
     if key == "policy.credit" and not grid.values_of("policy.cap").any():
         return "policy.cap is 0, so nothing is ever under it"
+    if key == "substitution.pass_through" and any(setup.pass_through for setup in setups):
+        if not any(setup.embodied.any() for setup in setups):
+            return "no goods have an emission that the policy covers. Add goods to coverage"
+        if not any(grid.values_of(f"substitution.{x}").any() for x in ("own", "cross")):
+            return "substitution.own and substitution.cross are 0"
+    if key == "coverage" and all("goods" in s.recipe.coverage and not s.embodied.any() for s in setups):
+        return "the goods have no emission to cover. Add a column emission, or set instance.goods_emission"
+    if key.startswith("fleet.") and key.rpartition(".")[2] in ROUNDS_KEYS and not grid.has_rounds:
+        return "only shipping=rounds uses it"
     if key == "shipping" and not any(setup.recipe.fleet.goods_vehicles for setup in setups):
         return "the fleet has no goods vehicles"
     if key in ("instance.markets", "instance.width", "fleet.leg_spread") and sources:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conf.keys import SHIPPING
-from pipeline.cells.grid import WAYS, Cells, Grid
+from pipeline.cells.grid import BEST, DEMAND, ROUNDS, Cells, Grid
 from pipeline.cells.setups import Setup
 from pipeline.hashing import Hashes, mix
 from solver.tracing.budget import usual_budget
@@ -15,7 +15,7 @@ from solver.tracing.trace import Request
 POLICY_KEYS = ("policy.cap", "policy.penalty", "policy.credit", "policy.max_emission")
 POOL = np.dtype(
     [(name, "u8") for name in ("trace_id", "pool_id", "problem_id")]
-    + [("setup", "i4"), ("ways", "i4"), ("seed", "i8"), ("own", "f8"), ("cross", "f8")]
+    + [("setup", "i4"), ("ways", "i4"), ("seed", "i8"), *DEMAND]
 )
 """`ways` indexes `SHIPPING`. Pools that pose the same problem have the same trace."""
 
@@ -26,8 +26,7 @@ class Subject(NamedTuple):
     trace_id: int
     problem_id: int
     setup: Setup
-    own: float
-    cross: float
+    demand: tuple[float, ...]
     seed: int
 
 
@@ -67,14 +66,15 @@ class Traces:
     def add(self, cells: Cells, rows: np.ndarray) -> None:
         """Note the pools and stances of some rows."""
         direct, along = (ids[rows] != 0 for ids in cells.search_ids)
-        ways, problem_id = np.where(direct & along, len(WAYS), along), mix(*cells.problem)[rows]
+        ways, problem_id = np.where(direct & along, BEST, along), mix(*cells.problem)[rows]
+        ways[cells.values["shipping"][rows] == ROUNDS] = ROUNDS
         trace_id = mix(problem_id, ways)
         self._stances.append((trace_id, cells.goal.stance[rows]))
         first = np.unique(cells.pool_id[rows], return_index=True)[1]
         pools = np.empty(len(first), POOL)
         pools["trace_id"], pools["problem_id"], pools["ways"] = trace_id[first], problem_id[first], ways[first]
         columns = {"pool_id": cells.pool_id, "setup": cells.setup, "seed": cells.values["seed"]}
-        columns |= {name: cells.values[f"substitution.{name}"] for name in ("own", "cross")}
+        columns |= cells.demand_columns()
         for name, column in columns.items():
             pools[name] = column[rows[first]]
         self._pools.append(pools)
@@ -106,11 +106,11 @@ class Traces:
         """Those of one setup come together, so that a worker seldom builds a case twice."""
         firsts = np.searchsorted(self._pool_traces, trace_ids)
         for first in firsts[np.argsort(self.pools["setup"][firsts], kind="stable")]:
-            trace_id, _, problem_id, index, ways, seed, own, cross = self.pools[first].tolist()
+            trace_id, _, problem_id, index, ways, seed, *demand = self.pools[first].tolist()
             stances = self._stance_values[_span(self._stance_traces, trace_id)]
-            shipping = WAYS if SHIPPING[ways] == "best" else (WAYS[ways],)
+            shipping = SHIPPING[:BEST] if ways == BEST else (SHIPPING[ways],)
             yield Tracing(
-                Subject(trace_id, problem_id, self.grid.setups[index], own, cross, seed),
+                Subject(trace_id, problem_id, self.grid.setups[index], tuple(demand), seed),
                 Request(trace_id, shipping, stances, self.tolerance, int(self.budgets[first])),
                 int(self.request_ids[first]),
                 self.pools["pool_id"][_span(self._pool_traces, trace_id)].tolist(),

@@ -17,7 +17,7 @@ from pipeline.hashing import digest
 from pipeline.inputs import drawing
 from pipeline.inputs.conversion import warn_of_currency, warn_of_road_lengths
 from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
-from pipeline.inputs.recipe import Recipe, generated_name, in_fleet_units, offers_of, pairs_of
+from pipeline.inputs.recipe import Recipe, covered_emission, generated_name, in_fleet_units, offers_of, pairs_of
 from pipeline.inputs.source import Source
 from solver import Options
 from solver.model.case import Floats, Ints
@@ -44,10 +44,20 @@ class Setup:
     prices: Floats
     pairs: list[tuple[int, int]]
     is_fuzzy: bool
+    embodied: Floats
+    """The covered emission of a unit of each item."""
+    pass_through: float
+    load: float
 
     @property
     def emits(self) -> bool:
-        return not all(vehicle.emission.is_zero for vehicle in self.recipe.fleet.vehicles)
+        covered = (vehicle for vehicle in self.recipe.fleet.vehicles if vehicle.energy in self.recipe.coverage)
+        return bool(self.embodied.any()) or not all(vehicle.emission.is_zero for vehicle in covered)
+
+    @property
+    def rounds_setup_id(self) -> int:
+        """Of the setup that its cells of rounds have."""
+        return digest(self.setup_id, self.recipe.fleet.rounds_id)
 
     def settings(self) -> dict[str, Any]:
         """Every setting, the fleet's numbers too."""
@@ -79,7 +89,9 @@ class Setups:
             settings["instance.availability"] = settings["instance.availability"] or drawing.STOCK_RANGE
         instance = {name: settings[f"instance.{name}"] for name in _INSTANCE}
         own = source.fleet if source and isinstance(source.fleet, Fleet) and not values.get("fleet") else None
-        recipe = Recipe(index, fleet, own is not None, settings["substitution.pairs"], **instance)
+        recipe = Recipe(
+            index, fleet, own is not None, settings["substitution.pairs"], coverage=settings["coverage"], **instance
+        )
         without = tuple(sorted(set(settings["solver.without"])))
         options = Options(settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without)
 
@@ -94,6 +106,8 @@ class Setups:
         where = source.map_id if source else (recipe.markets, recipe.seed, recipe.width, fleet.leg_spread)
         goods = [(item.name, item.weight) for item in offers.items]
         content = digest(where, fleet.fleet_id, own and own.fleet_id, goods, offers.price, offers.available)
+        if offers.emission is not None or recipe.coverage != DEFAULTS["coverage"]:
+            content = digest(content, offers.emission, recipe.coverage, [vehicle.energy for vehicle in fleet.vehicles])
         name = source.name if source else generated_name(recipe)
         prices = mean_prices(offers.price, offers.listed)
         case_id = digest(content, name, demand, prices, dict(fleet.units))
@@ -110,6 +124,9 @@ class Setups:
             demand=demand,
             prices=prices,
             pairs=pairs_of(recipe, offers),
+            embodied=covered_emission(recipe, offers),
+            pass_through=settings["substitution.pass_through"],
+            load=sum(item.demand * item.weight for item in offers.items),
             is_fuzzy=any(v.is_fuzzy for v in fleet.vehicles + (own.vehicles if own else ()))
             or (source is None and fleet.leg_spread > 0),
         )

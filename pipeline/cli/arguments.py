@@ -9,13 +9,13 @@ from typing import Any
 from conf.checks import Number
 
 OVERRIDES = """\
-A FILE is case JSON, TSPLIB (.tsp, .atsp), TPPLIB (.tpp) or a market table (.csv, .xlsx); with none, the
-case is generated. An OVERRIDE is Hydra's key=value. The keys:
+A FILE is case JSON, TSPLIB (.tsp, .atsp), TPPLIB (.tpp), VRPLIB (.vrp) or a table (.csv, .xlsx); with
+none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
 
   policy.cap, .penalty, .credit, .max_emission     risk.measure, .alpha
-  substitution.own, .cross, .pairs                 shipping, seed, study, fleet, fleet.*
+  substitution.own, .cross, .pairs, .pass_through  shipping, coverage, seed, study, fleet, fleet.*
   instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .price_scale
-  instance.width, .weight, .price_spread
+  instance.width, .weight, .goods_emission, .price_spread
   solver, solver.time_limit, .effort, .without     design.zip, .samples, .method, .seed
   trace.tolerance, .searches                       cluster.workers, .address; report
 """

@@ -94,5 +94,6 @@ def compile_all(_: argparse.Namespace) -> None:
 
     for name in ("qiga", "sga"):
         load_solver(name)
+    load_solver("qiga", rounds=True)
     load_explorer()
     print(f"The solvers are compiled, in {cache_folder()}.")

@@ -75,6 +75,8 @@ def _rows(run: Run, sql: str, value: Any) -> list[dict[str, Any]]:
 
 
 def _value(key: str, text: str | None) -> Any:
+    if key == "coverage":
+        return [source for source in str(text).split(",") if source != "none"]
     try:
         return text if text is None or key in ("fleet", "solver") or key.startswith("fleet.units") else json.loads(text)
     except ValueError:

@@ -56,7 +56,12 @@ def group_settings(groups: Groups, group: str, option: str) -> dict[str, Any]:
 def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path | None, reading: Reading) -> Study:
     study = overridden(Study({}, tuple(files), (), reading, Groups(config_dir), []), overrides)
     with keeping(study.warnings):
-        return replace(study, sources=tuple(read_source(path, reading) for path in files))
+        sources = tuple(read_source(path, reading) for path in files)
+    if "shipping" not in study.given and (ways := {source.shipping for source in sources}) - {None}:
+        if len(ways) > 1:
+            raise InputError("A .vrp file ships in rounds, and the other files do not. Say which with shipping=.")
+        study.given["shipping"] = list(ways)
+    return replace(study, sources=sources)
 
 
 def overridden(study: Study, overrides: Sequence[str]) -> Study:

@@ -11,7 +11,7 @@ import ray
 
 from analysis.run_format.folder import Folder
 from conf import RunError
-from pipeline.cells.grid import Grid
+from pipeline.cells.grid import ROUNDS, Grid
 from pipeline.cells.pools import Traces
 from pipeline.execution.autoscaling import NodeRequest
 from pipeline.execution.backlog import Backlog
@@ -42,11 +42,11 @@ class Dispatcher:
         """`may_grow`: whether the cluster may have an autoscaler."""
         self.folder, self.effort = folder, Effort()
         self.searches, self.traces = Backlog(grid, pending, folder), TraceBacklog(traces, untraced, folder)
-        traced = traces.pools["setup"][np.isin(traces.pools["trace_id"], untraced)]
-        solvers = {(grid.setups[index].options.name, False) for index in np.unique(pending["setup"])}
-        solvers |= {
-            (options.name, explores(options)) for options in {grid.setups[i].options for i in np.unique(traced)}
-        }
+        traced, solvers = traces.pools[np.isin(traces.pools["trace_id"], untraced)], set()
+        for rows, way, is_traced in ((pending, "way", False), (traced, "ways", True)):
+            for code in np.unique(2 * rows["setup"] + (rows[way] == ROUNDS)).tolist():
+                options = grid.setups[code // 2].options
+                solvers.add((options.name, bool(code % 2), is_traced and explores(options)))
         sources = [ray.put(source) for source in grid.study.sources]
         self.pool = WorkerPool(folder, token, sorted(solvers), sources, grid.study.run_setting("cluster.workers"))
         self.request = NodeRequest(may_grow, grid.study.run_setting("cluster.workers"))

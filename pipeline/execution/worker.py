@@ -11,7 +11,7 @@ from typing import Any
 
 import solver
 from analysis.run_format.folder import Folder
-from pipeline.cells.grid import WAYS
+from conf.keys import SHIPPING
 from pipeline.cells.pools import Subject
 from pipeline.cells.setups import Setup
 from pipeline.execution.batches import Batch, ProbeBatch, Receipt, SearchBatch, TraceBatch
@@ -47,11 +47,11 @@ def code_version() -> str:
 class Worker:
     """`fetch(index)` gives the source of an input file; `token` is the sweep's own file.
 
-    `solvers` are names, each with whether it needs the Pareto local search too.
+    `solvers` are names, each with whether it is for rounds, and needs the Pareto local search too.
     """
 
     def __init__(
-        self, folder: Folder, token: str, solvers: list[tuple[str, bool]], fetch: Callable[[int], Source]
+        self, folder: Folder, token: str, solvers: list[tuple[str, bool, bool]], fetch: Callable[[int], Source]
     ) -> None:
         self.folder, self.token, self.fetch = folder, token, fetch
         self._base: tuple[Any, Any] = (None, None)
@@ -64,10 +64,10 @@ class Worker:
             self.shares_folder = folder.has(token)
         except OSError:
             self.shares_folder = False
-        for name, explores in solvers:
-            load_solver(name)
+        for name, rounds, explores in solvers:
+            load_solver(name, rounds)
             if explores:
-                load_explorer()
+                load_explorer(rounds)
         gc.freeze()  # Else every full collection walks through all of Numba's objects.
 
     def run(self, batch: Batch) -> Receipt:
@@ -84,11 +84,11 @@ class Worker:
         return Receipt(len(answers), answers, searches, errors, seconds, searching, unsaved)
 
     def _searches(self, batch: SearchBatch) -> Iterator[None]:
-        for search_id, index, way, seed, own, cross, *goal in batch.searches.tolist():
+        for search_id, index, way, seed, own, cross, passed, *goal in batch.searches.tolist():
             setup = batch.setups[index]
             try:
-                case = self._case_of(setup, own, cross)
-                result = solver.solve(case, setting_of(Goal(*goal), WAYS[way]), replace(setup.options, seed=seed))
+                case = self._case_of(setup, (own, cross, passed))
+                result = solver.solve(case, setting_of(Goal(*goal), SHIPPING[way]), replace(setup.options, seed=seed))
                 self._rows.append(search_row(search_id, case, result))
             except Exception as error:  # One bad cell must not take the others with it.
                 self._rows.append(failed_row(search_id, _describe(error)))
@@ -115,7 +115,7 @@ class Worker:
                 yield _describe(error)
 
     def _probe(self, subject: Subject, probe: Probe) -> Finding:
-        case = self._case_of(subject.setup, subject.own, subject.cross)
+        case = self._case_of(subject.setup, subject.demand)
         probed = run_probe(case, probe, replace(subject.setup.options, seed=subject.seed))
         self._rows += probe_rows(subject, case, probed)
         return probed.finding
@@ -129,13 +129,13 @@ class Worker:
             return b""
         return data
 
-    def _case_of(self, setup: Setup, own: float, cross: float) -> solver.Case:
+    def _case_of(self, setup: Setup, demand: tuple[float, ...]) -> solver.Case:
         """Searches come sorted by case, so remembering the last one is enough."""
-        if self._case[0] != (setup.setup_id, own, cross):
+        if self._case[0] != (setup.setup_id, demand):
             recipe = setup.recipe
             source = None if recipe.source is None else self.fetch(recipe.source)
             if self._base[0] != setup.case_id:
                 self._base = self._case = (None, None)  # Let a large case go before building the next.
                 self._base = (setup.case_id, build_case(recipe, source))
-            self._case = ((setup.setup_id, own, cross), with_substitution(self._base[1], recipe, source, own, cross))
+            self._case = ((setup.setup_id, demand), with_substitution(self._base[1], recipe, source, *demand))
         return self._case[1]

@@ -40,7 +40,7 @@ class WorkerHandle:
 
 class WorkerPool:
     def __init__(
-        self, folder: Folder, token: str, solvers: list[tuple[str, bool]], sources: list[Any], most: int | None
+        self, folder: Folder, token: str, solvers: list[tuple[str, bool, bool]], sources: list[Any], most: int | None
     ) -> None:
         self._start = (code_version(), pickle.dumps((folder, token, solvers)), sources)
         self._class, self._most = actor_class(), most

@@ -19,8 +19,8 @@ from pipeline.inputs.source import Offers, Source, Stated, Weight
 from pipeline.inputs.units import DISTANCE, MASS, known_currency, known_unit
 from solver import Case, Item
 
-REQUIRED = ("places", "distance", "items", "price", "available", "travel_vehicles")
-OPTIONAL = ("name", "coordinates", "goods_vehicles", "units", "daily_distance")
+REQUIRED = ("places", "distance", "items", "price", "available")
+OPTIONAL = ("name", "coordinates", "travel_vehicles", "goods_emission", "goods_vehicles", "units", "daily_distance")
 UNITS = checks.Number(high=limits.UNITS, whole=True)
 
 
@@ -47,6 +47,9 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
     coordinates = data.get("coordinates")
     if coordinates is not None:
         coordinates = number_array(coordinates, (count, 2), f"{where}: coordinates", checks.Number(-limits.NUMBER))
+    embodied = data.get("goods_emission")
+    if embodied is not None:
+        embodied = number_array(embodied, price.shape, f"{where}: goods_emission")
     spec = {key: data[key] for key in (*KINDS, "units", "daily_distance") if key in data}
     listed = (available > 0) | (price > 0)
     listed[0] = False
@@ -61,7 +64,7 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
         fleet=fleet,
         stated=Stated(where, length if length and length.kind == DISTANCE else None, money, weights),
         coordinates=coordinates,
-        offers=Offers(items, price, available, listed),
+        offers=Offers(items, price, available, listed, embodied),
     )
 
 
@@ -74,6 +77,7 @@ def case_json(case: Case, units: Any) -> dict[str, Any]:
         "items": [{"name": item.name, "demand": item.demand, "weight": item.weight} for item in case.items],
         "price": case.price.tolist(),
         "available": case.available.tolist(),
+        "goods_emission": None if case.goods_emission is None else case.goods_emission.tolist(),
         "travel_vehicles": [vehicle_json(vehicle) for vehicle in case.travel_vehicles],
         "goods_vehicles": [vehicle_json(vehicle) for vehicle in case.goods_vehicles],
         "units": dict(units) or None,

@@ -26,7 +26,11 @@ def read_source(path: Path, reading: Reading) -> Source:
     content = _content(path, reading, limits.TABLE_BYTES if suffix in TABLES else limits.FILE_BYTES)
     if isinstance(content, str) and suffix not in TABLES:
         is_json = suffix == ".json" or content[:4096].lstrip().startswith("{")
-        if is_json or suffix in (".tsp", ".atsp", ".tpp") or re.search(r"(?im)^[ \t]*DIMENSION\s*:", content[:4096]):
+        if (
+            is_json
+            or suffix in (".tsp", ".atsp", ".tpp", ".vrp")
+            or re.search(r"(?im)^[ \t]*DIMENSION\s*:", content[:4096])
+        ):
             if reading.distances or reading.distance_unit:
                 raise InputError(
                     f"--distances and --distance-unit go with a market table, and {path} has distances of its own."

@@ -10,6 +10,7 @@ import numpy as np
 
 from conf import InputError, checks, limits
 from conf.errors import shown
+from conf.keys import SOURCES
 from pipeline.hashing import digest
 from pipeline.inputs.arrays import number_array
 from solver import Formula, Vehicle
@@ -17,8 +18,19 @@ from solver import Formula, Vehicle
 KINDS = ("travel_vehicles", "goods_vehicles")
 UNITS = ("money", "emission", "distance", "load")
 TERMS = tuple(term.name for term in fields(Formula))
-VEHICLE_KEYS = ("name", "cost", "emission", "cost_range", "capacity", "cost_per_day", "leg_cost")
-FLEET_KEYS = (*KINDS, "units", "daily_distance", "leg_spread")
+ROUNDS_KEYS = ("cost_per_round", "range", "count")
+VEHICLE_KEYS = (
+    "name",
+    "cost",
+    "emission",
+    "cost_range",
+    "capacity",
+    "cost_per_day",
+    "energy",
+    *ROUNDS_KEYS,
+    "leg_cost",
+)
+FLEET_KEYS = (*KINDS, "units", "daily_distance", "leg_spread", "sources", "assumed")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +50,13 @@ class Fleet:
 
     @cached_property
     def fleet_id(self) -> int:
-        plain = [vehicle_json(replace(vehicle, leg_cost=None)) for vehicle in self.vehicles]
+        """Without what matters only to rounds or to another coverage. Those have ids of their own."""
+        plain = [vehicle_json(Vehicle(v.name, v.cost, v.emission, v.cost_range, v.capacity)) for v in self.vehicles]
         return digest(plain, len(self.travel_vehicles), *(vehicle.leg_cost for vehicle in self.vehicles))
+
+    @cached_property
+    def rounds_id(self) -> int:
+        return digest([[getattr(vehicle, key) for key in ROUNDS_KEYS] for vehicle in self.goods_vehicles])
 
 
 def vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
@@ -52,6 +69,10 @@ def vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
     optional = {
         "cost_range": list(vehicle.cost_range),
         "capacity": None if math.isinf(vehicle.capacity) else vehicle.capacity,
+        "energy": None if vehicle.energy == Vehicle.energy else vehicle.energy,
+        "cost_per_round": vehicle.cost_per_round or None,
+        "range": None if math.isinf(vehicle.range) else vehicle.range,
+        "count": vehicle.count,
         "leg_cost": None if vehicle.leg_cost is None else vehicle.leg_cost.tolist(),
     }
     return written | {key: value for key, value in optional.items() if value is not None}
@@ -59,10 +80,12 @@ def vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
 
 def read_fleet(name: str, spec: Mapping[str, Any], where: str, places: int | None = None) -> Fleet:
     """Check a fleet. Only a case file's, which has `places`, may give leg costs."""
-    checks.record(spec, where, FLEET_KEYS, ["travel_vehicles"])
+    checks.record(spec, where, FLEET_KEYS)
+    for key in ("sources", "assumed"):
+        checks.ListOf(checks.name, "[a,b]")(spec.get(key) or (), f"{where}: {key}")
     daily = checks.Nullable(checks.Number(above=True))(spec.get("daily_distance"), f"{where}: daily_distance")
     named = {kind: _by_name(spec.get(kind), f"{where}: {kind}") for kind in KINDS}
-    if not named["travel_vehicles"]:
+    if not any(named.values()):
         raise InputError(f"{where}: travel_vehicles is empty. The purchaser needs at least one.")
     travel, goods = (
         tuple(_vehicle(key, entry, f"{where}: {kind}.{key}", daily, places) for key, entry in named[kind].items())
@@ -124,7 +147,14 @@ def _vehicle(name: str, entry: Any, where: str, daily: float | None, places: int
                 f"{where}.leg_cost[{origin}][{end}] is out of order: {legs[origin, end].tolist()} must be "
                 "[low, likeliest, high]."
             )
-    return Vehicle(name, cost, emission, (low, high), math.inf if capacity is None else capacity, legs)
+    reach = checks.Nullable(checks.Number())(entry.get("range"), f"{where}.range")
+    return Vehicle(
+        *(name, cost, emission, (low, high), math.inf if capacity is None else capacity, legs),
+        energy=checks.OneOf(SOURCES[:2])(entry.get("energy", Vehicle.energy), f"{where}.energy"),
+        cost_per_round=checks.Number()(entry.get("cost_per_round", 0), f"{where}.cost_per_round"),
+        range=math.inf if reach is None else reach,
+        count=checks.Nullable(checks.Number(whole=True))(entry.get("count"), f"{where}.count"),
+    )
 
 
 def _formula(terms: Any, where: str) -> Formula:

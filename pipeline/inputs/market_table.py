@@ -13,7 +13,7 @@ from pipeline.inputs.columns import Record, Table, header_row
 from pipeline.inputs.notices import some, warn
 from pipeline.inputs.numerals import is_blank
 from pipeline.inputs.places import Place, located
-from pipeline.inputs.quantities import Currencies, ItemUnit, Quantity, read_quantity
+from pipeline.inputs.quantities import Currencies, ItemUnit, Quantity, emission_in_kg, read_quantity
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets import Sheet
 from pipeline.inputs.source import Offers, Source, Stated, Weight
@@ -27,10 +27,11 @@ ALIASES = {
     "available": ("availability", "stock", "instock", "supply", "quantityavailable", "quantity", "qty"),
     "demand": ("required", "needed", "need"),
     "weight": ("unitweight", "weightperunit", "weightkg", "mass"),
+    "emission": ("emissions", "goodsemission", "emissionperunit", "unitemission"),
     **positions.ALIASES,
     **quantities.ALIASES,
 }
-AMOUNTS = ("price", "available", "demand", "weight")
+AMOUNTS = ("price", "available", "demand", "weight", "emission")
 NUMERIC = (*AMOUNTS, *positions.ALIASES)
 
 
@@ -40,6 +41,7 @@ class _Place(Place):
 
     offers: dict[str, tuple[Quantity, Quantity]] = field(default_factory=dict)
     demand: dict[str, Quantity] = field(default_factory=dict)
+    emission: dict[str, Quantity] = field(default_factory=dict)
 
 
 def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str, reading: Reading) -> Source:
@@ -116,8 +118,10 @@ class _Reader:
             place.offers[key] = (price, stock)
         elif "available" not in values:
             warn(f"{record.where} has no price, stock or demand, so {place.name} offers no {item}.")
+        beside = place.demand.get(key) or values.get("price") or Quantity(0, None, record.line)
+        if "emission" in values:
+            place.emission[key] = emission_in_kg(record, values["emission"], beside)
         if "weight" in values:
-            beside = place.demand.get(key) or values.get("price") or Quantity(0, None, record.line)
             self.weights.setdefault(key, []).append((values["weight"], beside))
 
     def _place(self, record: Record, name: str, given: set[str]) -> _Place:
@@ -167,12 +171,20 @@ class _Reader:
                 by_item[key][row] = offer
         price = np.zeros((len(places), len(demand)))
         available, listed = np.zeros(price.shape, np.int64), np.zeros(price.shape, bool)
-        items, weights, free = [], [], []
+        emission, items, weights, free = np.zeros(price.shape), [], [], []
         for column, (key, wanted) in enumerate(demand.items()):
+            has_emission = any(key in place.emission for place in places)
             unit = ItemUnit(sheet, self.items[key], wanted, list(by_item[key].values()))
             for row, (cost, stock) in by_item[key].items():
                 at = row, column
                 price[at], available[at], listed[at] = unit.per_unit(cost), unit.count(stock, "available"), True
+                embodied = places[row].emission.get(key) or places[0].emission.get(key)
+                emission[at] = unit.per_unit(embodied) if embodied else 0.0
+                if not embodied and has_emission:
+                    warn(
+                        f"{sheet.where()}: some offers of {self.items[key]} have no emission, and count as 0. "
+                        "Give one on the depot's row."
+                    )
                 free += [cost.line] * (cost.number == 0 < stock.number)
             unit.warn_of_rounding()
             number, weight = self._weight(key, unit)
@@ -186,7 +198,7 @@ class _Reader:
         for key in [key for key in self.items if key not in demand][:10]:
             hint = suggestion(self.items[key], [self.items[each] for each in demand][:200])
             warn(f"{sheet.where()}: the depot has no demand for {self.items[key]}, so it is left out. {hint}")
-        return Offers(tuple(items), price, available, listed), tuple(weights)
+        return Offers(tuple(items), price, available, listed, emission if emission.any() else None), tuple(weights)
 
     def _weight(self, key: str, counted: ItemUnit) -> tuple[float, Weight]:
         """A weight is that of one unit of its row."""

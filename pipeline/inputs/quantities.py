@@ -1,6 +1,7 @@
 """A table's prices and quantities, brought to one currency and to one unit for each item."""
 
 import math
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from pipeline.inputs.columns import Record
 from pipeline.inputs.notices import some, warn
 from pipeline.inputs.numerals import is_blank
 from pipeline.inputs.sheets import Sheet
-from pipeline.inputs.units import Currency, Unit, any_currency, any_unit, scaled
+from pipeline.inputs.units import MASS, Currency, Unit, any_currency, any_unit, known_unit, scaled
 
 ALIASES = {"unit": ("units", "uom", "unitofmeasure"), "currency": ("currencycode", "ccy")}
 AMOUNT, WHOLE = checks.Number(), checks.Number(high=limits.UNITS, whole=True)
@@ -28,11 +29,22 @@ def read_quantity(record: Record, column: str) -> Quantity:
     """Its unit is the one in its cell, or else in its heading, or else in its row's `unit` column."""
     number, label = record.amount(column, AMOUNT)
     unit = label.unit or record.table.labels[column].unit
-    if unit is None and column != "weight" and not is_blank(record["unit"]):
+    if unit is None and column not in ("weight", "emission") and not is_blank(record["unit"]):
         unit = any_unit(record.name("unit"))
     if label.unit and label.unit.kind in ("distance", "time") and column != "price":
         raise InputError(f"{record.where}: {column} is {record[column]}, which is a {label.unit.kind}. Write it out.")
     return Quantity(number, unit, record.line)
+
+
+def emission_in_kg(record: Record, emission: Quantity, beside: Quantity) -> Quantity:
+    """For one unit of the price or the demand `beside` it, unless the heading says otherwise, as in `(g CO2e/kg)`."""
+    bracketed = re.search(r"[(\[](.*)[)\]]", record.table.heading("emission"))
+    mass, *per = re.split(
+        r"/| per ", re.sub(r"(?i)CO[2₂][ -]?(eq?)?", "", bracketed[1] if bracketed else ""), maxsplit=1
+    )
+    unit = record.amount("emission", AMOUNT)[1].unit or known_unit(mass)
+    number = scaled(emission.number, unit.size) if unit and unit.kind == MASS else emission.number
+    return Quantity(number, (known_unit(per[0]) if per else None) or beside.unit, emission.line)
 
 
 class Currencies:

@@ -39,6 +39,8 @@ class Recipe:
     weight: float
     price_spread: float
     price_scale: float
+    goods_emission: tuple[float, ...] | None
+    coverage: tuple[str, ...]
 
 
 def in_fleet_units(recipe: Recipe, source: Source | None) -> Source | None:
@@ -85,7 +87,12 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
         price = price * recipe.price_scale
         if price.max() > limits.NUMBER:
             raise InputError(f"instance.price_scale={recipe.price_scale:g} gives prices above {limits.NUMBER:g}.")
-    return Offers(items, price, available, listed)
+    emission = source.offers.emission if source and source.offers else None
+    if recipe.goods_emission is not None:
+        if len(recipe.goods_emission) != len(items):
+            raise InputError(f"instance.goods_emission needs {len(items)} entries, one for each item.")
+        emission = listed * np.array(recipe.goods_emission)
+    return Offers(items, price, available, listed, emission)
 
 
 def _scaled(units: np.ndarray, factor: float, half: float, key: str) -> np.ndarray:
@@ -119,7 +126,19 @@ def build_case(recipe: Recipe, source: Source | None) -> Case:
         if spread := recipe.fleet.leg_spread:
             travel = tuple(drawing.with_leg_costs(v, "travel", recipe.seed, distance, spread) for v in travel)
             goods = tuple(drawing.with_leg_costs(v, "goods", recipe.seed, distance, spread) for v in goods)
-    return Case(name, places, distance, offers.items, offers.price, offers.available, travel, goods, points)
+    return Case(
+        name,
+        places,
+        distance,
+        offers.items,
+        offers.price,
+        offers.available,
+        travel,
+        goods,
+        points,
+        offers.emission,
+        recipe.coverage,
+    )
 
 
 def _with_leg_costs_of(originals: tuple[Vehicle, ...], vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
@@ -127,11 +146,22 @@ def _with_leg_costs_of(originals: tuple[Vehicle, ...], vehicles: tuple[Vehicle, 
     return tuple(replace(vehicle, leg_cost=legs.get(vehicle.name)) for vehicle in vehicles)
 
 
-def with_substitution(case: Case, recipe: Recipe, source: Source | None, own: float, cross: float) -> Case:
+def covered_emission(recipe: Recipe, offers: Offers) -> Floats:
+    """Of a unit of each item, averaged like its price."""
+    if offers.emission is None or "goods" not in recipe.coverage:
+        return np.zeros(len(offers.items))
+    return mean_prices(offers.emission, offers.listed)
+
+
+def with_substitution(
+    case: Case, recipe: Recipe, source: Source | None, own: float, cross: float, passed: float
+) -> Case:
+    """`passed` is the part of the carbon price that is passed through to buyers of goods."""
     if not (own or cross):
         return case
     offers = offers_of(recipe, source)
-    demand = substituted(case.demand, mean_prices(offers.price, offers.listed), pairs_of(recipe, offers), own, cross)
+    prices = mean_prices(offers.price, offers.listed) + passed * covered_emission(recipe, offers)
+    demand = substituted(case.demand, prices, pairs_of(recipe, offers), own, cross)
     return replace(
         case, items=tuple(replace(item, demand=n) for item, n in zip(case.items, demand.tolist(), strict=True))
     )

@@ -22,6 +22,7 @@ class Offers:
     price: Floats
     available: Ints
     listed: NDArray[np.bool_]
+    emission: Floats | None = None
 
 
 class Weight(NamedTuple):
@@ -57,6 +58,8 @@ class Source:
     geographic: bool = False
     """Whether the coordinates are longitude and latitude."""
     stated: Stated | None = None
+    shipping: str | None = None
+    """The way that suits its kind, if one does."""
     converted: dict[tuple[str | None, ...], "Source"] = field(default_factory=dict)
     """Its forms in the units of each fleet."""
 

@@ -1,4 +1,4 @@
-"""TSPLIB (TSP, ATSP) and TPPLIB files."""
+"""TSPLIB (TSP, ATSP), TPPLIB and VRPLIB files."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from conf import InputError, limits
-from pipeline.inputs import distances
+from pipeline.inputs import distances, vrplib
 from pipeline.inputs.source import Source, Stated
 from pipeline.inputs.tpplib import read_offers
 from pipeline.inputs.tsplib_text import KEYWORDS, Document, Section, check_keywords, parse
@@ -30,9 +30,14 @@ TRIANGLES = {
 
 def read_tsplib(text: str, path: Path, stem: str) -> Source:
     document = parse(text, path)
-    purchasing = _is_purchasing(document)
+    routing = document.word("TYPE") in vrplib.TYPES or (path.suffix == ".vrp" and not document.word("TYPE"))
+    purchasing = not routing and _is_purchasing(document)
+    if routing:
+        vrplib.check_document(document, SECTIONS)
     size, kind = document.dimension, document.word("EDGE_WEIGHT_TYPE")
     metrics = distances.TPPLIB_METRICS if purchasing else distances.TSPLIB_METRICS
+    if routing and vrplib.is_mixed(document):
+        metrics = metrics | {"EUC_2D": distances.straight}
     numbers, points = np.arange(1, size + 1), None
     if kind == "EXPLICIT":
         distance = _explicit(document, size)
@@ -60,7 +65,7 @@ def read_tsplib(text: str, path: Path, stem: str) -> Source:
         if points is None and name in document.sections:
             axes = 3 if name.startswith("NODE") and document.word("NODE_COORD_TYPE") == "THREED_COORDS" else 2
             points = _nodes(document.sections[name], size, axes)[1][:, :2]
-    return Source(
+    source = Source(
         name=re.sub(r"\.(a?tsp|tpp)$", "", document.headers.get("NAME", ("", 0))[0]) or stem,
         places=tuple(map(str, numbers)),
         distance=distance,
@@ -70,13 +75,14 @@ def read_tsplib(text: str, path: Path, stem: str) -> Source:
         geographic=kind == "GEO",
         stated=Stated(str(path), KM) if kind == "GEO" else None,
     )
+    return vrplib.with_customers(source, document) if routing else source
 
 
 def _is_purchasing(document: Document) -> bool:
     """Whether it is a TPPLIB file. Refuses what we cannot honour."""
     kind = document.word("TYPE")
     if kind not in ("", "TSP", "ATSP", "TPP", "ATPP", "CTPP", "UTPP"):
-        document.refuse("TYPE", f"TYPE {kind} is not supported. greentpp reads TSP, ATSP and TPP")
+        document.refuse("TYPE", f"TYPE {kind} is not supported. greentpp reads TSP, ATSP, TPP, CVRP, GVRP and HFVRP")
     purchasing = kind.endswith("TPP") or "OFFER_SECTION" in document.sections
     check_keywords(document, KEYWORDS)
     for name, section in document.sections.items():

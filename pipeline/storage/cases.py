@@ -67,8 +67,17 @@ def store_cases(folder: Folder, grid: Grid) -> None:
     def setup_row(setup: Setup) -> dict[str, Any]:
         return _setup_row(setup) | {"stored_at": next(clock)}
 
-    for part, column, row in (("cases", "case_id", case_row), ("setups", "setup_id", setup_row)):
-        stored = stored_ids(folder, part, column)
+    def rounds_row(setup: Setup) -> dict[str, Any]:
+        row = setup_row(setup)
+        return row | {"setup_id": setup.rounds_setup_id, "settings": [*row["settings"], ("shipping", "rounds")]}
+
+    kinds = [
+        ("cases", "case_id", case_row),
+        ("setups", "setup_id", setup_row),
+        ("setups", "rounds_setup_id", rounds_row),
+    ]
+    for part, column, row in kinds[: 2 + grid.has_rounds]:
+        stored = stored_ids(folder, part, column.removeprefix("rounds_"))
         new = {getattr(setup, column): setup for setup in grid.setups if getattr(setup, column) not in stored}
         add_tables(folder, part, _grouped(part, map(row, new.values())))
 
@@ -78,6 +87,7 @@ def _setup_row(setup: Setup) -> dict[str, Any]:
         return value if isinstance(value, str | None) else json.dumps(value, separators=(",", ":"))
 
     settings = setup.settings()
+    settings["coverage"] = ",".join(settings["coverage"]) or "none"
     low, high = setup.recipe.availability or (None, None)
     return {
         "setup_id": setup.setup_id,

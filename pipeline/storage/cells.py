@@ -65,11 +65,13 @@ def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
             needed = needed[searches.add(needed["search_id"])]
             pending.append(needed[~is_among(needed["search_id"], done)])
             if has_policy_axis or len(several):
-                free, rows = chunk.baselines(), stances.add(mix(chunk.pool_id, chunk.goal.stance))
-                has_baseline = is_among(chunk.pool_id, several) | has_policy_axis
-                baselines.append(_baseline_table(free, rows[has_baseline[rows]]))
-                for_baselines.append(free.searches(has_baseline & ~is_traced))
-                traces.add(chunk, rows[is_traced[rows]])
+                free, has_baseline = chunk.baselines(), is_among(chunk.pool_id, several) | has_policy_axis
+                for each in (free, chunk) if chunk.passed.any() else (free,):
+                    rows = stances.add(mix(each.pool_id, each.goal.stance))
+                    traces.add(each, rows[is_among(each.pool_id[rows], traced)])
+                    if each is free:
+                        baselines.append(_baseline_table(free, rows[has_baseline[rows]]))
+                for_baselines.append(free.searches(has_baseline & ~is_among(free.pool_id, traced)))
             rows = cells.add(chunk.cell)
             rows = rows[~is_among(mix(chunk.cell, *chunk.search_ids)[rows], stored)]
             yield _table(chunk, rows if write else rows[:0], planned_at)
@@ -142,6 +144,8 @@ def _table(cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Table:
         "seed": values["seed"],
         "demand": cells.demand,
         **{f"goal_{name}": getattr(cells.goal, name) for name in ("stance", "cap", "penalty", "credit")},
+        "baseline_pool_id": cells.unpriced[0],
+        "baseline_demand": cells.unpriced[2],
         "direct_search": cells.search_ids[0],
         "along_search": cells.search_ids[1],
     }

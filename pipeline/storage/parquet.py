@@ -35,7 +35,9 @@ def add_tables(folder: Folder, part: str, tables: Iterable[pa.Table]) -> None:
 def with_all_columns(part: str, table: pa.Table, names: Sequence[str] | None = None) -> pa.Table:
     """A table of any format, with nulls for the columns that came later."""
     schema = pa.schema([SCHEMAS[part].field(name) for name in names]) if names else SCHEMAS[part]
-    columns = [table[f.name] if f.name in table.column_names else pa.nulls(len(table), f.type) for f in schema]
+    columns = [
+        table[f.name].cast(f.type) if f.name in table.column_names else pa.nulls(len(table), f.type) for f in schema
+    ]
     return pa.table(columns, schema=schema)
 
 

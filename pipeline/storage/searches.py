@@ -19,7 +19,8 @@ def search_row(search_id: int, case: Case, result: Result) -> dict[str, Any]:
         places = {name: index for index, name in enumerate(case.places)}
         items = {item.name: index for index, item in enumerate(case.items)}
         row |= {name: getattr(result.figures, name) for name in COSTS}
-        row |= {"shipped": result.plan.shipping, "markets_visited": max(len(result.plan.stops) - 1, 0)}
+        row |= {"shipped": result.plan.shipping, "total_emission": result.figures.total_emission}
+        row["markets_visited"] = max(len({stop.place for stop in result.plan.stops}) - 1, 0)
         row["stops"] = [
             {
                 **vars(stop),

@@ -73,4 +73,4 @@ def _column_type(key: str, values: list[Any]) -> str:
         return "VARCHAR"
     if key in KEYS and getattr(KEYS[key].check, "whole", False):
         return "BIGINT"
-    return "VARCHAR" if key in ("instance.demand", "substitution.pairs") else "DOUBLE"
+    return "VARCHAR" if key in ("instance.demand", "instance.goods_emission", "substitution.pairs") else "DOUBLE"

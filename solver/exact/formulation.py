@@ -80,6 +80,8 @@ class Formulation:
         self.units = self.programme.columns(case.stock, case.price, whole=True)
         self.programme.rows(len(case.items), [(np.arange(len(case.items)), self.units, 1)], case.demand, case.demand)
         self._needs(self.visit[:, None])
+        if case.goods_emission is not None:
+            self._emission.append((0, self.units, case.goods_emission))
 
     def _needs(self, switches: Ints) -> None:
         """A place sells only if one of its `switches` (place, any) is on."""
@@ -151,7 +153,7 @@ class Formulation:
         for stop in plan.stops:
             place = case.places.index(stop.place)
             arc = self.arc_of(origin, place)
-            values[[self.visit[place], self.arc[arc], self.travel[arc, travel.index(stop.travel_vehicle)]]] = 1
+            values[[self.visit[place], self.arc[arc], self.travel[arc, travel.index(str(stop.travel_vehicle))]]] = 1
             values[self.units[place]] = [stop.bought.get(item.name, 0) for item in case.items]
             if stop.goods_vehicle is not None:
                 values[self.goods[arc if self.along else place, goods.index(stop.goods_vehicle)]] = 1

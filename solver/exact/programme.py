@@ -24,18 +24,26 @@ class Programme:
     """Minimises `cost` over columns from 0 to `upper`."""
 
     def __init__(self) -> None:
-        self.cost, self.upper, self.whole = np.zeros(0), np.zeros(0), np.zeros(0, bool)
+        self._columns: list[tuple[Any, ...]] = [(np.zeros(0), np.zeros(0), np.zeros(0, bool))]
+        self._count = 0
         self._blocks: list[tuple[sparse.csr_array, Floats, Floats]] = []
         self._relaxation: Any = None
         self._passed = 0
 
     def columns(self, upper: Any, cost: Any = 0.0, whole: bool = False) -> Ints:
         """New columns in the shape of `upper`. Returns their indices."""
-        upper, start = np.asarray(upper, np.float64), len(self.cost)
-        self.upper = np.append(self.upper, upper)
-        self.cost = np.append(self.cost, np.broadcast_to(cost, upper.shape))
-        self.whole = np.append(self.whole, np.full(upper.size, whole))
+        upper, start = np.asarray(upper, np.float64), self._count
+        self._columns.append((upper.ravel(), np.broadcast_to(cost, upper.shape).ravel(), np.full(upper.size, whole)))
+        self._count += upper.size
         return np.arange(start, start + upper.size).reshape(upper.shape)
+
+    def _joined(self) -> tuple[Any, ...]:
+        self._columns = [tuple(map(np.concatenate, zip(*self._columns, strict=True)))]
+        return self._columns[0]
+
+    upper = property(lambda self: self._joined()[0])
+    cost = property(lambda self: self._joined()[1])
+    whole = property(lambda self: self._joined()[2])
 
     def rows(self, count: int, terms: list[tuple[Any, Any, Any]], low: Any = -math.inf, high: Any = math.inf) -> None:
         """`count` new rows. Each term is (row, column, coefficient): arrays that broadcast together."""
@@ -43,7 +51,7 @@ class Programme:
             np.concatenate([np.ravel(part) for part in parts])
             for parts in zip(*(np.broadcast_arrays(*term) for term in terms), strict=True)
         )
-        matrix = sparse.csr_array((value.astype(np.float64), (row, column)), shape=(count, len(self.cost)))
+        matrix = sparse.csr_array((value.astype(np.float64), (row, column)), shape=(count, self._count))
         matrix.eliminate_zeros()
         self._blocks.append((matrix, np.full(count, low, np.float64), np.full(count, high, np.float64)))
 

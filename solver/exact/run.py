@@ -5,6 +5,7 @@ import time
 
 from solver.exact.cuts import connect, outline_powers, refine_powers
 from solver.exact.formulation import Formulation
+from solver.exact.rounds import prove_rounds
 from solver.model.bounds import PROVEN_GAP, least_paid_cost
 from solver.model.case import Case
 from solver.model.evaluate import InvalidPlan, evaluate
@@ -20,8 +21,12 @@ MOST_UNITS = 10**6
 
 def run_exact(case: Case, goal: Goal, shipping: str, start: Plan | None, deadline: float) -> tuple[Plan | None, float]:
     """The best plan, if any, and a lower bound on paid cost: infinite if there is no plan at all."""
-    setting, plan, simple = setting_of(goal, shipping), start, least_paid_cost(case, goal)
+    setting, plan, simple = setting_of(goal, shipping), start, least_paid_cost(case, goal, shipping)
     known = evaluate(case, setting, start) if start else None
+    is_too_large = case.demand.max() > MOST_UNITS or (case.goods_vehicles and case.total_load > 100 * MOST_UNITS)
+    if shipping == "rounds":
+        plan, bound = prove_rounds(case, goal, start, deadline)
+        return plan, simple if is_too_large else max(bound, simple)
     per_arc = 1 + len(case.travel_vehicles) + (2 + 20) * len(case.goods_vehicles) * (shipping == "along")
     if len(case.places) ** 2 * per_arc > MOST_COLUMNS:
         return plan, simple
@@ -42,7 +47,7 @@ def run_exact(case: Case, goal: Goal, shipping: str, start: Plan | None, deadlin
             pass  # It has a subtour, or underrates a power term; the cuts below remove it.
         if not connect(model, answer.values, deadline) + refine_powers(model, answer.values):
             break
-    if case.demand.max() > MOST_UNITS or (case.goods_vehicles and case.total_load > 100 * MOST_UNITS):
+    if is_too_large:
         return plan, simple
     if known and bound > known.paid_cost + 1e-6 * max(known.cost, 1):
         return plan, simple  # A bound above a checked plan shows numerical trouble, and proves nothing.

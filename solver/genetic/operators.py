@@ -1,4 +1,4 @@
-"""The paper's four operators, as `qiga` uses them. Each leaves a child that `complete` makes a plan."""
+"""The paper's four operators, as `qiga` uses them. The child that they leave need not meet the demand."""
 
 import math
 
@@ -14,8 +14,8 @@ from solver.genetic.population import (
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, uniform
 from solver.search.freight.repair import basket, largest_load, some_load_limit
-from solver.search.route import activate, book, clear, least_detour, link, unlink
-from solver.search.state import POPULATION, Problem, Route, Search, Store
+from solver.search.route import activate, book, clear, copy, least_detour, link, unlink
+from solver.search.state import POPULATION, WORKING, Problem, Route, Search, Store
 from solver.search.tour.neighbours import any_stop, any_unvisited, nearby
 from solver.search.tour.three_opt import perturb_order
 
@@ -143,7 +143,8 @@ def ivf_crossover(search: Search, population: Population, parents: tuple[int, in
             activate(route, market)
         _append(route, market)
         for item in range(len(route.missing)):
-            book(problem, route, market, item, member_bought(route, store, giver, item, market))
+            if member_bought(route, store, giver, item, market):
+                book(problem, route, market, item, member_bought(route, store, giver, item, market))
         here, donor = market, giver
     activate(route, here)
     activate(route, 0)
@@ -178,3 +179,24 @@ def sigmoid_mutation(search: Search, generation: int) -> bool:
         activate(route, route.tour[route.position[victim] - 1])
         unlink(route, victim)
     return True
+
+
+@kernel
+def breed(search: Search, population: Population) -> None:
+    """Make the next child in the working route. A young population has no parents yet."""
+    store, rng, progress, operators = search.store, search.rng, population.progress, population.operators
+    if progress.since_improvement >= population.restart_after:
+        progress.members = progress.generation = progress.since_improvement = 0
+    if progress.generation < len(population.mean_beta):
+        quantum_initialisation(search, population)
+    else:
+        mother = quantum_selection(store, rng, population)
+        if operators.crossover:
+            father, surrogate = quantum_selection(store, rng, population), quantum_selection(store, rng, population)
+            ivf_crossover(search, population, (mother, father, surrogate))
+        else:
+            copy(store, POPULATION + mother, WORKING)
+        if operators.mutation:
+            sigmoid_mutation(search, progress.generation)
+    progress.generation += 1
+    progress.born += 1

@@ -42,3 +42,19 @@ class StoppingParams(NamedTuple):
 BREEDING, VARIATION, STOPPING = PopulationParams(), OperatorParams(), StoppingParams()
 LONG_TOURS, LONG_TOUR_PLACES = PopulationParams(members=12, restart_after=60, steps_per_place=1.2), 60
 """Where goods ride along, quite different long tours compete. Many briefly searched children then serve better."""
+
+
+class RoundsScheduleParams(NamedTuple):
+    children: int = 9
+    breeding_share: float = 0.4
+    """Of the effort. The rest goes to one long run from the best child."""
+    hot: float = 0.7
+    cold: float = 0.01
+    """A run's first and last temperature, as shares of the cost of a usual leg."""
+    work_per_pair: float = 3e4
+    """Times the square of the markets, or of the truckloads."""
+    most_work: float = 1.6e8
+    """About a second."""
+
+
+SCHEDULE = RoundsScheduleParams()

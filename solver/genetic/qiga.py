@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.genetic.operators import ivf_crossover, quantum_initialisation, quantum_selection, sigmoid_mutation
-from solver.genetic.parameters import BREEDING, LONG_TOUR_PLACES, LONG_TOURS
+from solver.genetic.operators import breed
+from solver.genetic.parameters import BREEDING, LONG_TOUR_PLACES, LONG_TOURS, PopulationParams
 from solver.genetic.population import PROGRESS, Operators, Population, admit, rotate
 from solver.genetic.register import rescaled_register
 from solver.jit.decorators import entry, kernel
@@ -17,7 +17,7 @@ from solver.search.covering.moves import add_drop
 from solver.search.freight.repair import restock
 from solver.search.route import clear_tabu, copy, priced_value, reload_all
 from solver.search.setup import new_search
-from solver.search.state import BEST, CHILD, INFEASIBLE, POPULATION, WORKING, Search
+from solver.search.state import BEST, CHILD, INFEASIBLE, WORKING, Search
 from solver.search.trips import set_price
 from solver.search.vehicles import choose_vehicles
 
@@ -28,7 +28,12 @@ def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Se
     is_long = shipping == "along" and bool(case.goods_vehicles) and has_choice and not is_bent
     breeding = LONG_TOURS if is_long and places > LONG_TOUR_PLACES else BREEDING
     search = new_search(case, goal, shipping, options.seed, breeding.members)
-    population = Population(
+    return search, new_population(search, breeding, options)
+
+
+def new_population(search: Search, breeding: PopulationParams, options: Options) -> Population:
+    places = len(search.route.position)
+    return Population(
         register=rescaled_register(search.problem),
         learnt=np.zeros((places, places), np.float32),
         mean_beta=np.zeros(breeding.members),
@@ -37,32 +42,13 @@ def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Se
         restart_after=breeding.restart_after,
         operators=Operators(*(name not in options.without for name in OPERATORS)),
     )
-    return search, population
 
 
 @kernel
 def _make_child(search: Search, population: Population) -> None:
     """Make the next child, and complete it to meet the demand."""
-    problem, tariff, route, store, rng = search.problem, search.tariff, search.route, search.store, search.rng
-    progress, operators = population.progress, population.operators
-    if progress.since_improvement >= population.restart_after:
-        progress.members = progress.generation = progress.since_improvement = 0
-    if progress.generation < len(population.mean_beta):
-        quantum_initialisation(search, population)
-    else:
-        mother = quantum_selection(store, rng, population)
-        if operators.crossover:
-            ivf_crossover(
-                search,
-                population,
-                (mother, quantum_selection(store, rng, population), quantum_selection(store, rng, population)),
-            )
-        else:
-            copy(store, POPULATION + mother, WORKING)
-        if operators.mutation:
-            sigmoid_mutation(search, progress.generation)
-    progress.generation += 1
-    progress.born += 1
+    problem, tariff, route, rng = search.problem, search.tariff, search.route, search.rng
+    breed(search, population)
     clear_tabu(route)
     reload_all(problem, tariff, route)
     if problem.covering:

@@ -1,7 +1,7 @@
 """A case: places, offers and vehicles."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +12,8 @@ Ints = NDArray[np.int64]
 
 ROUNDING = 1e-9
 """The share by which a load or an emission may pass its limit: room for rounding in sums, no more."""
+SOURCES = ("fuel", "power", "goods")
+"""Of emission. The first two are the kinds of a vehicle's `energy`."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,10 @@ class Formula:
 
 @dataclass(frozen=True, eq=False)
 class Vehicle:
-    """A travel or goods vehicle. `leg_cost`, if any, holds a triangle for each leg: (place, place, 3)."""
+    """A travel or goods vehicle. `leg_cost`, if any, holds a triangle for each leg: (place, place, 3).
+
+    Only rounds use `cost_per_round`, `range` (the longest round) and `count` (the most rounds).
+    """
 
     name: str
     cost: Formula = Formula()
@@ -48,6 +53,10 @@ class Vehicle:
     cost_range: tuple[float, float] = (1.0, 1.0)
     capacity: float = math.inf
     leg_cost: Floats | None = None
+    energy: str = "fuel"
+    cost_per_round: float = 0.0
+    range: float = math.inf
+    count: int | None = None
 
     def carries(self, load: float) -> bool:
         return load <= self.capacity * (1 + ROUNDING)
@@ -71,7 +80,8 @@ class Item:
 class Case:
     """Everything about a problem but the policy. Place 0 is the depot.
 
-    `distance` is (place, place); `price` and `available` are (place, item); `coordinates` is (place, 2).
+    `distance` is (place, place); `price`, `available` and `goods_emission` (for each unit) are (place, item);
+    `coordinates` is (place, 2). `coverage` lists the sources of emission that the policy counts.
     """
 
     name: str
@@ -83,6 +93,8 @@ class Case:
     travel_vehicles: tuple[Vehicle, ...]
     goods_vehicles: tuple[Vehicle, ...] = ()
     coordinates: Floats | None = None
+    goods_emission: Floats | None = None
+    coverage: tuple[str, ...] = SOURCES[:2]
 
     @cached_property
     def demand(self) -> Ints:
@@ -111,6 +123,24 @@ class Case:
     def is_fuzzy(self) -> bool:
         return any(vehicle.is_fuzzy for vehicle in self.vehicles)
 
+    @property
+    def covered(self) -> "Case":
+        """The case that a search sees: without the emission that the policy does not count."""
+        return self._covered or self
+
+    @cached_property
+    def _covered(self) -> "Case | None":
+        goods = self.goods_emission if "goods" in self.coverage else None
+        if goods is self.goods_emission and all(vehicle.energy in self.coverage for vehicle in self.vehicles):
+            return None
+        travel, trucks = (
+            tuple(v if v.energy in self.coverage else replace(v, emission=Formula()) for v in vehicles)
+            for vehicles in (self.travel_vehicles, self.goods_vehicles)
+        )
+        return replace(self, travel_vehicles=travel, goods_vehicles=trucks, goods_emission=goods, coverage=SOURCES)
+
     @cached_property
     def emits(self) -> bool:
-        return not all(vehicle.emission.is_zero for vehicle in self.vehicles)
+        """Whether the policy counts any emission."""
+        covered = self.covered
+        return covered.goods_emission is not None or not all(vehicle.emission.is_zero for vehicle in covered.vehicles)

@@ -10,17 +10,18 @@ class Stop:
     """`travel_vehicle` drives the arriving leg.
 
     `goods_vehicle` leaves here for the depot (direct) or follows on the arriving leg (along).
+    In rounds it drives the arriving leg, and there is no travel vehicle.
     """
 
     place: str
-    travel_vehicle: str
+    travel_vehicle: str | None
     goods_vehicle: str | None = None
     bought: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Plan:
-    """The stops in order, the depot last. With no demand there are none."""
+    """The stops in order, the depot last. With no demand there are none. Each round ends at the depot."""
 
     shipping: str
     stops: tuple[Stop, ...]
@@ -37,11 +38,16 @@ class StopFigures(NamedTuple):
     cost_mode: float
     cost_high: float
     emission: float
+    total_emission: float = 0.0
+    distance: float = 0.0
 
 
 @dataclass(frozen=True)
 class Figures:
-    """A plan's worth. Purchase, travel and transport cost add up to `cost_mode`."""
+    """A plan's worth. Purchase, travel and transport cost add up to `cost_mode`.
+
+    `emission` is what the policy covers, and `total_emission` counts all sources.
+    """
 
     purchase_cost: float
     travel_cost: float
@@ -54,6 +60,7 @@ class Figures:
     carbon_cost: float
     paid_cost: float
     stops: tuple[StopFigures, ...]
+    total_emission: float = 0.0
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 from solver.model.case import ROUNDING
 
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
-SHIPPING = ("direct", "along", "best")
+SHIPPING = ("direct", "along", "best", "rounds")
 
 
 def stance_of(measure: Any, alpha: Any) -> Any:

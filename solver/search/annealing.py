@@ -114,7 +114,7 @@ def adapt_price(search: Search) -> bool:
     stride = abs(run.stride) * (1.3 if way * run.stride > 0 else 0.5) if run.stride else 1.0
     run.stride = way * min(max(stride, 0.02, 1 / (totals.size + 1)), 1.5)
     price = tariff.setting.price * math.exp(run.stride)
-    natural = max(totals.cost - totals.bill, problem.tolerance) / emission
+    natural = max(totals.cost - totals.bill + totals.price * totals.embodied, problem.tolerance) / emission
     if way > 0:
         price = min(max(price, 0.02 * natural), 1e5 * natural + problem.penalty)
     run.shadow = _allowed_price(problem, price)

@@ -74,5 +74,19 @@ class SequencingParams(NamedTuple):
     """A new leg may be this many times as long as the longer one that a place has."""
 
 
+class RoundsParams(NamedTuple):
+    removed: float = 10.0
+    """The mean number of stops that a ruin removes. It is half that where quantities are open."""
+    longest_string: float = 10.0
+    blink: float = 0.01
+    """How often a better position is overlooked."""
+    seller_blink: float = 0.1
+    sellers: int = 4
+    """About so many are tried for each basket."""
+    vehicle_change: float = 0.2
+    neighbours: int = 80
+
+
+ROUNDS = RoundsParams()
 RELOADING, CHAINS, SEQUENCING = ReloadingParams(), ChainParams(), SequencingParams()
 ANNEALING, NEIGHBOURHOOD, REROUTING = AnnealingParams(), NeighbourhoodParams(), ReroutingParams()

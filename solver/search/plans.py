@@ -45,7 +45,7 @@ def load_plan(case: Case, search: Search, plan: Plan, slot: int) -> None:
     route.position[tour[:-1]] = np.arange(len(tour) - 1)
     route.totals["size"] = len(tour) - 2
     for origin, place, stop in zip(tour, tour[1:], plan.stops, strict=False):
-        route.travel_by[origin] = travel[stop.travel_vehicle]
+        route.travel_by[origin] = travel[stop.travel_vehicle or ""]
         if not problem.covering:
             if stop.goods_vehicle is not None:
                 route.goods_by[origin if problem.along else place] = goods[stop.goods_vehicle]

@@ -3,8 +3,10 @@
 import math
 
 from solver.jit.decorators import inline, kernel
+from solver.model.case import Floats
 from solver.search.state import (
     CEILING,
+    EMISSION,
     FLOOR,
     INFEASIBLE,
     PER_LOAD_DISTANCE,
@@ -140,8 +142,27 @@ def reload(problem: Problem, tariff: Tariff, route: Route, first: int, last: int
 
 
 @kernel
+def _sum_bought(route: Route, rates: Floats) -> float:
+    total = 0.0
+    for item in range(len(rates)):
+        for market in route.tour[1 : route.totals.size + 1]:
+            total += route.bought[item, market] * rates[item, market]
+    return total
+
+
+@inline
+def count_goods(problem: Problem, route: Route) -> None:
+    """Start the route's true cost and emission with those of its goods."""
+    totals = route.totals
+    totals.embodied = _sum_bought(route, problem.embodied[EMISSION]) if len(problem.embodied) else 0.0
+    totals.cost, totals.emission = totals.bill - totals.price * totals.embodied, totals.embodied
+
+
+@kernel
 def reload_all(problem: Problem, tariff: Tariff, route: Route) -> None:
     route.totals.price = tariff.setting.price
+    if len(problem.embodied):
+        route.totals.bill = _sum_bought(route, problem.price)
     if not problem.covering:
         route.totals.freight = 0.0
         for place in range(len(route.fare)):

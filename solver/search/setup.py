@@ -20,7 +20,7 @@ COVER_ENTRIES = 2**24
 
 def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, cover: bool = True) -> Search:
     """A search for a convex goal, with room for `parents` routes. `cover` allows the covering search."""
-    levels = _price_levels(case) if cover and not case.goods_vehicles else []
+    levels = _price_levels(case) if cover and not case.goods_vehicles and case.goods_emission is None else []
     problem = _problem(case, goal, shipping == "along" and bool(case.goods_vehicles), bool(levels))
     rows = _cover(case, levels)
     places = len(case.places)
@@ -37,7 +37,9 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
     )
     route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents, clock)
     tolerated, loading = np.zeros(1, [("tolerated", "f8")])[0], _loading(problem)
-    buyer = state.Buyer(_usual_price(case), np.zeros(len(case.items)), tolerated, np.zeros((64, 5)), loading)
+    buyer = state.Buyer(
+        _usual_price(case, problem.price.T), np.zeros(len(case.items)), tolerated, np.zeros((64, 5)), loading
+    )
     sequence = state.Sequence(np.zeros(2), np.zeros((places + 1, 5)), np.zeros(places + 1, np.int64))
     knapsack = state.Knapsack(
         choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
@@ -54,15 +56,19 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
     total = case.total_load
     # Weightless goods still need a vehicle, so they get a trace of a weight.
     weight = np.where(case.weight > 0, case.weight, 1e-13 * max(total, 1.0))
-    travel = _fleet(case.travel_vehicles, goal.stance, 0.0)
-    goods = _fleet(case.goods_vehicles or (Vehicle("free"),), goal.stance, total)
+    travel = fleet_of(case.travel_vehicles, goal.stance, 0.0)
+    goods = fleet_of(case.goods_vehicles or (Vehicle("free"),), goal.stance, total)
     legs = _least_legs(case, travel, goal.penalty) + (_least_legs(case, goods, goal.penalty) if along else 0)
     scale = float(legs.mean()) or 1.0
     emission = max(vehicle.emission(float(case.distance.mean()), total) for vehicle in case.vehicles)
-    short_cuts = max(_short_cuts(legs), _short_cuts(case.distance))
+    short_cuts = max(share_of_short_cuts(legs), share_of_short_cuts(case.distance))
     np.fill_diagonal(legs, np.inf)
     stock = case.stock.astype(np.float64)
-    usual_price = _usual_price(case)
+    price, embodied = case.price, np.zeros((0, 0, 0))
+    if case.goods_emission is not None:
+        embodied = np.array([case.price.T, case.goods_emission.T], np.float64, order="C")
+        price, emission = price + goal.credit * case.goods_emission, emission + float(case.goods_emission.max())
+    usual_price = _usual_price(case, price)
     matrices = [case.distance, *travel.surcharge, *(goods.surcharge if along else ())]
     return state.Problem(
         along=along,
@@ -82,11 +88,12 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
         empty=float(weight.min()) / 2,
         distance=np.require(case.distance, np.float64, ["C", "W"]),
         near=np.argsort(legs, axis=1, kind="stable")[:, :-1].astype(np.uint16, order="C"),
-        price=np.array(case.price.T, np.float64, order="C"),
+        price=np.array(price.T, np.float64, order="C"),
+        embodied=embodied,
         stock=np.array(stock.T, order="C"),
         demand=case.demand.astype(np.float64),
         weight=weight,
-        bargains=np.argsort((case.price - usual_price) / weight, axis=1, kind="stable").astype(np.int64, order="C"),
+        bargains=np.argsort((price - usual_price) / weight, axis=1, kind="stable").astype(np.int64, order="C"),
         travel=travel,
         goods=goods,
     )
@@ -102,18 +109,18 @@ def _loading(problem: state.Problem) -> state.Loading:
     return state.Loading(capacity, changes, supply, flow, cost, spare, np.zeros(items), *paths, order)
 
 
-def _short_cuts(legs: Floats) -> float:
+def share_of_short_cuts(legs: Floats) -> float:
     """The share of some legs that are clearly dearer than a way through one other place."""
     sample = np.arange(0, len(legs), 1 + len(legs) // 16)
     through = (legs[sample, None, :] + legs.T[None, sample, :]).min(axis=2)
     return float((legs[np.ix_(sample, sample)] > 1.01 * through).mean())
 
 
-def _usual_price(case: Case) -> Floats:
-    return (case.price * case.stock).sum(axis=0) / np.maximum(case.stock.sum(axis=0), 1)
+def _usual_price(case: Case, price: Floats) -> Floats:
+    return (price * case.stock).sum(axis=0) / np.maximum(case.stock.sum(axis=0), 1)
 
 
-def _fleet(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> state.Fleet:
+def fleet_of(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> state.Fleet:
     def row(formula: Formula, factor: float) -> list[float]:
         linear = (formula.fixed, formula.per_distance, formula.per_load_distance, formula.per_load)
         return [*(factor * term for term in linear), formula.load_exponent]

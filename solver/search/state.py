@@ -27,6 +27,7 @@ TOTALS = np.dtype(
     [
         ("size", "i8"),  # markets visited
         ("bill", "f8"),
+        ("embodied", "f8"),  # the goods' emission, whose price the bill includes
         ("short", "f8"),  # units of demand not met
         ("freight", "f8"),  # of all goods trips, at `price`
         ("price", "f8"),
@@ -77,7 +78,8 @@ class Problem(NamedTuple):
     empty: float  # smaller loads are no load
     distance: Floats  # (N, N)
     near: NDArray[np.uint16]  # (N, N - 1): the other places, nearest first
-    price: Floats  # (K, N)
+    price: Floats  # (K, N) with the goods' emission at the shadow price: `set_price` keeps it so
+    embodied: Floats  # (COST or EMISSION, K, N) the bare price and that emission, or (0, 0, 0)
     stock: Floats  # (K, N)
     demand: Floats  # (K,)
     weight: Floats  # (K,), above 0

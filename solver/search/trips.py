@@ -137,6 +137,10 @@ def set_price(problem: Problem, tariff: Tariff, price: float) -> None:
                 if len(travel.surcharge):
                     leg += travel.surcharge[vehicle, origin, end]
                 legs[end] = leg if vehicle == 0 else min(legs[end], leg)
+    for item in range(problem.embodied.shape[1]):
+        for market in range(places):
+            bare, emission = problem.embodied[COST, item, market], problem.embodied[EMISSION, item, market]
+            problem.price[item, market] = bare + price * emission
     half_load = 0.0
     for item in range(len(problem.demand)):
         half_load += problem.demand[item] * problem.weight[item] / 2

@@ -9,6 +9,7 @@ import math
 from solver.jit.decorators import inline, kernel
 from solver.search.objective import offset, score, slope
 from solver.search.parameters import NEIGHBOURHOOD
+from solver.search.route import count_goods
 from solver.search.state import COST, EMISSION, INFEASIBLE, Knapsack, Problem, Route, Tariff
 from solver.search.trips import figures
 
@@ -25,7 +26,7 @@ def trip_count(problem: Problem, route: Route) -> int:
 def list_choices(problem: Problem, route: Route, knapsack: Knapsack, price: float) -> None:
     """Price every trip with every vehicle, and choose the best at `price`."""
     choices, legs = knapsack.choices, route.totals.size + 1
-    route.totals.cost, route.totals.emission = route.totals.bill, 0.0
+    count_goods(problem, route)
     for trip in range(trip_count(problem, route)):
         goods = trip >= legs
         position = trip - legs if goods else trip

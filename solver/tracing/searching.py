@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import replace
+from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -34,10 +35,8 @@ def explores(options: Options) -> bool:
     return options.name in ("qiga", "exact") and "local_search" not in options.without
 
 
-def load_explorer() -> None:
-    from solver.pareto.run import load_kernels
-
-    load_kernels()
+def load_explorer(rounds: bool = False) -> None:
+    import_module("solver.genetic.rounds" if rounds else "solver.pareto.run").load_kernels()
 
 
 def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
@@ -49,9 +48,9 @@ def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
     passed: list[tuple[Plan, Figures]] = []
     gain = math.inf
     if aim.low < aim.high and explores(options) and (found or probe.starts):
-        load_explorer()
+        load_explorer(aim.way == "rounds")
         started, free = time.perf_counter(), setting_of(Goal(aim.stance, 0.0, 0.0, 0.0, math.inf), aim.way)
-        plans = _explore(case, probe, found, options)
+        plans = _explore(case.covered, probe, found, options)
         result = replace(result, seconds=result.seconds + time.perf_counter() - started)
         passed = [(plan, evaluate(case, free, plan)) for plan in plans]
         found += [candidate_of(*pair) for pair in passed]
@@ -61,7 +60,7 @@ def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
             [probe.margin, *(float(before.cost_within(each.emission)) - each.cost(aim.stance) for each in inside)]
         )
     bound = bound_of(result.status, result.lower_bound)
-    least = least_emission(case) if case.demand.any() else 0.0
+    least = least_emission(case, aim.way) if case.demand.any() else 0.0
     return Probed(result, passed, Finding(probe.search_id, probe.round, aim, found, bound, gain, least, result.reason))
 
 
@@ -70,14 +69,18 @@ def bound_of(status: str, lower_bound: float | None) -> float:
 
 
 def _explore(case: Case, probe: Probe, found: list[Candidate], options: Options) -> list[Plan]:
-    from solver.pareto.archive import Stretch
-    from solver.pareto.run import undominated_plans
-
     aim = probe.aim
     starts = [(each.plan, each.emission, each.cost(aim.stance)) for each in (*found, *probe.starts)]
     own = starts[: len(found)]
     known = Frontier(np.r_[probe.known[0], [each[1] for each in own]], np.r_[probe.known[1], [each[2] for each in own]])
     goal = Goal(aim.stance, 0.0, aim.price, aim.price, math.inf)
     options = replace(options, seed=probe.search_id)
+    if aim.way == "rounds":
+        from solver.pareto.rounds import undominated_rounds
+
+        return undominated_rounds(case, goal, starts, known, (aim.low, aim.high), probe.margin, options)
+    from solver.pareto.archive import Stretch
+    from solver.pareto.run import undominated_plans
+
     stretch = Stretch(aim.low, aim.high, probe.margin, probe.spacing)
     return undominated_plans(case, goal, starts, (known.emission, known.cost), stretch, options)

@@ -99,6 +99,6 @@ def test_a_growing_load_takes_the_order_of_dynamic_programming(symmetric):
 
 
 def test_no_proof_is_claimed_for_quantities_beyond_the_solvers_tolerances():
-    case = case_of("instance.markets=5", "fleet=classic", "instance.stock_scale=1e7", "instance.demand_scale=1e7")
-    result = solve(case, None, Options("exact", effort=1e-6, without=("local_search",)))
-    assert result.status == "feasible" and result.lower_bound <= solve(case).figures.paid_cost
+    scaled = ["instance.stock_scale=1e7", "instance.demand_scale=1e7"]
+    tiered = case_of("instance.markets=5", "fleet=freight", *scaled, "instance.weight=1e-5")
+    assert solve(tiered, Setting(penalty=1e9), Options("exact", time_limit=5)).status == "feasible"

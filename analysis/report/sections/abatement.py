@@ -1,6 +1,6 @@
 """The marginal abatement cost curve, and the cost-emission frontier."""
 
-from analysis.axes import POLICY, RISK
+from analysis.axes import POLICY, RISK, conditions
 from analysis.queries import Row
 from analysis.report import charts
 from analysis.report.charts import Point
@@ -13,7 +13,8 @@ TABLE_ROWS = 14
 def has_pool(context: Context) -> bool:
     """Whether several policies were put to one and the same problem."""
     axes = [context.swept[column] for column in POLICY if column in context.swept]
-    return bool(axes) and context.has_plans and all(set(axis.partners) <= {*POLICY, *RISK} for axis in axes)
+    is_one = bool(axes) and context.has_plans and all(set(axis.partners) <= {*POLICY, *RISK} for axis in axes)
+    return is_one and not context.axes.demand_moves(conditions(context.axes.held(POLICY)))
 
 
 def before_the_tail(steps: list[Row], at_least: float = 0.0) -> list[Row]:
@@ -57,6 +58,14 @@ def section(context: Context) -> Section | None:
         f"and adds {words.money(main['extra_cost'])} to the cost before the carbon bill."
     )
     found.findings.append(Finding(text, question))
+    leaked = main["abated"] - (steps[0]["total_emission"] - main["total_emission"])
+    if leaked > 0.01 * main["abated"]:
+        text = (
+            f"Of that cut of {words.emission(main['abated'])}, {number(leaked)} only moves to sources that the policy "
+            f"does not cover. Total emission goes from {number(steps[0]['total_emission'])} to "
+            f"{words.emission(main['total_emission'])}."
+        )
+        found.findings.append(Finding(text, question))
     if last is not main:
         text = f"The cleanest plan found cuts {percent(last['cut'])}, and only pays from {words.rate(last['price'])}."
         found.findings.append(Finding(text, question, False))

@@ -53,7 +53,7 @@ def section(context: Context) -> Section | None:
             if r["kind"] == kind and r["step"] in shown
         ]
         if points:
-            spec = charts.bars(points, f"From price ({words.rate_unit})", label, True, context.vehicles(before, kind))
+            spec = charts.bars(points, f"From price ({words.rate_unit})", label, True, context.palette(before))
             found.figures.append(Figure(f"mix-{kind}", f"{label} by vehicle", mix, spec))
     points = [
         Point(

@@ -3,6 +3,12 @@
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, number
 
+WAYS = {
+    "direct": "A purchaser tours the markets, and each purchase goes straight to the depot.",
+    "along": "A purchaser tours the markets, and a goods vehicle follows with all that was bought.",
+    "rounds": "Trucks fetch the goods in rounds. Each leaves the depot empty, and returns with its load.",
+}
+
 
 def section(context: Context) -> Section | None:
     if not context.has_plans:
@@ -26,5 +32,5 @@ def section(context: Context) -> Section | None:
     body = [[name, f"{value + 0.0:,.2f}"] for name, value in lines.items()]
     costs = Figure("costs", "What it costs", question, header=["", words.title("cost")], body=body)
     route = context.route("route", "Its route", cell, "The square is the depot; grey markets are not visited.")
-    introduction = "Direct: each purchase goes straight to the depot. Along: a goods vehicle follows the purchaser."
+    introduction = WAYS[cell["shipped"]]
     return Section("plan", title, introduction, [Finding(text, question, not context.swept)], [route, costs])

@@ -2,6 +2,7 @@
 -- carbon bill. `from_price` is the flat carbon price from which a plan is the best; none for a plan that
 -- only a cap or a limit calls for. `searched` is true if a trace has settled the whole frontier.
 {% from "parts/plans.sql" import one_firm %}
-{{ one_firm(held(POLICY)) }}
-SELECT emission, cost, price AS from_price, markets_visited, shipped, plan_id, case_id, firm IN (FROM settled) AS searched
+{{ one_firm(one_demand(held(POLICY))) }}
+SELECT emission, cost, price AS from_price, markets_visited, shipped, plan_id, case_id, firm IN (FROM settled) AS searched,
+    total_emission
 FROM frontier LEFT JOIN steps USING (firm, emission, cost) ORDER BY emission DESC

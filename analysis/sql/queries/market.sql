@@ -4,7 +4,7 @@
 -- `searched` is true if every firm's frontier is traced.
 -- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered
 {% from "parts/market.sql" import cleared %}
-{{ cleared(axes.pinned, number(total_cap, "total_cap"), number(floor, "floor"), number(ceiling, "ceiling") if ceiling else infinity,
+{{ cleared(one_demand(axes.pinned), number(total_cap, "total_cap"), number(floor, "floor"), number(ceiling, "ceiling") if ceiling else infinity,
     allocation if allocation in ("grandfathered", "equal", "auctioned") else refuse("allocation must be grandfathered, equal or auctioned.")) }},
 totals AS (
     SELECT count(*) AS firms, sum(baseline_emission) AS baseline_emission, sum(emission) AS emission,

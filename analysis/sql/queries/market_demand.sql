@@ -1,4 +1,4 @@
 -- The demand for permits: the firms' total emission from each flat carbon price at which one changes its plan.
 {% from "parts/market.sql" import firms %}
-{{ firms(axes.pinned) }}
+{{ firms(one_demand(axes.pinned)) }}
 FROM demand ORDER BY price

@@ -3,7 +3,7 @@
 -- `searched` is false where the searches leave room for a better plan at that price.
 -- Parameters: cut=
 {% from "parts/plans.sql" import checked_steps, one_firm %}
-{{ one_firm(held(POLICY)) }},
+{{ one_firm(one_demand(held(POLICY))) }},
 {{ checked_steps() }},
 wanted AS (SELECT unnest({{ [share(cut, "cut")] if cut else [0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.75] }})::DOUBLE AS cut),
 start AS (SELECT emission AS baseline, cost AS least_cost FROM steps WHERE step = 0)

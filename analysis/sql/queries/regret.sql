@@ -2,7 +2,7 @@
 -- under any swept policy that has one, and that policy. The first row has the least worst-case regret.
 {% from "parts/plans.sql" import one_firm %}
 {% set condition = held(POLICY) %}
-{{ one_firm(condition) }},
+{{ one_firm(one_demand(condition)) }},
 policies AS (
     SELECT cap, penalty, credit, max_emission, stance(measure, alpha) AS stance, paid_cost
     FROM results SEMI JOIN firms USING (pool_id) WHERE {{ condition }} AND paid_cost IS NOT NULL

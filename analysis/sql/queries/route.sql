@@ -11,10 +11,8 @@ WITH chosen AS (
     SELECT plan_id, case_id FROM results WHERE {{ held() }} ORDER BY cell_id LIMIT 1
     {% endif %}
 ),
-visits AS (
-    SELECT generate_subscripts(stops, 1) AS position, unnest(stops) AS stop FROM plans SEMI JOIN chosen USING (plan_id)
-)
-SELECT place, is_depot, x, y, position, stop.travel_vehicle, stop.goods_vehicle, stop.load
+own AS (FROM visits SEMI JOIN chosen USING (plan_id))
+SELECT place, is_depot, x, y, position, stop.travel_vehicle, stop.goods_vehicle, stop.load, round
 FROM (FROM places SEMI JOIN chosen USING (case_id))
-LEFT JOIN visits ON stop.place = place
+LEFT JOIN own ON stop.place = place
 ORDER BY position, place

@@ -1,9 +1,19 @@
+CREATE VIEW visits AS
+SELECT plan_id, unnest(stops) AS stop, generate_subscripts(stops, 1) AS position,
+    unnest([1 + len([last FOR last IN ends IF last < nth]) FOR nth IN range(1, len(stops) + 1)]) AS round
+FROM (
+    SELECT *, [nth FOR nth IN range(1, len(names) + 1) IF names[nth] = depot] AS ends FROM (
+        SELECT *, stops[-1].place AS depot, if(stops[1].travel_vehicle IS NULL, [stop.place FOR stop IN stops], []) AS names FROM plans
+    )
+);
+
 -- A stop's `cost` is its purchases, its arriving leg and its goods trip, read as the cell reads costs.
 CREATE VIEW stops AS
 SELECT cell_id, position, stop.place, stop.travel_vehicle, stop.goods_vehicle, stop.load,
     stop.purchase_cost, stop.travel_cost, stop.transport_cost,
-    at_stance(stop.cost_low, stop.cost_mode, stop.cost_high, stance(measure, alpha)) AS cost, stop.emission
-FROM results JOIN (SELECT plan_id, unnest(stops) AS stop, generate_subscripts(stops, 1) AS position FROM plans) USING (plan_id);
+    at_stance(stop.cost_low, stop.cost_mode, stop.cost_high, stance(measure, alpha)) AS cost, stop.emission,
+    round, stop.distance
+FROM results JOIN visits USING (plan_id);
 
 CREATE VIEW purchases AS
 SELECT cell_id, position, place, line.item, line.units, line.price, line.units * line.price AS cost

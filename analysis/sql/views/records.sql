@@ -12,15 +12,15 @@ WHERE later.planned_at IS NULL OR later.planned_at = stored_cells.planned_at;
 -- Setups that read alike but differ in content, as after an edit of an input file, are numbered as revisions.
 CREATE TABLE pooling.setups AS
 SELECT *, row_number() OVER (
-    PARTITION BY instance, instance_seed, availability_low, availability_high, fleet, solver
+    PARTITION BY instance, instance_seed, availability_low, availability_high, fleet, solver, is_for_rounds
         {% for _, column, _ in key_columns %}, {{ column | name }}{% endfor %}
 
     ORDER BY stored_at, setup_id
 ) AS revision
 FROM (
-    SELECT DISTINCT ON (setup_id) * EXCLUDE (settings)
+    SELECT DISTINCT ON (setup_id) * EXCLUDE (settings), settings['shipping'] IS NOT NULL AS is_for_rounds
         {% for key, column, kind in key_columns %}
-        , try_cast(settings[{{ key | value }}] AS {{ kind }}) AS {{ column | name }}
+        , try_cast(coalesce(settings[{{ key | value }}], {{ ADDED_KEYS.get(key) | value }}) AS {{ kind }}) AS {{ column | name }}
         {% endfor %}
     FROM stored_setups
 );

@@ -28,8 +28,9 @@ LEFT JOIN pooling.own_best AS own USING (question)
 LEFT JOIN pooling.traced_best AS traced USING (question);
 
 CREATE TABLE pooling.baselines AS
-SELECT DISTINCT ON (pool_id, goal_stance) answers.pool_id, stance AS goal_stance,
-    at_stance(cost_low, cost_mode, cost_high, stance) AS baseline_cost, emission AS baseline_emission
+SELECT DISTINCT ON (answers.pool_id, stance) answers.pool_id, stance AS goal_stance,
+    at_stance(cost_low, cost_mode, cost_high, stance) AS baseline_cost, emission AS baseline_emission,
+    coalesce(total_emission, emission) AS baseline_total_emission, travel_cost + transport_cost AS baseline_freight_cost
 FROM pooling.questions JOIN pooling.answers AS answers USING (question, pool_id) JOIN pooling.searches ON search_id = results_plan
 WHERE penalty = 0 AND credit = 0 AND max_emission IS NULL;
 
@@ -37,15 +38,16 @@ WHERE penalty = 0 AND credit = 0 AND max_emission IS NULL;
 CREATE VIEW {{ view }} AS
 WITH priced AS (
     SELECT cells.*, plan.* EXCLUDE (reason, seconds), asked.failure, asked.reason, asked.seconds, own_search,
-        baseline_cost, baseline_emission,
+        baselines.* EXCLUDE (pool_id, goal_stance),
         coalesce(credit_given, cells.penalty) AS rate_below,
-        at_stance(cost_low, cost_mode, cost_high, goal_stance) AS cost,
+        at_stance(cost_low, cost_mode, cost_high, cells.goal_stance) AS cost,
         CASE WHEN emission IS NOT NULL THEN carbon_bill(emission, cells.cap, cells.penalty, rate_below) END AS carbon_cost,
         CASE WHEN isfinite(bound) AND failure <> 'error' THEN bound + goal_credit * goal_cap - rate_below * cells.cap END AS floor,
         cost + carbon_cost - floor <= 1e-7 * greatest(cost, 1) AS proven
     FROM pooling.cells
     JOIN pooling.answers AS asked USING (pool_id, direct_search, along_search)
-    LEFT JOIN pooling.baselines USING (pool_id, goal_stance)
+    LEFT JOIN pooling.baselines AS baselines
+        ON baselines.pool_id = coalesce(baseline_pool_id, cells.pool_id) AND baselines.goal_stance = cells.goal_stance
     LEFT JOIN pooling.searches AS plan ON search_id = {{ view }}_plan
 )
 SELECT
@@ -63,6 +65,8 @@ SELECT
     {{ "seconds," if view == "solves" }}
     CASE WHEN cost IS NULL THEN reason END AS reason,
     demand, credit_given, revision, hex_id(case_id) AS case_id, hex_id(pool_id) AS pool_id, hex_id(search_id) AS plan_id,
+    coalesce(total_emission, emission) AS total_emission, baseline_total_emission, baseline_freight_cost,
+    coalesce(baseline_demand, demand) AS baseline_demand, coalesce(baseline_pool_id <> priced.pool_id, false) AS demand_moved,
     baseline_cost, baseline_emission{{ ", own_search" if view == "solves" }}
 
 FROM priced
@@ -71,7 +75,8 @@ JOIN pooling.setups USING (setup_id);
 
 CREATE VIEW pool_plans AS
 SELECT hex_id(pool_id) AS pool_id, hex_id(search_id) AS plan_id, hex_id(case_id) AS case_id, cost_low, cost_mode, cost_high,
-    emission, travel_cost + transport_cost AS logistics, shipped, markets_visited
+    emission, travel_cost + transport_cost AS logistics, shipped, markets_visited,
+    coalesce(total_emission, emission) AS total_emission
 FROM (
     SELECT pool_id, search_id FROM pooling.pooled WHERE traced
     UNION SELECT pool_id, unnest([results_plan, solves_plan]) FROM pooling.answers

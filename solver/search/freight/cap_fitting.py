@@ -12,7 +12,7 @@ from solver.jit.rng import Rng, below
 from solver.search.freight.quantities import movable, move
 from solver.search.objective import score
 from solver.search.parameters import NEIGHBOURHOOD
-from solver.search.state import Problem, Route, Tariff
+from solver.search.state import COST, EMISSION, Problem, Route, Tariff
 from solver.search.trips import figures
 
 
@@ -23,6 +23,9 @@ def exchange_effect(
     """Extra cost and emission of moving `units`."""
     a, b, load = route.position[source], route.position[target], units * problem.weight[item]
     cost, emission = units * (problem.price[item, target] - problem.price[item, source]), 0.0
+    if len(problem.embodied):
+        cost = units * (problem.embodied[COST, item, target] - problem.embodied[COST, item, source])
+        emission = units * (problem.embodied[EMISSION, item, target] - problem.embodied[EMISSION, item, source])
     for position in range(min(a, b), max(a, b) + (not problem.along), 1 if problem.along else abs(a - b)):
         place, end = route.tour[position], route.tour[position + 1] if problem.along else 0
         heavier = b < a if problem.along else position == b

@@ -1,0 +1,96 @@
+"""Rounds of trucks: against best-known routes and PyVRP, against proofs, and against more effort."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks import cases, mixed, proofs
+from benchmarks.tables import share, table
+from solver import Case, Item, Options, Setting, solve
+from solver.solving import load_solver
+
+ROUNDS = Setting(shipping="rounds")
+REGION = ["fleet=freight", "instance.markets=100", "instance.width=300", "instance.weight=100"]
+REGION += ["instance.demand=[2700,2300]", "instance.price_spread=0.05"]
+
+
+def _pyvrp(path, seconds: float) -> float:
+    import pyvrp
+
+    is_mixed = "FSM" in path.name
+    data = pyvrp.read(path, "exact" if is_mixed else "round")
+    return pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed=1).cost() / (1e5 if is_mixed else 1)
+
+
+def vrplib() -> str:
+    load_solver("qiga", rounds=True)
+    gaps: dict[str, list[tuple[float, float]]] = {}
+    for path, best in cases.best_known("vrplib").items():
+        case = cases.load(path)
+        kind = "Mixed fleets" if "FSM" in path.name else "GVRP" if path.name.startswith("M-") else "CVRP"
+        kind, seconds = (kind, 10) if len(case.places) <= 201 else (f"`{path.stem}`, 60 s", 60)
+        ours = solve(case, ROUNDS, Options(seed=1, time_limit=seconds)).figures.paid_cost
+        pair = ours / best - 1, _pyvrp(path, seconds) / best - 1
+        for name in (kind, "**All up to 200 customers**")[: 1 + (seconds == 10)]:
+            gaps.setdefault(name, []).append(pair)
+    rows = [
+        [name, len(pairs), *(share(pick(each)) for each in zip(*pairs, strict=True) for pick in (np.mean, max))]
+        for name, pairs in sorted(gaps.items())
+    ]
+    return table(["Instances", "Runs", "Mean gap", "Worst", "PyVRP's mean gap", "PyVRP's worst"], rows)
+
+
+def tiny(seed: int) -> tuple[Case, Setting]:
+    """Four or five markets and up to three items, with two to five truckloads, ranges and counts."""
+    case, draw = mixed.mixed(seed)[0], np.random.default_rng([9, seed])
+    places, items = int(draw.integers(5, 7)), min(len(case.items), 3)
+    available = case.available[:places, :items] // 3
+    demand = np.ceil(available.sum(axis=0) * draw.uniform(0.3, 0.8)).astype(int)
+    wanted = tuple(Item(item.name, int(units), item.weight) for item, units in zip(case.items, demand, strict=False))
+    total, distance = sum(item.demand * item.weight for item in wanted), case.distance[:places, :places]
+    trucks = tuple(
+        replace(
+            truck,
+            capacity=float(max(np.ceil(total * draw.uniform(0.2, 0.6)), case.weight[:items].max())),
+            cost_per_round=float(draw.uniform(0, 60)),
+            range=float(distance.max() * draw.uniform(1.2, 2.5)) if number == 1 else np.inf,
+            count=int(draw.integers(1, 4)) if number == 2 else None,
+        )
+        for number, truck in enumerate(case.goods_vehicles[:3])
+    )
+    case = Case(
+        f"rounds-{seed}", case.places[:places], distance, wanted, case.price[:places, :items], available, (), trucks
+    )
+    free, clean = (solve(case, replace(ROUNDS, penalty=rate)).figures.emission for rate in (0, 100))
+    level = round(clean + draw.random() * (free - clean), 1) + 0.1
+    policies = [{}, {"penalty": 1.5}, {"cap": level, "penalty": 6, "credit": 0.2}, {"max_emission": level}]
+    return case, replace(ROUNDS, **policies[seed % 4])
+
+
+def tiny_rounds(seeds: range = range(1000, 1040)) -> str:
+    gaps = []
+    for case, setting in map(tiny, seeds):
+        for known, paid, logistics in proofs.kept(
+            case, lambda case=case, setting=setting: proofs.prove(case, [setting], 5)
+        ):
+            results = [solve(case, Setting(**known), Options(seed=seed)) for seed in range(3)]
+            gaps += [(each.figures.paid_cost - paid) / (logistics or 1) if each.plan else np.inf for each in results]
+    return table(
+        ["Proven cases", "Runs", "Mean gap", "Worst"],
+        [[len(gaps) // 3, len(gaps), share(np.mean(gaps)), share(max(gaps))]],
+    )
+
+
+def large_rounds() -> str:
+    gaps, seconds = [], []
+    for seed, penalty in ((11, 0.0), (12, 0.5)):
+        case, setting = cases.load(None, *REGION, f"instance.seed={seed}"), replace(ROUNDS, penalty=penalty)
+        results = [solve(case, setting, Options(seed=each)) for each in range(3)]
+        runs = [*results, solve(case, setting, Options(seed=99, effort=30))]
+        best = min((run.figures for run in runs), key=lambda figures: figures.paid_cost)
+        gaps += [(result.figures.paid_cost - best.paid_cost) / best.transport_cost for result in results]
+        seconds += [result.seconds for result in results]
+    return table(
+        ["Runs", "Mean gap", "Worst", "Mean time"],
+        [[len(gaps), share(np.mean(gaps)), share(max(gaps)), f"{np.mean(seconds):.1f} s"]],
+    )

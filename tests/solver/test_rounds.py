@@ -1,0 +1,151 @@
+"""Rounds of trucks, and the coverage of emissions."""
+
+import itertools
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import SHARED, case_of, needs_libraries, refusal, tiny_problem
+
+from solver import Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Vehicle, evaluate, solve
+
+ROUNDS = Setting(shipping="rounds")
+VRP = """NAME: three\nTYPE: CVRP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nCAPACITY: 10
+NODE_COORD_SECTION\n1 3 4\n2 0 0\n3 6 8\n4 0 7\nDEMAND_SECTION\n1 4\n2 0\n3 6\n4 5\nDEPOT_SECTION\n2\n-1\nEOF"""
+
+
+def with_goods(case, draw):
+    energy = [replace(v, energy=str(draw.choice(["fuel", "power"]))) for v in case.goods_vehicles]
+    coverage = [("fuel", "goods"), ("goods",), ("fuel", "power", "goods"), ("fuel",)][draw.integers(4)]
+    return replace(
+        case, goods_vehicles=tuple(energy), goods_emission=draw.uniform(0, 6, case.price.shape), coverage=coverage
+    )
+
+
+def tiny_rounds(seed):
+    (case, setting), draw = tiny_problem(seed, markets=3, units=2), np.random.default_rng(seed)
+    trucks = tuple(
+        replace(
+            truck,
+            capacity=draw.uniform(2.5, 4),
+            cost_per_round=draw.uniform(0, 9),
+            range=draw.uniform(25, 70),
+            count=count,
+        )
+        for truck, count in zip(case.goods_vehicles or case.travel_vehicles, (None, 1), strict=False)
+    )
+    items = tuple(replace(item, demand=min(item.demand, 3 - k)) for k, item in enumerate(case.items))
+    case = replace(case, goods_vehicles=trucks, items=items)
+    return with_goods(case, draw) if seed % 2 else case, replace(setting, shipping="rounds")
+
+
+def exhaustive(case, setting):
+    """The least paid cost of all plans, from the evaluator alone."""
+    rounds = []
+    for truck, size in itertools.product(case.goods_vehicles, (1, 2, 3)):
+        for order in itertools.permutations(range(1, 4), size):
+            for units in itertools.product(*(range(n + 1) for market in order for n in case.stock[market])):
+                bought = np.zeros_like(case.stock)
+                bought[list(order)] = np.reshape(units, (size, -1))
+                if bought.any() and (bought.sum(axis=0) <= case.demand).all():
+                    names = [item.name for item in case.items]
+                    stops = [
+                        Stop(case.places[m], None, truck.name, dict(zip(names, bought[m].tolist(), strict=True)))
+                        for m in order
+                    ]
+                    plan = Plan("rounds", (*stops, Stop(case.places[0], None, truck.name)))
+                    part = tuple(
+                        replace(item, demand=int(n)) for item, n in zip(case.items, bought.sum(axis=0), strict=True)
+                    )
+                    try:
+                        figures = evaluate(replace(case, items=part), replace(setting, max_emission=None), plan)
+                    except InvalidPlan:
+                        continue
+                    rounds.append(((truck.name, bought.tobytes()), bought, figures.cost, figures.emission, plan))
+    rounds = [a for a in rounds if not any(a[0] == b[0] and b[2] < a[2] and b[3] <= a[3] for b in rounds)]
+
+    def best(first, bought, stops):
+        if (bought.sum(axis=0) == case.demand).all():
+            try:
+                return evaluate(case, setting, Plan("rounds", stops)).paid_cost
+            except InvalidPlan:
+                return math.inf
+        more = ((at, bought + each[1], each[4]) for at, each in enumerate(rounds[first:], first))
+        fitting = [m for m in more if (m[1] <= case.stock).all() and (m[1].sum(axis=0) <= case.demand).all()]
+        return min((best(at, total, stops + plan.stops) for at, total, plan in fitting), default=math.inf)
+
+    return best(0, np.zeros_like(case.stock), ())
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_exact_and_qiga_agree_with_exhaustive_search(seed):
+    case, setting = tiny_rounds(seed)
+    best, proven = (
+        exhaustive(case, setting),
+        solve(case, setting, Options("exact", effort=1e-5, without=("local_search",))),
+    )
+    assert proven.status == ("optimal" if best < math.inf else "infeasible")
+    for result in (proven, solve(case, setting)):
+        assert (result.figures.paid_cost if result.plan else math.inf) == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_other_ways_weigh_the_goods_emission_as_the_exact_solver_does(seed):
+    case, setting = tiny_problem(seed, markets=4, units=4)
+    case = with_goods(case, np.random.default_rng(seed))
+    found, proven, plain = (solve(case, setting, Options(name)) for name in ("qiga", "exact", "sga"))
+    assert proven.status in ("optimal", "infeasible") and bool(found.plan) == bool(proven.plan)
+    if proven.plan:
+        assert found.figures.paid_cost == pytest.approx(proven.figures.paid_cost, abs=1e-4)
+        assert not plain.plan or plain.figures.paid_cost >= proven.figures.paid_cost - 1e-4
+        everything = evaluate(replace(case, coverage=("fuel", "power", "goods")), Setting(), found.plan)
+        assert found.figures.emission <= found.figures.total_emission == pytest.approx(everything.emission)
+
+
+def test_the_evaluator_prices_rounds_and_holds_them_to_every_rule():
+    truck = Vehicle("t", Formula(1, 2), Formula(per_load_distance=1), (1, 2), 5, cost_per_round=10, range=9, count=2)
+    case = replace(tiny_problem(0)[0], items=(Item("a", 7),), goods_vehicles=(truck,), distance=3 - 3 * np.eye(4))
+    case = replace(case, price=np.ones((4, 1)), available=np.array([[0], [6], [5], [5]]))
+
+    def plan(*rounds):
+        stops = (Stop(f"p{m}", None, "t", {"a": n} if n else {}) for each in rounds for m, n in (*each, (0, 0)))
+        return Plan("rounds", tuple(stops))
+
+    figures = evaluate(case, ROUNDS, plan([(1, 4)], [(1, 2), (2, 1)]))
+    assert (figures.transport_cost, figures.cost_high, figures.emission) == (20 + 5 * 7, 7 + 110, 3 * (4 + 2 + 3))
+    for rounds, rule in (
+        (([(1, 6)], [(2, 1)]), "cannot carry"),
+        (([(1, 4)], [(1, 3)]), "past its stock"),
+        (([(1, 1), (2, 1), (3, 1)], [(1, 4)]), "range"),
+        (([(1, 3)], [(2, 2)], [(3, 2)]), "more than 2 rounds"),
+        (([(1, 2), (1, 2)], [(2, 3)]), "twice"),
+    ):
+        with pytest.raises(InvalidPlan, match=rule):
+            evaluate(case, ROUNDS, plan(*rounds))
+
+
+def test_a_vrp_file_ships_in_rounds_from_its_depot():
+    Path("a.vrp").write_text(VRP)
+    assert solve(case_of(Path("a.vrp")), ROUNDS).figures.paid_cost == 20 + 14
+    Path("a.vrp").write_text(VRP.replace("DEPOT_", "TIME_WINDOW_SECTION\n1 0 9\nDEPOT_"))
+    assert "TIME_WINDOW_SECTION is not supported" in refusal("solve", "a.vrp")
+
+
+@needs_libraries
+@pytest.mark.parametrize(("name", "best"), [("X-n101-k25", 27591), ("M-n101-k10-C51-V5", 542), ("X120-FSMF", 26778.84)])
+def test_published_instances_come_near_their_best_known_values(name, best):
+    assert -0.005 < solve(case_of(SHARED / f"vrplib/{name}.vrp"), ROUNDS).figures.paid_cost / best - 1 < 0.02
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solver=sga", "does not support shipping=rounds"),
+        ("fleet=classic", "needs goods vehicles"),
+        ("fleet=freight instance.weight=1e6", "the limit for shipping=rounds is 500"),
+    ],
+)
+def test_what_rounds_cannot_do_is_refused_at_once(words, message):
+    assert message in refusal("solve", "shipping=rounds", *words.split())
