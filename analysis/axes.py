@@ -11,8 +11,10 @@ from typing import Any
 from analysis.database import expression, identifier, literal, sql_text
 from analysis.designs import Design, designs_of, whole_folder
 from analysis.run import Run
+from analysis.units import emission_unit
 from conf import InputError
 from conf.errors import suggestion
+from conf.prices import PER_UNIT, read_price, without_units
 
 COLUMN_OF = {
     "policy.penalty": "penalty",
@@ -32,6 +34,8 @@ COLUMN_OF = {
     "seed": "seed",
 }
 POLICY = ("penalty", "cap", "credit_given", "max_emission")
+FIRM = ("instance", "instance_seed", "instance_depot")
+"""The columns that tell firms apart, unless the user names others."""
 RISK = ("measure", "alpha")
 _ORDERS = {"availability": "(availability_low + availability_high, availability_low)"}
 _FAVOURED = {
@@ -99,6 +103,29 @@ class Axes:
         designs = [] if self.design.tests else designs_of(self.run, self.column_of)
         each = (Axes(self.run, self._given, design) for design in designs if design.tests)
         return [axes for axes in each if not axes.is_empty] or [self]
+
+    def price(self, text: str, name: str) -> float:
+        """For each unit of emission. It is read, and warned of, once in a run."""
+        if (name, text) not in self.run.prices:
+            self.run.prices[name, text] = read_price(text, emission_unit(self.run, self.pinned), name)
+        return self.run.prices[name, text]
+
+    def named(self, names: str, usual: Iterable[str]) -> list[str]:
+        """The columns of a list with commas, or else the `usual` ones that the run has."""
+        if not names:
+            return [column for column in usual if column in self.columns]
+        return [self.column(name.strip()) for name in names.strip("[]").split(",") if name.strip() not in ("", "none")]
+
+    def with_partners(self, columns: Iterable[str]) -> list[str]:
+        """With the axes that are zipped with them, and with the name of a case that they make."""
+        given = list(columns)
+        zipped = (p for c in given if c in self.swept and not self.swept[c].sampled for p in self.swept[c].partners)
+        return list(dict.fromkeys([*given, *zipped]))
+
+    def states(self, besides: Iterable[str]) -> list[str]:
+        """The swept columns that are states of the world: not these, and not those that only say how to search."""
+        others = {*besides, *POLICY, "revision"}
+        return [column for column in self.swept if column in self.problem_columns and column not in others]
 
     def demand_moves(self, condition: str) -> bool:
         return bool(self.run.database.sql(f"FROM results WHERE {condition} AND demand_moved LIMIT 1").fetchall())
@@ -209,6 +236,8 @@ class Axes:
 
     def _pin(self, name: str, text: str) -> tuple[str, Any]:
         column = self.column(name)
+        if column in ("penalty", "credit_given") and PER_UNIT.search(text):
+            text = without_units(text, emission_unit(self.run), name)
         value: Any = None if text == "null" else text
         try:
             if value and column == "coverage":

@@ -12,10 +12,12 @@ from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any, NoReturn
 
-from analysis.axes import POLICY, RISK, Axes, conditions, ordering
+from analysis.axes import FIRM, POLICY, RISK, Axes, conditions, ordering
+from analysis.banking import Year, clear_years
 from analysis.database import SQL, expression, sql_text
+from analysis.terms import Terms, read_number, read_share, read_terms
 from analysis.units import shared_units
-from conf import InputError, limits
+from conf import InputError
 
 Row = dict[str, Any]
 DEMAND_MOVES = (
@@ -53,16 +55,17 @@ class Question:
         self.axes, self.name, self.parameters = axes, name, {k: str(v) for k, v in (parameters or {}).items()}
         self.held: dict[str, Any] = {}
         helpers: dict[str, Any] = {"held": self._hold, "column": self._column, "refuse": self._refuse}
-        helpers |= {"stored": self._stored, "one_demand": self._one_demand}
+        helpers |= {"stored": self._stored, "one_demand": self._one_demand, "price": self._price}
+        helpers |= {"FIRM": FIRM, "terms": self._terms, "years": self._years}
         helpers |= {
-            "number": _number,
-            "share": _share,
+            "number": read_number,
+            "share": read_share,
             "expression": expression,
             "ordering": ordering,
             "infinity": math.inf,
         }
-        if name.startswith("market"):
-            shared_units(axes)
+        if name.startswith(("market", "instruments")):
+            shared_units(axes.run, axes.pinned)
         given = catalogue()[name].parameters | self.parameters
         self.sql = sql_text(f"queries/{name}.sql", axes=axes, POLICY=POLICY, RISK=RISK, **helpers, **given)
 
@@ -93,6 +96,27 @@ class Question:
     def _column(self, name: str) -> str:
         """A parameter that names an axis. Left empty, it is the run's first."""
         return self.axes.column(name) if name else next(iter(self.axes.swept), "penalty")
+
+    def _price(self, text: str, name: str) -> float | None:
+        """None if it is not given."""
+        return self.axes.price(text, name) if text else None
+
+    def _terms(self) -> Terms:
+        return read_terms(self.axes, self.parameters)
+
+    @cached_property
+    def _demand(self) -> list[tuple[float, float]]:
+        rows = Question(self.axes, "market_demand", {"firms": self.parameters.get("firms", "")}).rows
+        return [(row["price"], row["emission"]) for row in rows]
+
+    def _years(self, banking: bool, is_path: bool = False) -> list[Year]:
+        """A path that only banking can meet has no years without it."""
+        try:
+            return clear_years(self._demand, self._terms(), banking)
+        except InputError:
+            if banking or not is_path:
+                raise
+            return [Year(year, cap, *[None] * 5) for year, cap in enumerate(self._terms().caps, 1)]  # type: ignore[arg-type]
 
     def _one_demand(self, condition: str) -> str:
         if self.axes.demand_moves(condition):
@@ -125,18 +149,3 @@ def named_sql(axes: Axes, name: str, parameters: Mapping[str, Any]) -> str:
         for each in varied
     )
     return "\nUNION ALL\n".join(blocks)
-
-
-def _share(text: str, name: str) -> float:
-    if (share := _number(text, name)) > 1:
-        raise InputError(f"{name} is a share from 0 to 1, not {text}. For 50% write {name}=0.5.")
-    return share
-
-
-def _number(text: str, name: str) -> float:
-    try:
-        if 0 <= float(text) <= limits.NUMBER:
-            return float(text)
-    except ValueError:
-        pass
-    raise InputError(f"{name} must be a number of at least 0, not {text!r}.")

@@ -60,6 +60,7 @@ class Run:
     def __init__(self, folder: Folder, pool_unfinished: bool = False, **settings: Any) -> None:
         folder.check_format()
         self.folder, self._pool_unfinished = folder, pool_unfinished
+        self.prices: dict[tuple[str, str], float] = {}
         for attempts_left in range(5, -1, -1):
             self.database = connect(**settings)
             try:
@@ -110,6 +111,11 @@ class Run:
         ((cells,),) = self.database.sql("SELECT count(*) FROM pooling.cells").fetchall()
         statuses = self.database.sql("SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL").fetchall()
         return Tally(cells, dict(statuses), damaged)
+
+    def report_setting(self, name: str) -> Any:
+        """A `report.*` key, as the latest study that sets it has it."""
+        values = (study["config"].get(f"report.{name}") for study in reversed(self.studies))
+        return next((value for value in values if value is not None), None)
 
     @property
     def input_warnings(self) -> list[str]:

@@ -87,11 +87,15 @@ def stock_range(value: Any, where: str) -> tuple[int, ...]:
     return ends
 
 
+def one_or_more(check: Check, example: str) -> Check:
+    return lambda value, where: ListOf(check, example)(value if isinstance(value, list | tuple) else [value], where)
+
+
 def some_of(names: Sequence[str]) -> Check:
     """A list of these names, or just one. They come back once each, in this order."""
 
     def check(value: Any, where: str) -> tuple[str, ...]:
-        given = ListOf(OneOf(names), f"[{names[0]},{names[1]}]")([value] if isinstance(value, str) else value, where)
+        given = one_or_more(OneOf(names), f"[{names[0]},{names[1]}]")(value, where)
         return tuple(each for each in names if each in given)
 
     return check

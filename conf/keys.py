@@ -4,13 +4,14 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from conf import limits
-from conf.checks import Check, ListOf, Nullable, Number, OneOf, groups, name, some_of, stock_range, switch
+from conf.checks import Check, ListOf, Nullable, Number, OneOf, groups, name, one_or_more, some_of, stock_range, switch
 
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
 SHIPPING = ("direct", "along", "best", "rounds")
 SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
 OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation")
 SOURCES = ("fuel", "power", "goods")
+PRICE_KEYS = ("policy.penalty", "policy.credit", "report.damage")
 GROUPS = ("study", "fleet", "solver", "cluster")
 
 
@@ -74,6 +75,15 @@ KEYS = {
     "cluster.address": Key(None, Nullable(name), Scope.RUN),
     "study": Key(None, Nullable(name), Scope.RUN),
     "report": Key(True, switch, Scope.RUN),
+    "report.title": Key(None, Nullable(name), Scope.RUN),
+    "report.question": Key(None, Nullable(name), Scope.RUN),
+    "report.sources": Key((), ListOf(name, "[a,b]"), Scope.RUN),
+    "report.damage": Key(None, Nullable(Number()), Scope.RUN),
+    "report.target": Key(None, Nullable(Number(high=1)), Scope.RUN),
+    "report.total_cap": Key(None, Nullable(one_or_more(Number(), "[9000,8500]")), Scope.RUN),
+    "report.interest": Key(None, Nullable(Number(high=1)), Scope.RUN),
+    "report.firms": Key(None, Nullable(one_or_more(name, "[instance.seed]")), Scope.RUN),
+    "report.levers": Key(None, Nullable(one_or_more(name, "[policy.penalty,coverage]")), Scope.RUN),
 }
 
 FLEET_VALUE = Key(None, lambda value, where: value, Scope.SETUP)

@@ -3,31 +3,50 @@
 import argparse
 import json
 import sys
+from typing import Any
 
 from analysis.axes import Axes
 from analysis.commands.results import named_values
 from analysis.export import write_rows
 from analysis.market import clear_market
+from analysis.queries import Row
 from analysis.report.parts import Context
-from analysis.report.sections.market import sentences
+from analysis.report.sections.market import path_sentences, sentences
 from analysis.run import load_run
+
+TERMS = ("total_cap", "floor", "ceiling", "allocation", "free_share", "floor_kind", "interest", "firms", "damage")
+SHARED = {"equal": "shared equally", "benchmark": "shared by demand", None: "grandfathered"}
 
 
 def market(arguments: argparse.Namespace) -> None:
     axes = Axes(load_run(arguments.folder), named_values(arguments.settings))
-    cleared = clear_market(axes, arguments.total_cap, arguments.floor, arguments.ceiling, arguments.allocation)
-    summary, firms = cleared.summary.rows[0], cleared.firms
+    given = {name: value for name in TERMS if (value := getattr(arguments, name)) is not None}
+    summary, firms, years = clear_market(axes, given)
     if arguments.json:
-        print(json.dumps(summary | {"firms": firms.rows}))
+        outcome: dict[str, Any] = summary.rows[0] | {"firms": firms.rows} if summary and firms else {}
+        for name, banking in (("years", True), ("without_banking", False)) if years else ():
+            outcome[name] = [row for row in (years.rows if years else ()) if row["banking"] == banking]
+        print(json.dumps(outcome))
         return
-    words, revenue = Context(axes).words, summary["revenue"]
-    print(*sentences(words, summary, len(firms.rows)), sep="\n")
-    outcome = (
-        f"takes in {words.money(revenue)}" if revenue >= 0 else f"pays {words.money(-revenue)} to buy unused ones back"
-    )
-    shared = "shared equally" if arguments.allocation == "equal" else arguments.allocation
-    print(f"Permits are {shared}; the regulator {outcome}.\n")
-    rows = (
-        [round(value, 2) + 0.0 if isinstance(value, float) else value for value in row.values()] for row in firms.rows
-    )
-    write_rows(firms.columns, rows, "table", sys.stdout)
+    words = Context(axes).words
+    if summary and firms:
+        revenue = summary.rows[0]["revenue"]
+        print(*sentences(words, summary.rows[0], len(firms.rows)), sep="\n")
+        flow = (
+            f"takes in {words.money(revenue)}"
+            if revenue >= 0
+            else f"pays {words.money(-revenue)} to buy unused ones back"
+        )
+        free = f"Permits, {arguments.free_share} of them free, are" if arguments.free_share else "Permits are"
+        print(f"{free} {SHARED.get(arguments.allocation, arguments.allocation)}; the regulator {flow}.\n")
+        _print(firms.columns, firms.rows)
+    elif years:
+        print(*path_sentences(words, years.rows), sep="\n", end="\n\n")
+        _print(years.columns, years.rows)
+
+
+def _print(columns: list[str], rows: list[Row]) -> None:
+    def rounded(value: Any) -> Any:
+        return round(value, 2 if abs(value) >= 10 else 4) + 0.0 if isinstance(value, float) else value
+
+    write_rows(columns, (list(map(rounded, row.values())) for row in rows), "table", sys.stdout)

@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import math
 import sys
 import textwrap
 from typing import Any
@@ -12,7 +13,7 @@ from analysis.axes import Axes
 from analysis.database import explaining_shortages, within_memory
 from analysis.export import printable, write_rows
 from analysis.files import columns_of, rows_of, save_result
-from analysis.market import check_terms
+from analysis.market import check_market
 from analysis.queries import Question, catalogue, named_sql
 from analysis.report.tracing_notes import tracing_notes
 from analysis.run import Run, load_run
@@ -56,9 +57,15 @@ def _query_text(run: Run, arguments: argparse.Namespace) -> str:
     if query in catalogue():
         given = named_values(arguments.settings)
         parameters = {name: given.pop(name) for name in catalogue()[query].parameters if name in given}
-        if query in ("market", "market_firms"):
-            check_terms(Axes(run, given), parameters)
-        return named_sql(Axes(run, given), query, parameters)
+        if query in ("market", "market_firms", "market_years"):
+            check_market(Axes(run, given), parameters)
+        text = named_sql(Axes(run, given), query, parameters)
+        if (
+            query in ("market", "market_firms")
+            and run.database.sql(Question(Axes(run, given), "market", parameters).sql).fetchall()[0][0] == math.inf
+        ):
+            raise InputError("No price reaches that total cap with the plans known. Raise it, or set a ceiling.")
+        return text
     if query.isidentifier():
         raise InputError(f"There is no query named {query}. {suggestion(query, catalogue())}")
     if arguments.settings:
@@ -93,10 +100,13 @@ def status(arguments: argparse.Namespace) -> None:
 
 def report(arguments: argparse.Namespace) -> None:
     from analysis.report.page import write_report
+    from analysis.report.parts import BRIEF
 
     def write(settings: dict[str, Any]) -> str:
         return write_report(
-            load_run(arguments.folder, **settings), named_values(arguments.settings), arguments.total_cap
+            load_run(arguments.folder, **settings),
+            named_values(arguments.settings),
+            {name: getattr(arguments, name) for name in BRIEF},
         )
 
     print(within_memory(write, MEMORY))

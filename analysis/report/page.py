@@ -22,14 +22,13 @@ from analysis.run import Run
 MOST_DESIGNS = 6
 
 
-def write_report(run: Run, pins: Mapping[str, str] | None = None, total_cap: float | None = None) -> str:
+def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping[str, str | None] | None = None) -> str:
     """Returns where the report is."""
-    context = Context(Axes(run, pins), total_cap)
-    designs = [context if axes is context.axes else Context(axes) for axes in context.axes.by_design[-MOST_DESIGNS:]]
+    context = Context(Axes(run, pins), brief)
+    designs = [
+        context if axes is context.axes else Context(axes, brief) for axes in context.axes.by_design[-MOST_DESIGNS:]
+    ]
     sections = _sections(context, designs)
-    if any(section.name == "market" for section in sections):  # One firm's findings are no headlines then.
-        for finding in (f for section in sections if section.name != "market" for f in section.findings):
-            finding.headline &= finding.question is None
     files: dict[str, str] = {}
     for figure in (figure for section in sections for figure in section.figures):
         figure.name = re.sub(r"[^A-Za-z0-9_-]", "_", figure.name)[:100]

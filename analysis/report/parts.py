@@ -1,17 +1,19 @@
 """What a section is made of, and what it is given."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from analysis.axes import Axes
+from analysis.axes import FIRM, POLICY, Axes
 from analysis.queries import Question, Row
 from analysis.report.charts import Spec, vehicle_colours
 from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
+
+BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
 
 
 @dataclass
@@ -29,11 +31,16 @@ class Figure:
 
 @dataclass
 class Finding:
-    """A sentence, and the question whose held axes it depends on."""
+    """A sentence, and the question whose held axes it depends on.
+
+    Those with the greatest `weight` open the report, and one of 0 never does. `sureness` says how far it holds,
+    where the usual sentence on the search would not.
+    """
 
     text: str
     question: Question | None = None
-    headline: bool = True
+    weight: int = 20
+    sureness: str | None = None
 
 
 @dataclass
@@ -45,11 +52,18 @@ class Section:
     figures: list[Figure] = field(default_factory=list)
 
 
+def _text(value: Any) -> str:
+    return (",".join(map(str, value)) or "none") if isinstance(value, list) else str(value)
+
+
 class Context:
     """A run's axes, the words for its numbers, and its answers to named queries."""
 
-    def __init__(self, axes: Axes, total_cap: float | None = None) -> None:
-        self.total_cap = total_cap
+    def __init__(self, axes: Axes, given: Mapping[str, str | None] | None = None) -> None:
+        """`brief` is what the reader asks, as text: from the flags `given`, or else the study's `report.*` keys."""
+        stored = {name: axes.run.report_setting(name) for name in BRIEF}
+        self.brief = {name: _text(value) for name, value in stored.items() if value is not None}
+        self.brief |= {name: text for name, text in (given or {}).items() if text is not None}
         self.axes, self.swept, self.run = axes, axes.swept, axes.run
         self._asked: dict[str, Question] = {}
 
@@ -58,6 +72,20 @@ class Context:
         if key not in self._asked:
             self._asked[key] = Question(self.axes, name, parameters)
         return self._asked[key]
+
+    def asked(self, *names: str) -> dict[str, str]:
+        return {name: self.brief[name] for name in names if name in self.brief}
+
+    @cached_property
+    def firms(self) -> list[str]:
+        """The swept columns that make firms, with those that are zipped with them."""
+        named = self.axes.named(self.brief.get("firms", ""), (*FIRM, "instance_markets"))
+        is_drawn = "firms" not in self.brief and any(c in self.swept and self.swept[c].sampled for c in named)
+        return [] if is_drawn else [column for column in self.axes.with_partners(named) if column in self.swept]
+
+    @cached_property
+    def levers(self) -> list[str]:
+        return [column for column in self.axes.named(self.brief.get("levers", ""), POLICY) if column in self.swept]
 
     @cached_property
     def reference(self) -> Row:

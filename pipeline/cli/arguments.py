@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from conf.checks import Number
-
 OVERRIDES = """\
 A FILE is case JSON, TSPLIB (.tsp, .atsp), TPPLIB (.tpp), VRPLIB (.vrp) or a table (.csv, .xlsx); with
 none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
@@ -17,7 +15,8 @@ none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
   instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .price_scale
   instance.width, .weight, .goods_emission, .price_spread
   solver, solver.time_limit, .effort, .without     design.zip, .samples, .method, .seed
-  trace.tolerance, .searches                       cluster.workers, .address; report
+  trace.tolerance, .searches                       cluster.workers, .address
+  report, report.title, .question, .sources, .damage, .target, .total_cap, .interest, .firms, .levers
 """
 
 
@@ -45,13 +44,6 @@ def _add_hydra_flags(parser: argparse.ArgumentParser) -> None:
         ("--info", "-i", "--cfg job for the config, or --dry-run for a sweep's axes"),
     ):
         parser.add_argument(*flags, action=_Instead, nargs="?", const=advice, help=argparse.SUPPRESS)
-
-
-def _amount(text: str) -> float:
-    try:
-        return float(Number()(float(text), "it"))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"must be a number of at least 0, not {text}") from None
 
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
@@ -120,7 +112,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
     sql = command(
         "results.sql",
-        "query a run folder: results, solves, stops, purchases, places, offers",
+        "query a run folder: results, solves, appraisal, stops, purchases, places, offers",
         'sql runs/demo "SELECT penalty, min(emission), max(emission) FROM results GROUP BY ALL ORDER BY ALL"',
         "sql runs/demo --list",
         "sql runs/demo curve axis=cap penalty=2 --format csv",
@@ -136,7 +128,17 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
 
     report = command("results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo")
     report.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="where to hold an axis, such as alpha=1")
-    report.add_argument("--total-cap", type=_amount, metavar="X", help="for the permit market's section")
+    for flag, metavar, text in (
+        ("--title", "TEXT", "of the report"),
+        ("--question", "TEXT", "that it answers"),
+        ("--damage", "P", "of a unit emitted, such as 200/t, for net benefits"),
+        ("--target", "SHARE", "a cut to meet, such as 0.2"),
+        ("--total-cap", "X[,X...]", "for the permit market, or one for each year"),
+        ("--interest", "R", "for banking, such as 0.05"),
+        ("--firms", "AXES", "the axes that make firms; none if the cases are states of one firm"),
+        ("--levers", "AXES", "the axes that are policy, and not states of the world"),
+    ):
+        report.add_argument(flag, metavar=metavar, help=text)
 
     market = command(
         "market.market",
@@ -145,14 +147,29 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "market runs/permit_market --total-cap 9000 --ceiling 0.2 --allocation auctioned --json",
     )
     market.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="pin another axis, such as alpha=0.5")
-    market.add_argument("--total-cap", type=_amount, required=True, metavar="X", help="for all firms together")
+    market.add_argument("--total-cap", required=True, metavar="X[,X...]", help="for all firms; or one for each year")
+    market.add_argument("--interest", metavar="R", help="at which prices rise while permits are banked, such as 0.05")
+    market.add_argument("--floor", metavar="P", help="least price, such as 25/t")
+    market.add_argument("--floor-kind", choices=["buyback", "withhold"], help="withhold: auction fewer permits")
+    market.add_argument("--ceiling", metavar="P", help="greatest price; more permits are sold at it")
+    allocations = ["grandfathered", "equal", "auctioned", "benchmark"]
+    market.add_argument("--allocation", choices=allocations, help="default: grandfathered")
     market.add_argument(
-        "--floor", type=_amount, default=0.0, metavar="P", help="least price, in policy.penalty's units"
+        "--free-share", metavar="SHARE", help="of the permits that is so allocated; the rest is auctioned"
     )
-    market.add_argument("--ceiling", type=_amount, metavar="P", help="greatest price; more permits are sold at it")
-    allocations = ["grandfathered", "equal", "auctioned"]
-    market.add_argument("--allocation", choices=allocations, default=allocations[0], help="default: %(default)s")
+    market.add_argument("--firms", metavar="AXES", help="the axes that make firms (default: the cases)")
+    market.add_argument("--damage", metavar="P", help="of a unit emitted, for the net benefit")
     market.add_argument("--json", action="store_true", help="print the outcome as JSON")
+
+    discover = command(
+        "discover.discover",
+        "find the ranges of the axes in which a condition holds, by PRIM",
+        'discover runs/demo "emission > cap"',
+        'discover runs/freight "cut < 0.2" penalty=500/t --json',
+    )
+    discover.add_argument("condition", metavar="CONDITION", help="SQL on results, or on appraisal")
+    discover.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="look only at these cells")
+    discover.add_argument("--json", action="store_true", help="print the boxes as JSON")
 
     command("results.status", "say how far a run has come, and how to resume it", "status runs/demo")
 

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from pipeline.hashing import digest, mix
 
 log = logging.getLogger("greentpp")
 Values = Sequence[Any] | np.ndarray
+FREE_TEXT = ("report.title", "report.question")
 _INSTEAD_OF_HYDRA = {
     ("run.dir", "sweep."): "Name the run folder with --out DIR",
     ("launcher",): "Sweeps run on Ray: see cluster.workers and cluster.address",
@@ -70,6 +72,8 @@ def parse_values(key: str, text: str, options: Callable[[str], list[str]]) -> Va
         raise InputError(f"{where}: interpolation is not allowed. Write the value itself.")
     if not text.strip():
         raise InputError(f"{key}= has no value. Give one, or several with commas between.")
+    if key in FREE_TEXT and text.strip()[0] not in "'\"" and text.strip() != "null":
+        return [text]
     if key in GROUPS and text in options(key):  # A file's name need not fit Hydra's grammar.
         return [text]
     try:
@@ -83,7 +87,7 @@ def parse_values(key: str, text: str, options: Callable[[str], list[str]]) -> Va
     value = override.value()
     if isinstance(value, IntervalSweep):
         if unknown := sorted(value.tags - {"log"}):
-            log.warning("%s: the tag %s means nothing here. Only log does.", where, unknown[0])
+            _warn_once(f"{where}: the tag {unknown[0]} means nothing here. Only log does.")
         return Interval(value.start, value.end, "log" in value.tags, isinstance(value.start, int))
     values: Values
     if isinstance(value, RangeSweep):
@@ -100,6 +104,11 @@ def parse_values(key: str, text: str, options: Callable[[str], list[str]]) -> Va
         order = np.argsort(mix(np.uint64(digest(key)), np.arange(len(values))))
         return values[order].tolist() if isinstance(values, np.ndarray) else [values[at] for at in order]
     return values
+
+
+@cache
+def _warn_once(text: str) -> None:
+    log.warning("%s", text)
 
 
 def _parser() -> OverridesParser:

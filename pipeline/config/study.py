@@ -4,14 +4,16 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from conf import InputError, checks
-from conf.keys import KEYS, Scope, key_of
-from pipeline.config.groups import Groups, merged
+from conf.keys import KEYS, PRICE_KEYS, Scope, key_of
+from conf.prices import PER_UNIT, warn_if_absurd, without_units
+from pipeline.config.groups import Groups, flattened, merged
 from pipeline.config.overrides import Interval, Values, check_key, parse_values, split_override
 from pipeline.inputs.files import read_source
 from pipeline.inputs.notices import keeping
@@ -54,27 +56,70 @@ def group_settings(groups: Groups, group: str, option: str) -> dict[str, Any]:
 
 
 def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path | None, reading: Reading) -> Study:
-    study = overridden(Study({}, tuple(files), (), reading, Groups(config_dir), []), overrides)
+    study = Study({}, tuple(files), (), reading, Groups(config_dir), [])
+    _given(study, overrides, None)  # Refuse a bad override before reading a large file.
     with keeping(study.warnings):
-        sources = tuple(read_source(path, reading) for path in files)
+        sources = tuple(read_source(path, reading) for path in study.files)
+    study = overridden(replace(study, sources=sources), overrides)
     if "shipping" not in study.given and (ways := {source.shipping for source in sources}) - {None}:
         if len(ways) > 1:
             raise InputError("A .vrp file ships in rounds, and the other files do not. Say which with shipping=.")
         study.given["shipping"] = list(ways)
-    return replace(study, sources=sources)
+    return study
 
 
 def overridden(study: Study, overrides: Sequence[str]) -> Study:
+    """Prices are read last, since `100/t` needs the fleet's unit of emission."""
+    unit = _emission_unit(replace(study, given=_given(study, overrides, None)))
+    return replace(study, given=_given(study, overrides, unit))
+
+
+def _emission_unit(study: Study) -> str:
+    """That of all the study's fleets, or nothing."""
+    names, typed = study.given.get("fleet"), study.given.get("fleet.units.emission")
+    usual = [source.fleet for source in study.sources] or ["paper"]
+    fleets = [each for name in (names if isinstance(names, list) else [None]) for each in ([name] if name else usual)]
+    specs = (study.groups.compose("fleet", fleet) if isinstance(fleet, str) else fleet.spec for fleet in fleets)
+    units = typed if isinstance(typed, list) else [dict(flattened(spec)).get("units.emission") for spec in specs]
+    return str(units[0] or "") if len(set(map(str, units))) == 1 else ""
+
+
+def _read_axis(key: str, text: str, groups: Groups, unit: str | None) -> Values | Interval:
+    """While the `unit` of emission is not known, neither are the prices."""
+    if key not in PRICE_KEYS:
+        return parse_values(key, text, groups.options)
+    if unit is None:
+        return [0]
+    values = parse_values(key, without_units(text, unit, key), groups.options)
+    numbers = [values.high] if isinstance(values, Interval) else values
+    if not PER_UNIT.search(text):
+        top = (
+            numbers.max()
+            if isinstance(numbers, np.ndarray)
+            else max((n for n in numbers if isinstance(n, Real)), default=0)
+        )
+        warn_if_absurd(float(top), unit, key)
+    return values
+
+
+def _given(study: Study, overrides: Sequence[str], unit: str | None) -> dict[str, Values | Interval]:
     typed = [split_override(override) for override in overrides if not _IS_MODE.fullmatch(override)]
 
     def values_of(key: str, text: str) -> Values | Interval:
-        return _checked(key, parse_values(key, text, study.groups.options), "")
+        return _checked(key, _read_axis(key, text, study.groups, unit), "")
 
     chosen = [None if removes else values_of(key, text or "") for key, text, removes in typed if key == "study"]
-    given = study.given | _study_file(study.groups, chosen[-1][0] if chosen and isinstance(chosen[-1], list) else None)
+    given = study.given | _study_file(
+        study.groups, chosen[-1][0] if chosen and isinstance(chosen[-1], list) else None, unit
+    )
     of_the_study = set(given)
     for key, text, removes in typed:
-        if removes and text is not None and str(values_of(key, text)) != str(given.get(key, [key_of(key).default])):
+        if (
+            removes
+            and text is not None
+            and unit is not None
+            and str(values_of(key, text)) != str(given.get(key, [key_of(key).default]))
+        ):
             raise InputError(f"~{key}={text}: that is not its value. To remove it whatever it is, write ~{key}.")
         if not removes:
             _override(given, key, values_of(key, text or ""))
@@ -82,7 +127,7 @@ def overridden(study: Study, overrides: Sequence[str]) -> Study:
             _override(given, key, [None])
         else:
             given.pop(key, None)
-    return replace(study, given=given)
+    return given
 
 
 def _override(given: dict[str, Values | Interval], key: str, values: Values | Interval) -> None:
@@ -109,7 +154,7 @@ def _part(value: Any, path: list[str]) -> Any:
     return _part(value.get(path[0], _ABSENT), path[1:]) if path and isinstance(value, dict) else value
 
 
-def _study_file(groups: Groups, name: str | None) -> dict[str, Values | Interval]:
+def _study_file(groups: Groups, name: str | None, unit: str | None) -> dict[str, Values | Interval]:
     given = {}
     for key, entry in (groups.compose("study", name) if name else {}).items():
         path, is_axis, value = json.loads(entry)
@@ -119,9 +164,11 @@ def _study_file(groups: Groups, name: str | None) -> dict[str, Values | Interval
         if key == "study":
             raise InputError(f"{path}: to build on another study, write defaults: [{value}].")
         values: Values | Interval = value if is_axis and isinstance(value, list) else [value]
+        if key in PRICE_KEYS and PER_UNIT.search(str(value)):
+            is_axis, value = True, ",".join(map(str, values)) if isinstance(values, list) else value
         if is_axis and isinstance(value, str):
             try:
-                values = parse_values(key, value, groups.options)
+                values = _read_axis(key, value, groups, unit)
             except InputError as error:
                 raise InputError(f"{path}: {error}") from None
         elif isinstance(values, list) and not values:

@@ -46,10 +46,10 @@ LONG_TOURS, LONG_TOUR_PLACES = PopulationParams(members=12, restart_after=60, st
 
 class RoundsScheduleParams(NamedTuple):
     children: int = 9
-    breeding_share: float = 0.4
+    breeding_share: float = 0.3
     """Of the effort. The rest goes to one long run from the best child."""
-    hot: float = 0.7
-    cold: float = 0.01
+    hot: float = 0.9
+    cold: float = 0.02
     """A run's first and last temperature, as shares of the cost of a usual leg."""
     work_per_pair: float = 3e4
     """Times the square of the markets, or of the truckloads."""

@@ -2,6 +2,7 @@
 
 from analysis.report.sections import (
     abatement,
+    appraisal,
     changes,
     market,
     other_axes,
@@ -13,12 +14,16 @@ from analysis.report.sections import (
     solvers,
     supply,
     trust,
+    uncertainty,
     vehicles,
 )
 
 SECTIONS = (
     trust.without_plans,
     market.section,
+    appraisal.section,
+    uncertainty.section,
+    uncertainty.instruments,
     solvers.section,
     policy.section,
     abatement.section,

@@ -68,7 +68,7 @@ def section(context: Context) -> Section | None:
         found.findings.append(Finding(text, question))
     if last is not main:
         text = f"The cleanest plan found cuts {percent(last['cut'])}, and only pays from {words.rate(last['price'])}."
-        found.findings.append(Finding(text, question, False))
+        found.findings.append(Finding(text, question, 0))
     cuts = context.ask("price_for_cut")
     if reached := [row for row in cuts.rows if row["searched"]]:
         row = reached[len(reached) // 2]

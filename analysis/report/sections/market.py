@@ -1,7 +1,7 @@
 """The permit market, where a run has several firms and a flat carbon price."""
 
-from analysis.axes import Axes
-from analysis.market import FIRM, Market, clear_market, price_range
+from analysis.axes import FIRM, Axes
+from analysis.market import clear_market, price_range
 from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
@@ -14,34 +14,47 @@ FIRMS_SHOWN = 40
 
 
 def section(context: Context) -> Section | None:
-    makers = [column for column in (*FIRM, "instance_markets") if column in context.swept]
+    policy, makers = [column for column in ("penalty", "cap", "credit_given") if column in context.swept], context.firms
+    terms = context.asked("firms", "damage")
     try:
-        policy = [column for column in ("penalty", "cap", "credit_given") if column in context.swept]
         if not makers or not policy:
-            raise InputError("--total-cap needs a sweep of several cases over policy.penalty.")
+            raise InputError("--total-cap needs a sweep of several firms over policy.penalty.")
         held = context.axes.held([*makers, *policy])
-        axes = Axes(context.run, {column: "null" if value is None else str(value) for column, value in held.items()})
-        demand, highest = Question(axes, "market_demand"), price_range(axes)[1]
-        demand.held = held
+        pins = {column: "null" if value is None else str(value) for column, value in held.items()}
+        axes = Axes(context.run, pins)
+        highest = price_range(axes, axes.named(terms.get("firms", ""), FIRM))[1]
+        demand = Question(axes, "market_demand", context.asked("firms"))
         curve = [row for row in demand.rows if row["price"] <= highest]
-        most, least = curve[0]["emission"], curve[-1]["emission"]
-        total_cap = float(f"{(most + least) / 2:.4g}") if context.total_cap is None else context.total_cap
-        market = clear_market(axes, total_cap)
-    except InputError:
-        if context.total_cap is not None:
-            raise
+        caps = context.brief.get("total_cap") or f"{(curve[0]['emission'] + curve[-1]['emission']) / 2:.4g}"
+        years = clear_market(axes, terms | context.asked("total_cap", "interest")).years if "," in caps else None
+        market = clear_market(axes, terms | {"total_cap": caps.split(",")[0]})
+    except InputError as error:
+        if "total_cap" in context.brief:
+            return Section("market", "The permit market", findings=[Finding(f"No market clears. {error}", weight=50)])
         return None
+    assert market.summary and market.firms
     words, summary = context.words, market.summary.rows[0]
-    market.summary.held = market.firms.held = held
+    total_cap, demand.held, market.summary.held, market.firms.held = summary["total_cap"], held, held, held
     found = Section("market", "The permit market")
     found.introduction = (
-        "Each case is a firm. Permits are grandfathered, in proportion to baseline emission; another "
+        f"Each {words.name(makers[0]) if 'firms' in terms or makers[0] == 'instance_depot' else 'case'} is taken for a firm, and all share one market. If they are draws of one firm, "
+        "write the report with --firms none. Permits are grandfathered, in proportion to baseline emission; another "
         "allocation would change who pays, but not the price or the emissions."
     )
-    if context.total_cap is None:
+    if "total_cap" not in context.brief:
         found.introduction += " The cap shown asks for half the deepest cut that is known; --total-cap sets another."
-    found.introduction += " The sections that follow are about one firm, that of the reference cell."
-    found.findings = [Finding(text, market.summary) for text in sentences(words, summary, len(market.firms.rows))]
+    for text in sentences(words, summary, len(market.firms.rows)):
+        weight = (
+            0
+            if years
+            else 90
+            if text.startswith("Under")
+            else 60
+            if text.startswith("Trading") and summary["saving"]
+            else 0
+        )
+        found.findings.append(Finding(text, market.summary, weight))
+    found.findings += _winners(words, market.firms)
     points = [
         Point(
             r["emission"],
@@ -55,7 +68,11 @@ def section(context: Context) -> Section | None:
     spec = charts.lines(
         points, f"Total emission ({words.emission_unit})", f"Permit price ({words.rate_unit})", "step-after"
     )
-    found.figures = [Figure("market-demand", "The demand for permits", demand, spec), *_firms(words, market)]
+    found.figures = [Figure("market-demand", "The demand for permits", demand, spec), *_firms(words, market.firms)]
+    if years:
+        years.held = held
+        found.findings[:0] = [Finding(" ".join(path_sentences(words, years.rows)), years, 90)]
+        found.figures[:0] = _path(words, years)
     return found
 
 
@@ -65,9 +82,12 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     cut = 1 - summary["emission"] / baseline if baseline else 0.0
     texts = [
         f"Under a total cap of {words.emission(summary['total_cap'])}, a permit costs {words.rate(summary['price'])}. "
-        f"The {counted(firms, 'firm')} then emit{'s' * (firms == 1)} {words.emission(summary['emission'])}, "
-        f"{percent(cut)} less than with no policy, for an abatement cost of {words.money(summary['abatement_cost'])}."
+        f"The {counted(firms, 'firm') if firms > 1 else 'firm'} then emit{'s' * (firms == 1)} {words.emission(summary['emission'])}, "
+        f"{percent(cut)} less than with no policy, for an abatement cost of {words.money(summary['abatement_cost'])}"
+        + (f", or {percent(summary['freight_share'])} of their freight bill." if summary["freight_share"] else ".")
     ]
+    if summary["net_benefit"] is not None:
+        texts.append(f"At the damage given, the net benefit is {words.money(summary['net_benefit'])}.")
     if summary["extra_permits"] > 1e-9 * summary["emission"]:
         texts.append(
             f"The ceiling holds the price down, so {number(summary['extra_permits'])} permits are sold beyond the cap."
@@ -88,13 +108,78 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     return texts
 
 
+def path_sentences(words: Words, rows: list[Row]) -> list[str]:
+    banked, alone = ([row for row in rows if row["banking"] == banking] for banking in (True, False))
+    first, last = banked[0], banked[-1]
+    texts = [
+        f"As the cap goes from {number(first['cap'])} to {words.emission(last['cap'])} over {counted(len(banked), 'year')}, "
+        f"a permit goes from {number(first['price'] * words.rate_scale, 4)} to {words.rate(last['price'])}, with banking."
+    ]
+    if alone[0]["price"] is None:
+        return [*texts, "Without banking, no known plans meet every year's cap."]
+    costs = [sum(row["discounted_cost"] for row in each) for each in (banked, alone)]
+    return [
+        *texts,
+        f"Without banking it goes from {number(alone[0]['price'] * words.rate_scale, 4)} to {words.rate(alone[-1]['price'])}, "
+        f"and the discounted abatement cost is {words.money(costs[1])} against {number(costs[0])}.",
+    ]
+
+
+def _path(words: Words, years: Question) -> list[Figure]:
+    rows, figures = [row for row in years.rows if row["price"] is not None], []
+    for name, title, unit, scale in (
+        ("price", "Permit price", words.rate_unit, words.rate_scale),
+        ("emission", "Emission", words.emission_unit, 1),
+    ):
+        points = [
+            Point(
+                row["year"],
+                row[name] * scale,
+                f"Year {row['year']}: {number(row[name] * scale, 4)} {unit}, bank {number(row['bank'])}",
+                "With banking" if row["banking"] else "Without",
+            )
+            for row in rows
+        ]
+        figures.append(
+            Figure(
+                f"path-{name}", f"{title} along the cap path", years, charts.lines(points, "Year", f"{title} ({unit})")
+            )
+        )
+    return figures
+
+
+def _winners(words: Words, firms: Question) -> list[Finding]:
+    burdens = sorted(
+        (row["abatement_cost"] + row["permit_cost"], name)
+        for name, row in zip(firm_names(firms.rows), firms.rows, strict=True)
+    )
+    if burdens[-1][0] <= 1e-9 or len(burdens) < 2:
+        return []
+    gainers = sum(burden < -1e-9 for burden, _ in burdens)
+    text = f"With free permits under the cap of {words.emission(sum(row['allocation'] for row in firms.rows))}, "
+    text += (
+        f"{gainers} of the {len(burdens)} firms gain{'s' * (gainers == 1)}, {burdens[0][1]} most ({words.money(-burdens[0][0])}). "
+        if gainers
+        else "no firm gains. "
+    )
+    return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms, 65)]
+
+
 def firm_names(rows: list[Row]) -> list[str]:
-    shared = len({row["instance"] for row in rows}) < len(rows)
-    return [row["instance"] + f" (seed {row['instance_seed']})" * shared for row in rows]
+    """What tells the firms apart, without what they share."""
+    if len({row["instance"] for row in rows}) == len(rows):
+        return [row["instance"] for row in rows]
+    parts = [row["firm"].split(", ") for row in rows]
+    shared = set.intersection(*map(set, parts))
+    names = [", ".join(part for part in each if part not in shared) or "0" for each in parts]
+    return [
+        f"{row['instance']} ({name})" if name.replace(".", "").isdigit() else name
+        for row, name in zip(rows, names, strict=True)
+    ]
 
 
-def _firms(words: Words, market: Market) -> list[Figure]:
-    named = list(zip(firm_names(market.firms.rows), market.firms.rows, strict=True))
+def _firms(words: Words, firms: Question) -> list[Figure]:
+    named = list(zip(firm_names(firms.rows), firms.rows, strict=True))
     shown = sorted(
         sorted(named, key=lambda pair: -abs(pair[1]["bought"]))[:FIRMS_SHOWN], key=lambda pair: -pair[1]["bought"]
     )
@@ -119,6 +204,6 @@ def _firms(words: Words, market: Market) -> list[Figure]:
     body = [[name, *(f"{round(row[key], 1) + 0.0:,.1f}" for key in keys)] for name, row in shown]
     units = f"Emission and permits in {words.emission_unit}, costs in {words.money_unit}. {note}"
     return [
-        Figure("market-trades", "Who buys and who sells", market.firms, spec, note),
-        Figure("market-firms", "The firms", market.firms, note=units, header=header, body=body),
+        Figure("market-trades", "Who buys and who sells", firms, spec, note),
+        Figure("market-firms", "The firms", firms, note=units, header=header, body=body),
     ]

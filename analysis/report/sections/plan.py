@@ -33,4 +33,4 @@ def section(context: Context) -> Section | None:
     costs = Figure("costs", "What it costs", question, header=["", words.title("cost")], body=body)
     route = context.route("route", "Its route", cell, "The square is the depot; grey markets are not visited.")
     introduction = WAYS[cell["shipped"]]
-    return Section("plan", title, introduction, [Finding(text, question, not context.swept)], [route, costs])
+    return Section("plan", title, introduction, [Finding(text, question, 0 if context.swept else 60)], [route, costs])

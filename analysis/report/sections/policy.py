@@ -119,9 +119,7 @@ def _states(context: Context, grid: Question) -> list[Finding]:
     for key, label in (("penalties", "Penalties collected"), ("credits", "Credits paid")):
         top = max(planned, key=lambda row: row[key], default=None)
         if top and top[key]:
-            findings.append(
-                Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid, False)
-            )
+            findings.append(Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid, 0))
     return findings
 
 

@@ -77,7 +77,7 @@ def _add_tests(context: Context, found: Section) -> None:
             f"An analysis of variance of wins by problem gives F({anova['between_df']}, {anova['within_df']}) = "
             f"{anova['f']:,.2f}, with p {p if p.startswith('<') else f'= {p}'}."
         )
-    found.findings.append(Finding(text, headline=False))
+    found.findings.append(Finding(text, weight=0))
     body = [
         [
             f"{row['first']} against {row['second']}",

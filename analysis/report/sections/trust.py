@@ -50,14 +50,14 @@ def section(context: Context) -> Section | None:
         found.findings.append(
             Finding(f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them.")
         )
-    found.findings += [Finding(note.text, headline=False) for note in context.tracing if not note.commands]
+    found.findings += [Finding(note.text, weight=0) for note in context.tracing if not note.commands]
     gain = context.ask("pooling_gain").rows[0]
     if gain["improved"]:
         text = (
             f"Cells that differ only in policy or risk share their plans. That improved {gain['improved']:,} of "
             f"the {gain['cells']:,} that had a search of their own, by at most {percent(gain['largest_gain'])}."
         )
-        found.findings.append(Finding(text, headline=False))
+        found.findings.append(Finding(text, weight=0))
     _add_seeds(context, found)
     _add_exact(context, found)
     return found
@@ -67,7 +67,7 @@ def _add_seeds(context: Context, found: Section) -> None:
     question = context.ask("seed_spread")
     if "seed" not in context.swept or not question.rows:
         found.findings.append(
-            Finding("One search seed was used. Add seed=0,1,2 to the sweep to measure the spread.", headline=False)
+            Finding("One search seed was used. Add seed=0,1,2 to the sweep to measure the spread.", weight=0)
         )
         return
     worst = max(question.rows, key=lambda row: row["worst_spread"] or 0)
@@ -88,7 +88,7 @@ def _add_exact(context: Context, found: Section) -> None:
     question = context.ask("exact_gaps")
     if not question.rows:
         text = "No cell was solved exactly. On a small case, add solver=qiga,exact to measure the gap."
-        found.findings.append(Finding(text, headline=False))
+        found.findings.append(Finding(text, weight=0))
         return
     gaps = listed(
         [f"{percent(row['worst_gap'])} with {row['solver']}" for row in question.rows if row["worst_gap"] is not None]

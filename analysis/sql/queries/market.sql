@@ -2,13 +2,16 @@
 -- permits back. `saving` is against the mildest equal percentage cut that emits no more in total, with the
 -- little that it emits less valued at the permit price; none if a firm has no known plan for such a cut.
 -- `searched` is true if every firm's frontier is traced.
--- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered
+-- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered free_share= floor_kind=buyback firms= damage=
 {% from "parts/market.sql" import cleared %}
-{{ cleared(one_demand(axes.pinned), number(total_cap, "total_cap"), number(floor, "floor"), number(ceiling, "ceiling") if ceiling else infinity,
-    allocation if allocation in ("grandfathered", "equal", "auctioned") else refuse("allocation must be grandfathered, equal or auctioned.")) }},
+{% set asked = terms() %}
+{{ refuse("give one total_cap. The query market_years takes a path.") if asked.caps[1:] }}
+{{ cleared(one_demand(axes.pinned), asked, years(false)[0].price if asked.withholds else asked.floor) }},
 totals AS (
     SELECT count(*) AS firms, sum(baseline_emission) AS baseline_emission, sum(emission) AS emission,
-        sum(cost) AS cost, sum(cost - baseline_cost) AS abatement_cost, sum(bought) AS bought
+        sum(cost) AS cost, sum(cost - baseline_cost) AS abatement_cost, sum(bought) AS bought,
+        sum(total_emission) AS total_emission, sum(baseline_total_emission - total_emission) AS abated,
+        sum(baseline_freight_cost) AS freight_cost
     FROM accounts
 ),
 -- If each firm may emit `share` of its baseline, it takes the cheapest frontier plan under that.
@@ -30,5 +33,7 @@ SELECT market_price AS price, totals.emission, total_cap, baseline_emission, cle
     greatest(total_cap - totals.emission, 0) AS unused_permits, greatest(totals.emission - total_cap, 0) AS extra_permits,
     market_price * bought + 0 AS revenue, abatement_cost, 1 - share AS equal_cut, equal_cut.emission AS equal_cut_emission,
     round(equal_cut.cost - totals.cost - market_price * (totals.emission - equal_cut.emission), 6) + 0 AS saving,
-    (SELECT count(*) FROM settled) = totals.firms AS searched
+    (SELECT count(*) FROM settled) = totals.firms AS searched,
+    totals.total_emission, abated, abatement_cost AS resource_cost, abatement_cost / nullif(abated, 0) AS cost_per_abated,
+    abatement_cost / nullif(freight_cost, 0) AS freight_share, {{ price(damage, "damage") | value }} * abated - abatement_cost AS net_benefit
 FROM totals CROSS JOIN terms LEFT JOIN equal_cut ON true

@@ -1,4 +1,5 @@
 -- The demand for permits: the firms' total emission from each flat carbon price at which one changes its plan.
-{% from "parts/market.sql" import firms %}
-{{ firms(one_demand(axes.pinned)) }}
-FROM demand ORDER BY price
+-- Parameters: firms=
+{% from "parts/market.sql" import firms as market %}
+{{ market(one_demand(axes.pinned), axes.named(firms, FIRM)) }}
+SELECT price, emission, total_emission, cost - first(cost) OVER (ORDER BY price) AS abatement_cost FROM demand ORDER BY price

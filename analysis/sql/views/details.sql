@@ -36,3 +36,12 @@ FROM (
     FROM stored_cases
 )
 WHERE available > 0;
+
+-- Each cell against its baseline. Revenue is a transfer, and so no cost. Where the price has moved the demand, buying
+-- less is no saving, and the resource cost is left open.
+CREATE VIEW appraisal AS
+SELECT *, baseline_total_emission - total_emission AS abated, CASE WHEN NOT demand_moved THEN cost - baseline_cost END AS resource_cost,
+    carbon_cost AS revenue, 1 - emission / nullif(baseline_emission, 0) AS cut,
+    CASE WHEN abated > 1e-9 * baseline_total_emission THEN resource_cost / abated END AS cost_per_abated,
+    resource_cost / nullif(baseline_freight_cost, 0) AS freight_share, demand - baseline_demand AS demand_change
+FROM results;

@@ -1,0 +1,28 @@
+"""greentpp discover"""
+
+import argparse
+import json
+import sys
+
+from analysis import discovery
+from analysis.axes import Axes
+from analysis.commands.results import named_values
+from analysis.export import printable, write_rows
+from analysis.report.parts import Context
+from analysis.report.sections.abatement import some
+from analysis.report.sections.uncertainty import box_sentences
+from analysis.run import load_run
+
+
+def discover(arguments: argparse.Namespace) -> None:
+    axes = Axes(load_run(arguments.folder), named_values(arguments.settings))
+    found = discovery.discover(axes, arguments.condition)
+    sentences = box_sentences(Context(axes).words, found, "The condition holds")
+    if arguments.json:
+        print(json.dumps(found._asdict() | {"summary": sentences[0]}))
+        return
+    print(*map(printable, sentences), sep="\n")
+    if found.boxes:
+        print("\nSmaller boxes trade coverage for density:")
+        rows = [[round(value, 3) for value in point.values()] for point in some(found.boxes[0]["curve"], 10)]
+        write_rows(["coverage", "density", "share of cells", "axes restricted"], rows, "table", sys.stdout)

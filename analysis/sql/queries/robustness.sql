@@ -1,0 +1,25 @@
+-- Policies ranked by their net benefit at a `damage` across the states of the world: its mean, its mean over the worst
+-- tenth of the states, and the most by which a policy falls short of the best for a state. A policy that lacks a net
+-- benefit in some state comes last. Levers and states are as in `uncertainty`.
+-- Parameters: damage= levers= firms=none
+{{ refuse("give the damage of a unit emitted, such as damage=200/t.") if not damage }}
+{% from "parts/levers.sql" import draws %}
+{% set chosen = axes.named(levers, POLICY) | select("in", axes.swept) | list or ["penalty"] %}
+{% set names = chosen | map("name") | join(", ") %}
+{% set makers = axes.with_partners(axes.named(firms, [])) %}
+{% set states = axes.states(chosen + makers) %}
+{{ draws(axes, chosen, held(chosen, states, makers), states, price(damage, "damage")) }},
+ranked AS (
+    SELECT *, row_number() OVER (policy ORDER BY net_benefit) <= ceil(count(net_benefit) OVER policy / 10) AS is_worst,
+        CASE WHEN count(*) OVER (PARTITION BY state) > 1 THEN max(net_benefit) OVER (PARTITION BY state) - net_benefit END AS regret
+    FROM draws WINDOW policy AS (PARTITION BY {{ names }})
+),
+policies AS (
+    SELECT {{ names }}, count(*) AS states, count(*) - count(net_benefit) AS unknown, avg(net_benefit) AS expected,
+        avg(net_benefit) FILTER (is_worst) AS worst_decile, max(regret) AS max_regret
+    FROM ranked GROUP BY ALL
+)
+SELECT *, rank() OVER (ORDER BY unknown, round(expected, 7) DESC) AS rank_expected,
+    rank() OVER (ORDER BY unknown, round(worst_decile, 7) DESC) AS rank_worst_decile,
+    CASE WHEN max_regret IS NOT NULL THEN rank() OVER (ORDER BY unknown, round(max_regret, 7)) END AS rank_regret
+FROM policies ORDER BY rank_expected, {{ names }}
