@@ -1,6 +1,8 @@
 """Value types. Each check returns a value in its one normal form, or raises `InputError`."""
 
+import datetime
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -72,6 +74,13 @@ def name(value: Any, where: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
         raise InputError(f"{where} must be a name, not {shown(value)}.")
     return str(value).strip().encode("utf-8", "replace").decode()
+
+
+def date(value: Any, where: str) -> str:
+    """A day or a month. A price list says which ones it has."""
+    text = value.isoformat() if isinstance(value, datetime.date) else name(value, where)
+    found = re.fullmatch(r"(\d{4})-(\d\d?)(?:-(\d\d?))?", text)
+    return "-".join(part.zfill(2) for part in found.groups() if part) if found else text
 
 
 def switch(value: Any, where: str) -> bool:

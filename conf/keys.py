@@ -4,7 +4,20 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from conf import limits
-from conf.checks import Check, ListOf, Nullable, Number, OneOf, groups, name, one_or_more, some_of, stock_range, switch
+from conf.checks import (
+    Check,
+    ListOf,
+    Nullable,
+    Number,
+    OneOf,
+    date,
+    groups,
+    name,
+    one_or_more,
+    some_of,
+    stock_range,
+    switch,
+)
 
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
 SHIPPING = ("direct", "along", "best", "rounds")
@@ -58,6 +71,12 @@ KEYS = {
     "instance.goods_emission": Key(None, Nullable(ListOf(Number(), "[3.6,0.8]", least=1)), Scope.SETUP),
     "instance.weight": Key(1.0, Number(high=1e9), Scope.SETUP),
     "instance.price_spread": Key(0.02, Number(high=1), Scope.SETUP),
+    "instance.file": Key(None, Nullable(one_or_more(name, "[a.csv,b.csv]")), Scope.RUN),
+    "instance.date": Key(None, Nullable(date), Scope.SETUP),
+    "instance.items": Key(None, Nullable(one_or_more(name, "['Rice (coarse)',Sugar]")), Scope.SETUP),
+    "instance.depot": Key(None, Nullable(name), Scope.SETUP),
+    "instance.price_type": Key(None, Nullable(name), Scope.SETUP),
+    "instance.currency": Key(None, Nullable(name), Scope.SETUP),
     "fleet": Key(None, Nullable(name), Scope.SETUP),
     "solver": Key("qiga", name, Scope.SETUP),
     "solver.name": Key("qiga", OneOf(SOLVERS), Scope.SETUP),

@@ -7,6 +7,7 @@ import numpy as np
 from conf.keys import MEASURES
 from pipeline.cells.grid import Grid
 from pipeline.inputs.fleet import ROUNDS_KEYS
+from pipeline.inputs.selection import Selection
 
 
 def idle_axes(grid: Grid) -> Iterator[str]:
@@ -23,7 +24,7 @@ def idle_axes(grid: Grid) -> Iterator[str]:
 def _reason(grid: Grid, key: str) -> str | None:
     setups, sources = grid.setups, grid.study.sources
     penalty, credit = grid.values_of("policy.penalty"), grid.values_of("policy.credit")
-    has_offers = bool(sources) and all(source.offers for source in sources)
+    has_offers = bool(sources) and all(source.has_offers for source in sources)
     if key == "risk.alpha" and (grid.values_of("risk.measure") == MEASURES.index("crisp")).all():
         return "risk.measure is crisp. Set it to possibility, necessity or credibility"
     if key.startswith("risk.") and not any(setup.is_fuzzy for setup in setups):
@@ -47,7 +48,10 @@ def _reason(grid: Grid, key: str) -> str | None:
         return "the fleet has no goods vehicles"
     if key in ("instance.markets", "instance.width", "fleet.leg_spread") and sources:
         return "it shapes generated cases, and these come from files"
-    if key in ("instance.weight", "instance.price_spread") and has_offers:
+    has_list = any(source.price_list for source in sources)
+    if key.removeprefix("instance.") in Selection._fields and not has_list:
+        return "it picks from a price list, which has a column date and neither stock nor demand"
+    if has_offers and (key == "instance.price_spread" or (key == "instance.weight" and not has_list)):
         return "the file has its own items and prices"
     if key == "instance.seed" and has_offers and all(setup.recipe.availability is None for setup in setups):
         return "nothing is drawn for this file unless instance.availability is set"

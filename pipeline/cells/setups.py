@@ -17,7 +17,16 @@ from pipeline.hashing import digest
 from pipeline.inputs import drawing
 from pipeline.inputs.conversion import warn_of_currency, warn_of_road_lengths
 from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
-from pipeline.inputs.recipe import Recipe, covered_emission, generated_name, in_fleet_units, offers_of, pairs_of
+from pipeline.inputs.recipe import (
+    Recipe,
+    chosen_part,
+    covered_emission,
+    generated_name,
+    in_fleet_units,
+    offers_of,
+    pairs_of,
+)
+from pipeline.inputs.selection import Selection
 from pipeline.inputs.source import Source
 from solver import Options
 from solver.model.case import Floats, Ints
@@ -85,18 +94,19 @@ class Setups:
         settings = DEFAULTS | self._solvers[solver] | {key: v for key, v in values.items() if key in DEFAULTS}
         fleet, tuned = self._fleet(values, source)
         settings["fleet"] = fleet.name
-        if not (source and source.offers):
+        if not (source and source.has_offers):
             settings["instance.availability"] = settings["instance.availability"] or drawing.STOCK_RANGE
         instance = {name: settings[f"instance.{name}"] for name in _INSTANCE}
         own = source.fleet if source and isinstance(source.fleet, Fleet) and not values.get("fleet") else None
-        recipe = Recipe(
-            index, fleet, own is not None, settings["substitution.pairs"], coverage=settings["coverage"], **instance
-        )
+        selection = Selection(*(settings[f"instance.{name}"] for name in Selection._fields))
+        instance |= {"pairs": settings["substitution.pairs"], "coverage": settings["coverage"], "selection": selection}
+        recipe = Recipe(index, fleet, own is not None, **instance)
+        source = chosen_part(recipe, source)
         without = tuple(sorted(set(settings["solver.without"])))
         options = Options(settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without)
 
-        if source and not own and (index, str(fleet.units)) not in self._checked:
-            self._checked.add((index, str(fleet.units)))
+        if source and not own and (index, selection, str(fleet.units)) not in self._checked:
+            self._checked.add((index, selection, str(fleet.units)))
             warn_of_road_lengths(source, fleet.units)
             if "instance.price_scale" not in self.study.given:
                 warn_of_currency(source, fleet.units)

@@ -13,7 +13,8 @@ none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
   policy.cap, .penalty, .credit, .max_emission     risk.measure, .alpha
   substitution.own, .cross, .pairs, .pass_through  shipping, coverage, seed, study, fleet, fleet.*
   instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .price_scale
-  instance.width, .weight, .goods_emission, .price_spread
+  instance.width, .weight, .goods_emission, .price_spread, .file
+  instance.date, .items, .depot, .price_type, .currency (for a price list)
   solver, solver.time_limit, .effort, .without     design.zip, .samples, .method, .seed
   trace.tolerance, .searches                       cluster.workers, .address
   report, report.title, .question, .sources, .damage, .target, .total_cap, .interest, .firms, .levers

@@ -82,7 +82,7 @@ def parse_values(key: str, text: str, options: Callable[[str], list[str]]) -> Va
         reason = str(error).strip().splitlines()[0].rpartition("': ")[2][:120]
         raise InputError(
             f"{where} is not in Hydra's grammar ({reason}). Write 1,2,3 or range(0,1,0.1) or [40,100], "
-            "and put quotes around names with spaces or accents."
+            "and put quotes around names with brackets, commas or accents, as in \"instance.items=['Rice (coarse)']\"."
         ) from None
     value = override.value()
     if isinstance(value, IntervalSweep):

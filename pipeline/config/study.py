@@ -57,7 +57,8 @@ def group_settings(groups: Groups, group: str, option: str) -> dict[str, Any]:
 
 def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path | None, reading: Reading) -> Study:
     study = Study({}, tuple(files), (), reading, Groups(config_dir), [])
-    _given(study, overrides, None)  # Refuse a bad override before reading a large file.
+    named = replace(study, given=_given(study, overrides, None)).run_setting("instance.file")
+    study = replace(study, files=study.files or tuple(map(Path, named or ())))
     with keeping(study.warnings):
         sources = tuple(read_source(path, reading) for path in study.files)
     study = overridden(replace(study, sources=sources), overrides)
@@ -164,6 +165,8 @@ def _study_file(groups: Groups, name: str | None, unit: str | None) -> dict[str,
         if key == "study":
             raise InputError(f"{path}: to build on another study, write defaults: [{value}].")
         values: Values | Interval = value if is_axis and isinstance(value, list) else [value]
+        if key == "instance.file" and value and not is_axis:
+            values = [[str(Path(path).parent / each) for each in KEYS[key].check(value, f"{path}: {key}")]]
         if key in PRICE_KEYS and PER_UNIT.search(str(value)):
             is_axis, value = True, ",".join(map(str, values)) if isinstance(values, list) else value
         if is_axis and isinstance(value, str):

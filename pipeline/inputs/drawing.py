@@ -45,9 +45,9 @@ def draw_prices(seed: int, places: int, items: int, spread: float) -> Floats:
     return price
 
 
-def draw_stock(seed: int, places: int, items: int, ends: tuple[int, ...]) -> Ints:
+def draw_stock(seed: int, places: Any, items: Any, ends: tuple[int, ...]) -> Ints:
     low, high = ends
-    return low + np.floor(_by_place(seed, Use.STOCK, places, items) * (high - low + 1)).astype(np.int64)
+    return low + np.floor(_uniform(seed, Use.STOCK, places[:, None], items) * (high - low + 1)).astype(np.int64)
 
 
 def with_leg_costs(vehicle: Vehicle, kind: str, seed: int, distance: Floats, spread: float) -> Vehicle:

@@ -3,9 +3,12 @@
 import re
 from pathlib import Path
 
+import numpy as np
+
 from conf import InputError, limits
 from pipeline.inputs.case_json import read_case_json
 from pipeline.inputs.market_table import read_market_table
+from pipeline.inputs.price_list import find_list, read_price_list
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets import Sheet, read_csv
 from pipeline.inputs.source import Source
@@ -41,7 +44,11 @@ def read_source(path: Path, reading: Reading) -> Source:
         if reading.distances
         else []
     )
-    return read_market_table(_sheets(content, path), roads, stem, reading)
+    sheets = _sheets(content, path)
+    if found := find_list(sheets):
+        prices = read_price_list(*found, roads, reading)
+        return Source(stem, (), np.zeros((0, 0)), "freight", price_list=prices)
+    return read_market_table(sheets, roads, stem, reading)
 
 
 def _content(path: Path, reading: Reading, limit: int) -> str | list[Sheet]:

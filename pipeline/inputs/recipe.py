@@ -3,6 +3,7 @@
 A recipe is small, so it can travel with every batch; the worker builds the matrices.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from conf.errors import suggestion
 from pipeline.inputs import distances, drawing
 from pipeline.inputs.conversion import in_units
 from pipeline.inputs.fleet import Fleet
+from pipeline.inputs.selection import NoDepotError, Selection, choices, selected
 from pipeline.inputs.source import Offers, Source
 from solver import Case, Vehicle
 from solver.model.case import Floats
@@ -41,9 +43,38 @@ class Recipe:
     price_scale: float
     goods_emission: tuple[float, ...] | None
     coverage: tuple[str, ...]
+    selection: Selection
+
+
+def chosen_part(recipe: Recipe, source: Source | None) -> Source | None:
+    """Of a price list. Any other source is whole."""
+    if not (source and source.price_list):
+        return source
+    try:
+        part = selected(source.price_list, source.name, recipe.selection, recipe.weight)
+    except NoDepotError as error:
+        raise InputError(" ".join([str(error), *_lacking(recipe, source.price_list.quotes)])) from None
+    if lacking := _lacking(recipe, [item.name for item in part.offers.items] if part.offers else []):
+        raise InputError(" ".join([f"{source.price_list.sheet.where()} is a price list.", *lacking]))
+    return part
+
+
+def _lacking(recipe: Recipe, items: Collection[str]) -> list[str]:
+    """A sentence for each thing that a price list cannot tell, and the user has not."""
+    sentences = []
+    if recipe.selection.items is None and len(recipe.demand or ()) != len(items):
+        sentences.append(f'Name the goods, as in "instance.items=[{min(items)!r}]". The choices are {choices(items)}.')
+    if recipe.demand is None:
+        sentences.append("Give each item's demand, in kg if it is sold by mass, as in instance.demand=[20000,10000].")
+    if recipe.availability is None:
+        sentences.append(
+            "Give a range from which each market's stock is drawn, as in instance.availability=[2000,8000]."
+        )
+    return sentences
 
 
 def in_fleet_units(recipe: Recipe, source: Source | None) -> Source | None:
+    source = chosen_part(recipe, source)
     return source if source is None or recipe.own_fleet else in_units(source, recipe.fleet.units)
 
 
@@ -75,9 +106,8 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
         price = drawing.draw_prices(recipe.seed, places, len(items), recipe.price_spread)
         listed = np.broadcast_to(np.arange(places)[:, None] > 0, price.shape)
     if recipe.availability is not None or not (source and source.offers):
-        available = listed * drawing.draw_stock(
-            recipe.seed, places, len(items), recipe.availability or drawing.STOCK_RANGE
-        )
+        keys = (source and source.offers and source.offers.keys) or (np.arange(places), np.arange(len(items)))
+        available = listed * drawing.draw_stock(recipe.seed, *keys, recipe.availability or drawing.STOCK_RANGE)
     if recipe.stock_scale != 1:
         available = _scaled(available, recipe.stock_scale, 0.0, "instance.stock_scale")
     if recipe.demand_scale != 1:

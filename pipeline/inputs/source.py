@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from pipeline.inputs.fleet import Fleet
 from pipeline.inputs.units import Currency, Unit
 from solver import Item
 from solver.model.case import Floats, Ints
+
+if TYPE_CHECKING:
+    from pipeline.inputs.price_list import PriceList
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +26,8 @@ class Offers:
     available: Ints
     listed: NDArray[np.bool_]
     emission: Floats | None = None
+    keys: tuple[NDArray[np.uint64], NDArray[np.uint64]] | None = None
+    """Numbers for the places and the items, where their order may change. Drawn stock follows them."""
 
 
 class Weight(NamedTuple):
@@ -60,8 +65,14 @@ class Source:
     stated: Stated | None = None
     shipping: str | None = None
     """The way that suits its kind, if one does."""
+    price_list: "PriceList | None" = None
+    """If it has one, it has no places or offers until a part of that is selected."""
     converted: dict[tuple[str | None, ...], "Source"] = field(default_factory=dict)
     """Its forms in the units of each fleet."""
+
+    @property
+    def has_offers(self) -> bool:
+        return bool(self.offers or self.price_list)
 
     @property
     def nbytes(self) -> int:

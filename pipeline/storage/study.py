@@ -18,6 +18,7 @@ from solver.options import ALGORITHM_VERSION
 
 PACKAGES = ("greentpp", "numpy", "numba", "highspy", "scipy", "ray", "hydra-core", "pyarrow", "duckdb")
 OWN_COLUMNS = (FILE, "instance.seed", "instance.availability", "fleet", "solver")
+_OF_TEXT = ("substitution.pairs", "instance.demand", "instance.goods_emission")
 LISTED = 200
 """Longer axes are recorded by their ends. The cells hold every value."""
 
@@ -73,4 +74,4 @@ def _column_type(key: str, values: list[Any]) -> str:
         return "VARCHAR"
     if key in KEYS and getattr(KEYS[key].check, "whole", False):
         return "BIGINT"
-    return "VARCHAR" if key in ("instance.demand", "instance.goods_emission", "substitution.pairs") else "DOUBLE"
+    return "VARCHAR" if key in _OF_TEXT else "DOUBLE"

@@ -19,7 +19,10 @@ def policy_of(context: Context, row: Row) -> str:
 def outcome_of(context: Context, row: Row) -> str:
     """What a policy does, as the end of a sentence."""
     words = context.words
-    text = f"avoids {words.emission(row['abated'])} ({percent(row['abated'] / row['baseline_total_emission'])} of all emission)"
+    text = (
+        f"avoids {words.emission(row['abated'])} ({percent(row['abated'] / row['baseline_total_emission'])} of "
+        f"all emission)"
+    )
     if row["resource_cost"] is None:
         return f"{text}. It moves the demand, by {number(row['demand_change'])} units in all, so its cost is left open"
     text += f" for {words.money(row['resource_cost'])}"
@@ -60,7 +63,8 @@ def section(context: Context) -> Section | None:
         text = f"At a damage of {damage}, no swept policy with a known cost does better than none."
         if row["net_benefit"] > 1e-9:
             text = (
-                f"At a damage of {damage}, the swept policy with the greatest net benefit has {policy_of(context, row)}. "
+                f"At a damage of {damage}, the swept policy with the greatest net benefit has "
+                f"{policy_of(context, row)}. "
                 f"It gains {words.money(row['net_benefit'])}, and {outcome_of(context, row)}."
             )
         found.findings.append(Finding(text, question, 85))
@@ -68,7 +72,10 @@ def section(context: Context) -> Section | None:
         cut, cheapest = percent(float(context.brief["target"])), [row for row in rows if row["is_cheapest"]]
         text = f"No swept policy with a known cost cuts covered emission by {cut}."
         for row in cheapest:
-            text = f"The cheapest swept policy that cuts covered emission by {cut} has {policy_of(context, row)}. It {outcome_of(context, row)}."
+            text = (
+                f"The cheapest swept policy that cuts covered emission by {cut} has {policy_of(context, row)}. It "
+                f"{outcome_of(context, row)}."
+            )
         found.findings.append(Finding(text, question, 84))
     found.figures = [*_avoided(context, question, rows), _table(context, question, rows)]
     return found

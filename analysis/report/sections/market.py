@@ -37,7 +37,8 @@ def section(context: Context) -> Section | None:
     total_cap, demand.held, market.summary.held, market.firms.held = summary["total_cap"], held, held, held
     found = Section("market", "The permit market")
     found.introduction = (
-        f"Each {words.name(makers[0]) if 'firms' in terms or makers[0] == 'instance_depot' else 'case'} is taken for a firm, and all share one market. If they are draws of one firm, "
+        f"Each {words.name(makers[0]) if 'firms' in terms or makers[0] == 'instance_depot' else 'case'} is taken "
+        f"for a firm, and all share one market. If they are draws of one firm, "
         "write the report with --firms none. Permits are grandfathered, in proportion to baseline emission; another "
         "allocation would change who pays, but not the price or the emissions."
     )
@@ -82,7 +83,8 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     cut = 1 - summary["emission"] / baseline if baseline else 0.0
     texts = [
         f"Under a total cap of {words.emission(summary['total_cap'])}, a permit costs {words.rate(summary['price'])}. "
-        f"The {counted(firms, 'firm') if firms > 1 else 'firm'} then emit{'s' * (firms == 1)} {words.emission(summary['emission'])}, "
+        f"The {counted(firms, 'firm') if firms > 1 else 'firm'} then emit{'s' * (firms == 1)} "
+        f"{words.emission(summary['emission'])}, "
         f"{percent(cut)} less than with no policy, for an abatement cost of {words.money(summary['abatement_cost'])}"
         + (f", or {percent(summary['freight_share'])} of their freight bill." if summary["freight_share"] else ".")
     ]
@@ -112,15 +114,18 @@ def path_sentences(words: Words, rows: list[Row]) -> list[str]:
     banked, alone = ([row for row in rows if row["banking"] == banking] for banking in (True, False))
     first, last = banked[0], banked[-1]
     texts = [
-        f"As the cap goes from {number(first['cap'])} to {words.emission(last['cap'])} over {counted(len(banked), 'year')}, "
-        f"a permit goes from {number(first['price'] * words.rate_scale, 4)} to {words.rate(last['price'])}, with banking."
+        f"As the cap goes from {number(first['cap'])} to {words.emission(last['cap'])} over "
+        f"{counted(len(banked), 'year')}, "
+        f"a permit goes from {number(first['price'] * words.rate_scale, 4)} to {words.rate(last['price'])}, "
+        f"with banking."
     ]
     if alone[0]["price"] is None:
         return [*texts, "Without banking, no known plans meet every year's cap."]
     costs = [sum(row["discounted_cost"] for row in each) for each in (banked, alone)]
     return [
         *texts,
-        f"Without banking it goes from {number(alone[0]['price'] * words.rate_scale, 4)} to {words.rate(alone[-1]['price'])}, "
+        f"Without banking it goes from {number(alone[0]['price'] * words.rate_scale, 4)} to "
+        f"{words.rate(alone[-1]['price'])}, "
         f"and the discounted abatement cost is {words.money(costs[1])} against {number(costs[0])}.",
     ]
 
@@ -158,7 +163,10 @@ def _winners(words: Words, firms: Question) -> list[Finding]:
     gainers = sum(burden < -1e-9 for burden, _ in burdens)
     text = f"With free permits under the cap of {words.emission(sum(row['allocation'] for row in firms.rows))}, "
     text += (
-        f"{gainers} of the {len(burdens)} firms gain{'s' * (gainers == 1)}, {burdens[0][1]} most ({words.money(-burdens[0][0])}). "
+        (
+            f"{gainers} of the {len(burdens)} firms gain{'s' * (gainers == 1)}, {burdens[0][1]} most "
+            f"({words.money(-burdens[0][0])}). "
+        )
         if gainers
         else "no firm gains. "
     )

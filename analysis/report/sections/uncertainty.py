@@ -32,7 +32,8 @@ def section(context: Context) -> Section | None:
     is_sampled = any(context.swept[column].sampled for column in states)
     found = Section("uncertainty", "How sure it is")
     found.introduction = (
-        f"Here the policy is set by {listed([words.name(column) for column in levers])}. The states of the world differ in "
+        f"Here the policy is set by {listed([words.name(column) for column in levers])}. The states of the "
+        f"world differ in "
         f"{listed([words.name(column) for column in states])}, and all count the same. So the range shows the "
         "values that were swept, and is no confidence interval. --levers moves an axis to the policy."
     )
@@ -40,12 +41,19 @@ def section(context: Context) -> Section | None:
         found.introduction += " Sampled policies are grouped into ranges, each shown at its middle."
     row = _nearest(context, [row for row in rows if row["cut_p90"] > 1e-9])
     text = (
-        f"At {policy_of(context, row)}, the median cut in covered emission is {percent(row['cut_median'])}, and the 10th to 90th "
+        f"At {policy_of(context, row)}, the median cut in covered emission is {percent(row['cut_median'])}, and "
+        f"the 10th to 90th "
         f"percentiles run from {percent(row['cut_p10'])} to {percent(row['cut_p90'])}."
     )
     if row["meets_target"] is not None:
-        text += f" The target of {percent(float(context.brief['target']))} is met in {percent(row['meets_target'])} of the states."
-    sureness = f"Over {counted(row['draws'], 'state')} of the world, which differ in {listed([words.name(c) for c in states])}."
+        text += (
+            f" The target of {percent(float(context.brief['target']))} is met in {percent(row['meets_target'])} "
+            f"of the states."
+        )
+    sureness = (
+        f"Over {counted(row['draws'], 'state')} of the world, which differ in "
+        f"{listed([words.name(c) for c in states])}."
+    )
     found.findings.append(Finding(text, question, 95 if is_sampled else 55, sureness))
     found.figures += _fan(context, question, row)
     if "damage" in context.brief:
@@ -82,7 +90,10 @@ def _fan(context: Context, question: Question, usual: Row) -> list[Figure]:
         Point(
             words.scaled(column, row[column]),
             100 * row["cut_median"],
-            f"{capital(policy_of(context, row))}: {percent(row['cut_median'])}, from {percent(row['cut_p10'])} to {percent(row['cut_p90'])}",
+            (
+                f"{capital(policy_of(context, row))}: {percent(row['cut_median'])}, from {percent(row['cut_p10'])} to "
+                f"{percent(row['cut_p90'])}"
+            ),
             "",
             *(100 * row["cut_p10"], 100 * row["cut_p90"]),
         )
@@ -141,7 +152,10 @@ def instruments(context: Context) -> Section | None:
         return None
     found = Section("instruments", "A tax or a cap")
     found.introduction = (
-        f"Each instrument is set before the state of the world is known, to cut expected emission by at least {percent(float(cut))}. "
+        (
+            f"Each instrument is set before the state of the world is known, to cut expected emission by at least "
+            f"{percent(float(cut))}. "
+        )
         + ("The firms share one market in each state. " if context.firms else "There is one firm. ")
         + "The collar keeps a cap's price within a quarter of the tax. Ranges are the 10th to 90th percentiles."
     )
@@ -150,7 +164,8 @@ def instruments(context: Context) -> Section | None:
         return f"{number(row[name + '_p10'] * scale)} to {number(row[name + '_p90'] * scale)}"
 
     text = (
-        f"A tax of {words.rate(tax['price'])} leaves emission open, from {span(tax, 'emission')} {words.emission_unit}. "
+        f"A tax of {words.rate(tax['price'])} leaves emission open, from {span(tax, 'emission')} "
+        f"{words.emission_unit}. "
         f"A cap leaves the price open instead, from {span(cap, 'price', words.rate_scale)} {words.rate_unit}."
     )
     text += f" In {percent(cap['missed'])} of the states no known plans meet that cap." if cap["missed"] else ""
@@ -185,11 +200,15 @@ def box_sentences(words: Words, found: Discovery, subject: str) -> list[str]:
         limits = [
             f"{words.name(column)} is from {words.bare(column, values[0])} to {words.setting(column, values[1])}"
             if column in box["ranges"] and values[0] != values[1]
-            else f"{words.name(column)} is {' or '.join(dict.fromkeys(words.setting(column, value) for value in values))}"
+            else (
+                f"{words.name(column)} is "
+                f"{' or '.join(dict.fromkeys(words.setting(column, value) for value in values))}"
+            )
             for column, values in box["limits"].items()
         ]
         sentences.append(
-            f"{'Also where' if rank else 'Above all where'} {listed(limits)}: that box holds {percent(box['coverage'])} "
+            f"{'Also where' if rank else 'Above all where'} {listed(limits)}: that box holds "
+            f"{percent(box['coverage'])} "
             f"of those cells (its coverage), and {percent(box['density'])} of its own cells are such (its density)."
         )
     return sentences + ["No range of the axes explains where."] * (not found.boxes)
