@@ -72,20 +72,27 @@ class Axis:
 
 
 class Axes:
-    """`pins` are values that the user holds, as text by column or config key. The pin `study` picks a design."""
+    """`pins` are values that the user holds, as text by column or config key. The pin `study` picks a design.
 
-    def __init__(self, run: Run, pins: Mapping[str, str] | None = None, design: Design | None = None) -> None:
-        self.run, self._given = run, dict(pins or {})
+    Pins leave out all other cells. With `only_move` they leave out none, and are where the reference cell is `moved`.
+    """
+
+    def __init__(
+        self, run: Run, pins: Mapping[str, str] | None = None, design: Design | None = None, only_move: bool = False
+    ) -> None:
+        self.run, self._given, self._only_move = run, dict(pins or {}), only_move
         self.column_of = COLUMN_OF | {key: column for key, column, _ in run.key_columns}
         self.columns = [*self.column_of.values(), "revision"]
         types = run.database.sql(f"SELECT {', '.join(map(expression, self.columns))} FROM results").types
         self._types = dict(zip(self.columns, map(str, types), strict=True))
         study = self._given.pop("study", None)
         self.design = design or (whole_folder(run) if study is None else self._design_of(study))
-        self.pins = dict(self._pin(name, text) for name, text in self._given.items())
+        self.pins: dict[str, Any] = dict(self._pin(name, text) for name, text in self._given.items())
         self._held: dict[frozenset[str], dict[str, Any]] = {}
         if self.pins and not design and self.is_empty:
             raise InputError(f"No cell has all of {', '.join(f'{c}={v}' for c, v in self.pins.items())}. Hold fewer.")
+        self.has_cells = not (self.pins or design) or not self.is_empty
+        self.moved, self.pins = (self.pins, {}) if only_move else ({}, self.pins)
 
     def _design_of(self, study: str) -> Design:
         for design in designs_of(self.run, self.column_of):
@@ -101,8 +108,8 @@ class Axes:
     def by_design(self) -> list["Axes"]:
         """The axes of each design that has cells under the pins, the oldest first."""
         designs = [] if self.design.tests else designs_of(self.run, self.column_of)
-        each = (Axes(self.run, self._given, design) for design in designs if design.tests)
-        return [axes for axes in each if not axes.is_empty] or [self]
+        each = (Axes(self.run, self._given, design, self._only_move) for design in designs if design.tests)
+        return [axes for axes in each if axes.has_cells] or [self]
 
     def price(self, text: str, name: str) -> float:
         """For each unit of emission. It is read, and warned of, once in a run."""
@@ -192,7 +199,7 @@ class Axes:
                 f"SELECT {expression(column)} FROM results WHERE {self.pinned} GROUP BY 1 ORDER BY {order} "
                 f"LIMIT 1 OFFSET {0 if column in _FAVOURED else (axis.levels - 1) // 2}"
             )[0]
-        return usual
+        return usual | self.moved
 
     @cached_property
     def _usual(self) -> dict[str, Any]:
@@ -206,10 +213,10 @@ class Axes:
     @cached_property
     def _biting_policy(self) -> dict[str, Any]:
         """Of the policies that bite, the nearest to the middle of their axes. Nothing, if none bites."""
-        policy = [column for column in POLICY if column in self.swept]
+        policy = [column for column in POLICY if column in self.swept and column not in self.moved]
         if not policy or any(set(self.swept[column].partners) - set(POLICY) for column in policy):
             return {}
-        others = conditions({column: value for column, value in self._middle.items() if column not in POLICY})
+        others = conditions({column: value for column, value in self._middle.items() if column not in policy})
         levels = {column: self.swept[column].levels for column in policy}
         query = sql_text("parts/reference.sql", condition=f"{self.pinned} AND {others}", levels=levels)
         return dict(zip(policy, next(iter(self.run.database.sql(query).fetchall()), ()), strict=False))
@@ -224,9 +231,11 @@ class Axes:
             others = [column for column in self.swept if column not in loose]
             values: tuple[Any, ...] = ()
             if others:
+                moved = conditions({column: self.moved[column] for column in others if column in self.moved})
                 agreement = " + ".join(f"coalesce({conditions({c: self._usual[c]})}, false)::INT" for c in others)
                 values = self._one(
-                    f"SELECT {', '.join(map(expression, others))} FROM results WHERE {self.pinned} GROUP BY ALL "
+                    f"SELECT {', '.join(map(expression, others))} FROM results WHERE {self.pinned} AND {moved} "
+                    f"GROUP BY ALL "
                     f"ORDER BY count(paid_cost) > 0 DESC, count(*) DESC, max({agreement}) DESC, "
                     + ", ".join(str(number + 1) for number in range(len(others)))
                     + " LIMIT 1"

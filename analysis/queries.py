@@ -86,7 +86,8 @@ class Question:
     def command(self) -> str:
         """The command that gives these rows."""
         study = {"study": self.axes.design.numbers[0]} if self.axes.design.tests else {}
-        words = (f"{k}={'null' if v is None else v}" for k, v in (self.parameters | study | self.axes.pins).items())
+        pins = self.held if self.axes.moved else self.axes.pins
+        words = (f"{k}={'null' if v is None else v}" for k, v in (self.parameters | study | pins).items())
         return shlex.join(["greentpp", "sql", "DIR", self.name, *words])
 
     def _hold(self, *free: str | Iterable[str]) -> str:

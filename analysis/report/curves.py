@@ -1,12 +1,14 @@
 """Figures and findings from the `curve` query, which several sections share."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
+from analysis.axes import POLICY
 from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding
+from analysis.report.parts import Context, Figure, Finding, Live
 from analysis.report.words import capital, listed, number, percent
 
 NAMED = ("instance_seed", "seed", "revision")
@@ -44,7 +46,10 @@ def curve_figure(
     y = words.title(next(iter(outcomes)) if len(outcomes) == 1 else "cost")
     spec = charts.lines(points, words.title(column), y, "linear" if joined else None, words.title(by) if by else None)
     name = f"{next(iter(outcomes))}-{column}" + (f"-by-{by}" if by else "")
-    return Figure(name, f"{title} against {words.name(column)}", question, spec, caveats(context, column, question))
+    live = Live(column, outcomes, words.title(column), y, [by] if by else [], joined=joined)
+    return Figure(
+        name, f"{title} against {words.name(column)}", question, spec, caveats(context, column, question), live=live
+    )
 
 
 def caveats(context: Context, column: str, question: Question) -> str:
@@ -61,8 +66,6 @@ def caveats(context: Context, column: str, question: Question) -> str:
 
 def change(name: str, before: float, after: float, unit: str = "") -> str:
     """`emission falls from 5 to 4 kg (20% less)`."""
-    if abs(after - before) <= 1e-9 * abs(before):
-        return f"{name} stays at {number(before)} {unit}".strip()
     digits = 3 if number(before) != number(after) else 7
     verb, word = ("rises", "more") if after > before else ("falls", "less")
     share = f" ({percent(abs(after / before - 1))} {word})" if before > 0 and after >= 0 else ""
@@ -76,24 +79,33 @@ def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
     if len(rows) < 2 or (axis.sampled and axis.partners):
         return []
     units = {"emission": words.emission_unit, "paid_cost": words.money_unit}
+    names = {"markets_visited": "the number of markets visited"}
+    spans = {o: (min(row[o] for row in rows), max(row[o] for row in rows)) for o in (*more, *units)}
+    moving = [outcome for outcome, (low, high) in spans.items() if high - low > 1e-9 * abs(high)]
+    if not moving:
+        return [Finding(f"Neither emission nor paid cost changes with {words.name(column)}.", question, 0)]
+    low, high = spans["emission"]
+    weight = 0 if high - low <= 0.01 * high else 20 + 15 * (column in POLICY) + int(15 * (1 - low / high))
     if is_ordered(context, column):
         first, last = rows[0], rows[-1]
-        names = {"markets_visited": "the number of markets visited"}
-        changes = [change(names.get(o, words.name(o)), first[o], last[o], units.get(o, "")) for o in (*more, *units)]
+        changes = [
+            change(names.get(o, words.name(o)), first[o], last[o], units.get(o, ""))
+            for o in moving
+            if not math.isclose(first[o], last[o])
+        ]
         paired = f" (with {listed([words.name(each) for each in axis.partners])})" if axis.partners else ""
         span = f"from {words.bare(column, first['value'])} to {words.setting(column, last['value'])}"
-        return [Finding(f"As {words.name(column)}{paired} goes {span}, {listed(changes)}.", question)]
-    ranges = []
-    for outcome, unit in units.items():
-        low, high = (pick(rows, key=lambda row: row[outcome]) for pick in (min, max))
-        ends = [f"{number(row[outcome])} ({words.bare(column, row['value'])})" for row in (low, high)]
-        same = low[outcome] == high[outcome]
-        ranges.append(
-            f"{words.name(outcome)} "
-            + (f"is {number(low[outcome])}" if same else f"runs from {ends[0]} to {ends[1]}")
-            + f" {unit}"
+        return [Finding(f"As {words.name(column)}{paired} goes {span}, {listed(changes)}.", question, weight)] * bool(
+            changes
         )
-    return [Finding(f"By {words.name(column)}, {listed(ranges)}.", question)]
+    ranges = []
+    for outcome in (each for each in units if each in moving):
+        least, most = (pick(rows, key=lambda row: row[outcome]) for pick in (min, max))
+        ends = [
+            f"{number(row[outcome])} {units[outcome]} ({words.bare(column, row['value'])})" for row in (least, most)
+        ]
+        ranges.append(f"{words.name(outcome)} runs from {ends[0]} to {ends[1]}")
+    return [Finding(f"By {words.name(column)}, {listed(ranges)}.", question, weight)] * bool(ranges)
 
 
 def cost_and_emission(context: Context, column: str) -> list[Figure]:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from analysis.axes import FIRM, POLICY, Axes
 from analysis.queries import Question, Row
@@ -14,6 +14,22 @@ from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
 
 BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
+
+
+class Live(NamedTuple):
+    """How the page draws a chart again when its reader moves the reference cell.
+
+    It has a line along the column `x` for each of the `outcomes` (column of `appraisal`: label), or for each value of
+    the columns `by`. The columns `summed` are added up. With no `x`, it is the abatement curve.
+    """
+
+    x: str | None
+    outcomes: Mapping[str, str]
+    x_title: str
+    y_title: str
+    by: Sequence[str] = ()
+    summed: Sequence[str] = ()
+    joined: bool = True
 
 
 @dataclass
@@ -27,6 +43,7 @@ class Figure:
     note: str = ""
     header: Sequence[str] = ()
     body: Sequence[Sequence[str]] = ()
+    live: Live | None = None
 
 
 @dataclass
@@ -90,6 +107,12 @@ class Context:
     @cached_property
     def reference(self) -> Row:
         return next(iter(self.ask("reference").rows), {})
+
+    @cached_property
+    def is_priced(self) -> bool:
+        """Whether any cell pays for its emission. If none does, the policy is a hard limit."""
+        priced = f"FROM results WHERE {self.axes.pinned} AND (penalty > 0 OR credit > 0) LIMIT 1"
+        return "max_emission" not in self.swept or bool(self.run.database.sql(priced).fetchall())
 
     @cached_property
     def tracing(self) -> list[Note]:

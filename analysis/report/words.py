@@ -16,6 +16,12 @@ NAMES = {
     "instance_markets": "number of markets",
     "instance_stock_scale": "stock multiple",
     "instance_demand_scale": "demand multiple",
+    "instance_date": "date of the prices",
+    "instance_depot": "depot",
+    "instance_items": "goods",
+    "substitution_pass_through": "pass-through",
+    "fleet_daily_distance": "daily distance",
+    "total_emission": "total emission",
     "seed": "search seed",
     "revision": "revision of the input",
     "paid_cost": "paid cost",
@@ -93,7 +99,7 @@ class Words:
         unit = None
         if column in RATES:
             unit = self.rate_unit
-        elif column in (*EMISSIONS, "emission"):
+        elif column in (*EMISSIONS, "emission", "total_emission"):
             unit = self.units.get("emission")
         elif column.endswith("cost"):
             unit = self.units.get("money")
@@ -108,6 +114,8 @@ class Words:
         """A setting without its unit."""
         if value is None:
             return _NULLS.get(column, "none")
+        if column == "coverage":
+            return listed(value.split(","))
         return number(self.scaled(column, value), 5) if isinstance(value, float) else str(value)
 
     def setting(self, column: str, value: Any) -> str:

@@ -1,12 +1,12 @@
-# Trucks and cars in real units.
-#
-# Costs per km and per day, driver costs, payloads and kWh per km: the vehicle types of the MATSim
-#   Metropole Ruhr scenario (matsim-scenarios/matsim-metropole-ruhr, v2024.2), in 2025 prices that we take to be euro.
-# Diesel emissions, empty and fully laden: the UK government's (DESNZ) 2025 conversion factors.
-# Electricity: 0.363 kg per kWh, the German grid in 2024 (Umweltbundesamt). Both as quoted by third parties.
-#
-# A cost per km is the vehicle's plus the driver's: 0.00793 a second for trucks and 0.00968 for cars, at
-# assumed speeds of 60 and 70 km/h, which is 0.476 and 0.498 a km. A direct trip is charged one way.
+# Trucks and cars in real units. A cost per km is the vehicle's plus the driver's, which is 0.476 for trucks and 0.498
+# for cars. A direct trip is charged one way.
+sources:
+  - Costs, payloads and energy use are from the MATSim Metropole Ruhr scenario (matsim-scenarios/matsim-metropole-ruhr,
+    v2024.2), in 2025 prices that we take to be euro. Its drivers' costs are turned into costs per km at assumed speeds of
+    60 km/h for trucks and 70 km/h for cars.
+  - Diesel emissions are the UK government's (DESNZ) conversion factors for 2025. Electricity emits 0.363 kg a kWh, as the
+    German grid did in 2024 (Umweltbundesamt). Both are as quoted by third parties.
+assumed: [daily_distance, leg_spread, "*.cost_range", "*.range", "*.diesel-car.cost*"]
 units: {money: EUR, emission: kg CO2e, distance: km, load: kg}
 daily_distance: 200  # Assumed. Each cost_per_day is spread over it; the longer, the sooner electric trucks win.
 leg_spread: 0.05  # Assumed: tolls and delays on the legs of generated cases.

@@ -1,6 +1,7 @@
-# Goods vehicles: Eq. 29 and 30 of Pradhan, Basu, Maity and Maiti (2018), with the values of their
-# parameter table. Its only distance rate is 0.5, and its tables need the exponent 1.5 in type-1's emission.
-# The travel vehicles, every cost_range and leg_spread are our own.
+# The paper's only distance rate is 0.5, and its tables need the exponent 1.5 in type-1's emission.
+sources:
+  - The goods vehicles are those of Eq. 29 and 30 in Pradhan, Basu, Maity and Maiti (2018). The paper names no units.
+assumed: [leg_spread, "*.cost_range", "travel_vehicles.*"]
 leg_spread: 0.3
 travel_vehicles:
   bus:

@@ -27,3 +27,18 @@ report:
   question: What does a price on truck fuel achieve, and what does it add to cover the grain itself?
   firms: [instance.depot]
   levers: [policy.penalty, coverage]
+  damage: 200/t
+  total_cap: [6400, 6050, 5700, 5350, 5000, 4650, 4300, 3950]
+  interest: 0.05
+  sources:
+    - "Observed: retail prices of coarse rice and wheat flour in October and November 2024, and the markets' positions.
+      They are from the World Food Programme's price list for Bangladesh (through HDX, CC BY-IGO)."
+    - "Published: a kg of rice emits 3.6 kg CO2e at the farm gate, and one of wheat 0.8. These are world means (Poore and
+      Nemecek 2018, as tabulated by Our World in Data). Milling is left out."
+    - "Assumed: the four buyers, each needing 120 t of rice and 60 t of flour, and each with all markets to itself."
+    - "Assumed: a market's stock of each good, drawn between 4 and 16 t. Bulk is bought at the retail price."
+    - "Assumed: the elasticities. If rice gets 0.10 euro a kg dearer against flour, a buyer moves 3, 6 or 9 t from rice to
+      flour. The whole carbon price on the goods is passed through to that choice."
+    - "Assumed: European trucks, at European costs and on Germany's electricity, driving in straight lines."
+    - "Assumed: 0.0078 euro to the taka, a damage of 200 euro a tonne, 5% interest, and a cap on fuel that falls by about
+      5% of the baseline a year."

@@ -128,7 +128,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     sql.add_argument("--output", type=Path, metavar="FILE", help="write a .csv, .json, .parquet, .xlsx or text file")
 
     report = command("results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo")
-    report.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="where to hold an axis, such as alpha=1")
+    report.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="move the reference cell, such as alpha=1")
     for flag, metavar, text in (
         ("--title", "TEXT", "of the report"),
         ("--question", "TEXT", "that it answers"),

@@ -106,8 +106,9 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
         price = drawing.draw_prices(recipe.seed, places, len(items), recipe.price_spread)
         listed = np.broadcast_to(np.arange(places)[:, None] > 0, price.shape)
     if recipe.availability is not None or not (source and source.offers):
-        keys = (source and source.offers and source.offers.keys) or (np.arange(places), np.arange(len(items)))
-        available = listed * drawing.draw_stock(recipe.seed, *keys, recipe.availability or drawing.STOCK_RANGE)
+        keys = source.offers.keys if source and source.offers else None
+        rows, columns = keys or (np.arange(places), np.arange(len(items)))
+        available = listed * drawing.draw_stock(recipe.seed, rows, columns, recipe.availability or drawing.STOCK_RANGE)
     if recipe.stock_scale != 1:
         available = _scaled(available, recipe.stock_scale, 0.0, "instance.stock_scale")
     if recipe.demand_scale != 1:

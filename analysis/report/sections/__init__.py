@@ -18,25 +18,26 @@ from analysis.report.sections import (
     vehicles,
 )
 
-SECTIONS = (
+OF_ALL_FIRMS = (
     trust.without_plans,
-    market.section,
     appraisal.section,
+    market.sections,
     uncertainty.section,
     uncertainty.instruments,
     solvers.section,
-    policy.section,
+)
+OF_ONE_FIRM = (
     abatement.section,
     changes.section,
+    policy.section,
     regret.section,
     supply.availability,
     supply.substitutes,
     risk.section,
     other_axes.section,
-    sensitivity.section,
     plan.section,
     vehicles.section,
-    trust.section,
 )
-OF_THE_WHOLE_FOLDER = (trust.without_plans, market.section, solvers.section, trust.section)
+SECTIONS = (*OF_ALL_FIRMS, *OF_ONE_FIRM, sensitivity.section, trust.section)
+OF_THE_WHOLE_FOLDER = (trust.without_plans, market.sections, solvers.section, trust.section)
 """The others are written for each design, where a folder has several."""

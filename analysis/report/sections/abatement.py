@@ -4,7 +4,7 @@ from analysis.axes import POLICY, RISK, conditions
 from analysis.queries import Row
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.parts import Context, Figure, Finding, Live, Section
 from analysis.report.words import counted, number, percent
 
 TABLE_ROWS = 14
@@ -39,6 +39,8 @@ def section(context: Context) -> Section | None:
         return None
     words, question = context.words, context.ask("abatement")
     found = Section("abatement", "What abatement costs")
+    if not context.is_priced:
+        return _under_limits(context, found)
     has_baseline = context.reference["baseline_emission"] is not None
     found.introduction = "Prices here are flat: every unit emitted costs the same. Cuts are measured from " + (
         "the baseline, the best plan with no price and no limit." if has_baseline else "the cheapest plan known."
@@ -48,16 +50,17 @@ def section(context: Context) -> Section | None:
     steps, is_traced = question.rows, context.ask("frontier").rows[0]["searched"]
     if len(steps) < 2:
         ending = "no price buys a cut." if is_traced else "no swept policy buys a cut."
-        found.findings.append(Finding(f"No known plan is cleaner than the cheapest: {ending}", question))
+        found.findings.append(Finding(f"No known plan is cleaner than the cheapest: {ending}", question, 75))
         return found
     main, last = main_step(steps), steps[-1]
     text = (
-        f"{'The' if is_traced else 'Among the plans known so far, the'} plan first changes at a carbon price of "
-        f"{words.rate(steps[1]['price'])}. From {words.rate(main['price'])} it emits {percent(main['cut'])} less than "
-        f"the {words.emission(steps[0]['emission'])} of {'the baseline' if has_baseline else 'the cheapest'}, "
-        f"and adds {words.money(main['extra_cost'])} to the cost before the carbon bill."
+        f"{'A' if is_traced else 'Among the plans known so far, a'} carbon price of {words.rate(main['price'])} cuts "
+        f"emission by {percent(main['cut'])}, from {number(steps[0]['emission'])} to "
+        f"{words.emission(main['emission'])}. "
+        f"{_extra_cost(context, main['extra_cost'])}"
     )
-    found.findings.append(Finding(text, question))
+    text += f" The plan first changes at {words.rate(steps[1]['price'])}." * (main is not steps[1])
+    found.findings.append(Finding(text, question, 80))
     leaked = main["abated"] - (steps[0]["total_emission"] - main["total_emission"])
     if leaked > 0.01 * main["abated"]:
         text = (
@@ -65,7 +68,7 @@ def section(context: Context) -> Section | None:
             f"does not cover. Total emission goes from {number(steps[0]['total_emission'])} to "
             f"{words.emission(main['total_emission'])}."
         )
-        found.findings.append(Finding(text, question))
+        found.findings.append(Finding(text, question, 79))
     if last is not main:
         text = f"The cleanest plan found cuts {percent(last['cut'])}, and only pays from {words.rate(last['price'])}."
         found.findings.append(Finding(text, question, 0))
@@ -73,9 +76,46 @@ def section(context: Context) -> Section | None:
     if reached := [row for row in cuts.rows if row["searched"]]:
         row = reached[len(reached) // 2]
         found.findings.append(
-            Finding(f"A cut of {percent(row['cut'])} needs a price of {words.rate(row['price'])}.", cuts)
+            Finding(f"A cut of {percent(row['cut'])} needs a price of {words.rate(row['price'])}.", cuts, 42)
         )
     found.figures = [_curve(context), _frontier(context), _cuts(context), _steps(context)]
+    return found
+
+
+def _extra_cost(context: Context, extra: float) -> str:
+    bill = context.run.database.execute(
+        "SELECT baseline_freight_cost FROM results WHERE cell_id = ?", [context.reference["cell_id"]]
+    ).fetchall()[0][0]
+    share = f", or {percent(extra / bill)} of the freight bill" if bill else ""
+    return (
+        f"The cleaner plan costs {context.words.money(extra)} "
+        f"more{share}{', before the carbon bill' * context.is_priced}."
+    )
+
+
+def _under_limits(context: Context, found: Section) -> Section:
+    words, question = context.words, context.ask("frontier")
+    found.introduction = (
+        "The firm takes the cheapest plan within its limit. Cuts are measured from the cheapest plan of all."
+    )
+    first, *cleaner = question.rows
+    if not cleaner:
+        found.findings.append(
+            Finding("No known plan is cleaner than the cheapest, so no tighter limit can be met.", question, 75)
+        )
+        return found
+    half = next(row for row in cleaner if row["emission"] <= (first["emission"] + cleaner[-1]["emission"]) / 2)
+    for row, start, weight in (
+        (cleaner[-1], "The tightest limit that a known plan meets is", 78),
+        (half, "Half that cut takes a limit of", 77),
+    ):
+        cut, cost = percent(1 - row["emission"] / first["emission"]), _extra_cost(context, row["cost"] - first["cost"])
+        found.findings.append(
+            Finding(f"{start} {words.emission(row['emission'])}, a cut of {cut}. {cost}", question, weight)
+        )
+        if half is cleaner[-1]:
+            break
+    found.figures = [_frontier(context)]
     return found
 
 
@@ -90,18 +130,18 @@ def _curve(context: Context) -> Figure:
         )
         for r in some(shown, 400)
     ]
-    spec = charts.lines(
-        points, f"Emission avoided ({words.emission_unit})", f"Carbon price ({words.rate_unit})", "step-before"
-    )
+    titles = f"Emission avoided ({words.emission_unit})", f"Carbon price ({words.rate_unit})"
+    spec = charts.lines(points, *titles, "step-before")
     note = (
         "Each step is one change of plan: its width is the emission avoided, and its height the price that pays for it."
     )
     note += " The dearest steps are only in the CSV." * (len(shown) < len(question.rows))
-    return Figure("abatement", "Marginal abatement cost", question, spec, note)
+    return Figure("abatement", "Marginal abatement cost", question, spec, note, live=Live(None, {}, *titles))
 
 
 def _frontier(context: Context) -> Figure:
     words, question = context.words, context.ask("frontier")
+    kinds = ("Best at some price", "Best only under a cap") if context.is_priced else ("", "")
     capped, priced = ([row for row in question.rows if (row["from_price"] is None) == kind] for kind in (True, False))
     points = [
         Point(
@@ -109,11 +149,13 @@ def _frontier(context: Context) -> Figure:
             row["cost"],
             f"Emits {number(row['emission'], 5)} and costs {number(row['cost'], 6)}; "
             f"{counted(row['markets_visited'], 'market')}, {row['shipped']}",
-            "Best only under a cap" if row["from_price"] is None else "Best at some price",
+            kinds[row["from_price"] is None],
         )
         for row in (*some(capped, 300), *some(priced, 300))
     ]
-    spec = charts.lines(points, words.title("emission"), f"{words.title('cost')} before the carbon bill", None)
+    spec = charts.lines(
+        points, words.title("emission"), words.title("cost") + " before the carbon bill" * context.is_priced, None
+    )
     return Figure(
         "frontier", "The cost-emission frontier", question, spec, "Each dot is cheaper than every cleaner known plan."
     )

@@ -5,7 +5,7 @@ import math
 from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.parts import Context, Figure, Finding, Live, Section
 from analysis.report.sections.abatement import some
 from analysis.report.words import capital, number, percent
 
@@ -100,8 +100,13 @@ def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figu
         )
         for row in some(rows, 600)
     ]
-    spec = charts.lines(points, words.title("penalty"), f"Emission avoided ({words.emission_unit})")
-    return [Figure("avoided", "Emission avoided, from all sources", question, spec, "Each dot is a swept policy.")]
+    titles = words.title("penalty"), f"Emission avoided ({words.emission_unit})"
+    spec, live = charts.lines(points, *titles), Live("penalty", {"abated": ""}, *titles, others, context.firms)
+    return [
+        Figure(
+            "avoided", "Emission avoided, from all sources", question, spec, "Each dot is a swept policy.", live=live
+        )
+    ]
 
 
 def _table(context: Context, question: Question, rows: list[Row]) -> Figure:
@@ -114,12 +119,12 @@ def _table(context: Context, question: Question, rows: list[Row]) -> Figure:
         "Resource cost",
         "Of the freight bill",
     ]
-    header += [capital(words.rate_unit), "Revenue", *["Net benefit"] * valued]
+    header += [capital(words.rate_unit), *["Revenue"] * context.is_priced, *["Net benefit"] * valued]
     body = [
         [
             *(words.bare(column, row[column]) for column in context.levers),
             *(number(row["abated"]), number(row["resource_cost"]), percent(row["freight_share"])),
-            *(number(words.scaled("penalty", row["cost_per_abated"])), number(row["revenue"])),
+            *(number(words.scaled("penalty", row["cost_per_abated"])), *[number(row["revenue"])] * context.is_priced),
             *[number(row["net_benefit"])] * valued,
         ]
         for row in shown

@@ -21,9 +21,16 @@ def section(context: Context) -> Section | None:
         used = [row for row in mix.rows if (row["step"], row["kind"]) == (step["step"], kind)]
         return listed([f"{row['trips']} by {row['vehicle']}" for row in used])
 
+    def label(step: Row) -> str:
+        return words.rate(step["price"]) if context.is_priced else f"a cut of {percent(step['cut'])}"
+
+    def position(step: Row) -> float:
+        return float(words.scaled("penalty", step["price"]) if context.is_priced else 100 * step["cut"])
+
+    axis = f"Carbon price ({words.rate_unit})" if context.is_priced else "Cut in emission (%)"
     changes = [
-        f"{label.lower()} go from {fleet(before, kind)} to {fleet(after, kind)}"
-        for kind, label in KINDS.items()
+        f"{trips.lower()} go from {fleet(before, kind)} to {fleet(after, kind)}"
+        for kind, trips in KINDS.items()
         if fleet(before, kind) != fleet(after, kind)
     ]
     if before["markets_visited"] != after["markets_visited"]:
@@ -32,38 +39,38 @@ def section(context: Context) -> Section | None:
         changes.append(f"it ships {after['shipped']}, not {before['shipped']}")
     how = "; ".join(changes) or "the firm keeps its vehicles, and changes where it buys and in what order"
     found = Section(
-        "changes", "What changes", findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix)]
+        "changes", "What changes", findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix, 58)]
     )
     for name, title, step in (
         ("before", "Before: the cheapest plan", before),
-        ("after", f"After: {words.rate(after['price'])}", after),
+        ("after", f"After: {label(after)}", after),
     ):
         note = f"Emits {words.emission(step['emission'])}, shipping {step['shipped']}."
         found.figures.append(context.route(f"route-{name}", title, step, note))
-    shown = {step["step"]: number(words.scaled("penalty", step["price"]), 4) for step in some(steps, 10)}
-    for kind, label in KINDS.items():
+    shown = {step["step"]: number(position(step), 4) for step in some(steps, 10)}
+    for kind, trips in KINDS.items():
         points = [
             Point(
                 shown[r["step"]],
                 r["trips"],
-                f"From {words.rate(r['price'])}: {r['trips']} by {r['vehicle']}",
+                f"From {label(steps[r['step']])}: {r['trips']} by {r['vehicle']}",
                 r["vehicle"],
             )
             for r in mix.rows
             if r["kind"] == kind and r["step"] in shown
         ]
         if points:
-            spec = charts.bars(points, f"From price ({words.rate_unit})", label, True, context.palette(before))
-            found.figures.append(Figure(f"mix-{kind}", f"{label} by vehicle", mix, spec))
+            spec = charts.bars(points, axis, trips, True, context.palette(before))
+            found.figures.append(Figure(f"mix-{kind}", f"{trips} by vehicle", mix, spec))
     points = [
         Point(
-            words.scaled("penalty", row["price"]),
+            position(row),
             row["markets_visited"],
-            f"From {words.rate(row['price'])}: {counted(row['markets_visited'], 'market')}, {row['shipped']}",
+            f"From {label(row)}: {counted(row['markets_visited'], 'market')}, {row['shipped']}",
             f"Ships {row['shipped']}",
         )
         for row in some(steps, 300)
     ]
-    spec = charts.lines(points, f"Carbon price ({words.rate_unit})", "Markets visited", None)
-    found.figures.append(Figure("markets-price", "Markets visited, direct or along", context.ask("abatement"), spec))
+    spec = charts.lines(points, axis, "Markets visited", None)
+    found.figures.append(Figure("markets-price", "Markets visited", context.ask("abatement"), spec))
     return found

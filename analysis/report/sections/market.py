@@ -13,7 +13,7 @@ from conf import InputError
 FIRMS_SHOWN = 40
 
 
-def section(context: Context) -> Section | None:
+def sections(context: Context) -> list[Section]:
     policy, makers = [column for column in ("penalty", "cap", "credit_given") if column in context.swept], context.firms
     terms = context.asked("firms", "damage")
     try:
@@ -30,8 +30,9 @@ def section(context: Context) -> Section | None:
         market = clear_market(axes, terms | {"total_cap": caps.split(",")[0]})
     except InputError as error:
         if "total_cap" in context.brief:
-            return Section("market", "The permit market", findings=[Finding(f"No market clears. {error}", weight=50)])
-        return None
+            finding = Finding(f"No market clears. {error}", weight=50, sureness="")
+            return [Section("market", "The permit market", findings=[finding])]
+        return []
     assert market.summary and market.firms
     words, summary = context.words, market.summary.rows[0]
     total_cap, demand.held, market.summary.held, market.firms.held = summary["total_cap"], held, held, held
@@ -44,18 +45,11 @@ def section(context: Context) -> Section | None:
     )
     if "total_cap" not in context.brief:
         found.introduction += " The cap shown asks for half the deepest cut that is known; --total-cap sets another."
-    for text in sentences(words, summary, len(market.firms.rows)):
-        weight = (
-            0
-            if years
-            else 90
-            if text.startswith("Under")
-            else 60
-            if text.startswith("Trading") and summary["saving"]
-            else 0
-        )
-        found.findings.append(Finding(text, market.summary, weight))
-    found.findings += _winners(words, market.firms)
+    outcome, *details = sentences(words, summary, len(market.firms.rows))
+    found.findings.append(Finding(outcome, market.summary, 0 if years else 90))
+    for text in details:
+        is_saving = text.startswith("Trading") and summary["saving"] and not years
+        found.findings.append(Finding(text, market.summary, 60 if is_saving else 0))
     points = [
         Point(
             r["emission"],
@@ -69,12 +63,21 @@ def section(context: Context) -> Section | None:
     spec = charts.lines(
         points, f"Total emission ({words.emission_unit})", f"Permit price ({words.rate_unit})", "step-after"
     )
-    found.figures = [Figure("market-demand", "The demand for permits", demand, spec), *_firms(words, market.firms)]
+    found.figures = [Figure("market-demand", "The demand for permits", demand, spec)]
     if years:
         years.held = held
         found.findings[:0] = [Finding(" ".join(path_sentences(words, years.rows)), years, 90)]
         found.figures[:0] = _path(words, years)
-    return found
+    introduction = (
+        "A firm's burden is what its cleaner plan costs, and the permits that it buys, less those that it sells."
+    )
+    introduction += " This is the first year's cap, without banking." * bool(years)
+    return [
+        found,
+        Section(
+            "firms", "Who gains and who pays", introduction, _winners(words, market.firms), _firms(words, market.firms)
+        ),
+    ]
 
 
 def sentences(words: Words, summary: Row, firms: int) -> list[str]:

@@ -27,7 +27,12 @@ def section(context: Context) -> Section | None:
     found.introduction = (
         "The carbon bill is the penalty on emission above the cap, less the credit for emission below it."
     )
-    if context.words.flat and "cap" in columns:
+    if not context.is_priced:
+        found.title, found.introduction = (
+            "Emission limit",
+            "A plan may not emit more than the limit, and pays nothing for what it emits.",
+        )
+    elif context.words.flat and "cap" in columns:
         found.introduction += " Here the credit equals the penalty, so the cap moves the bill but never the plan."
     for column in columns:
         found.findings += curve_finding(context, column)
@@ -115,7 +120,7 @@ def _states(context: Context, grid: Question) -> list[Finding]:
     text = f"Of {len(grid.rows)} policies, {listed(parts)}."
     if binding := [row for row in grid.rows if row["state"] == "cap binds"]:
         text += f" The tightest cap that binds is at {_where(context, binding[0])}."
-    findings, planned = [Finding(text, grid)], [row for row in grid.rows if row["cost"] is not None]
+    findings, planned = [Finding(text, grid, 30)], [row for row in grid.rows if row["cost"] is not None]
     for key, label in (("penalties", "Penalties collected"), ("credits", "Credits paid")):
         top = max(planned, key=lambda row: row[key], default=None)
         if top and top[key]:
@@ -129,4 +134,4 @@ def _tightest_limit(context: Context) -> list[Finding]:
     if not failed or context.swept["max_emission"].partners:
         return []
     proof = "No plan exists" if failed[-1]["status"] == "infeasible" else "The search found no plan"
-    return [Finding(f"{proof} under an emission limit of {context.words.emission(failed[-1]['value'])}.", question)]
+    return [Finding(f"{proof} under an emission limit of {context.words.emission(failed[-1]['value'])}.", question, 50)]

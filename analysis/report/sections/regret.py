@@ -8,7 +8,7 @@ from analysis.report.words import counted, number
 
 
 def section(context: Context) -> Section | None:
-    if not has_pool(context) or len(context.ask("frontier").rows) < 2:
+    if not (has_pool(context) and context.is_priced) or len(context.ask("frontier").rows) < 2:
         return None
     words, question = context.words, context.ask("regret")
     if not question.rows:
@@ -36,4 +36,4 @@ def section(context: Context) -> Section | None:
     figures.append(
         context.route("route-regret", "The plan with the least regret", best, f"It ships {best['shipped']}.")
     )
-    return Section("regret", "A plan for any policy", findings=[Finding(text, question)], figures=figures)
+    return Section("regret", "A plan for any policy", findings=[Finding(text, question, 15)], figures=figures)

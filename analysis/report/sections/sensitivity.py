@@ -47,5 +47,6 @@ def section(context: Context) -> Section | None:
             ]
             spec = charts.bars(points, None, "Share of the variance (%)", False)
             found.figures.append(Figure(f"shares-{outcome}", f"What moves {words.name(outcome)}", question, spec))
-    found.findings.append(Finding(f"Over the ranges swept, {listed(leaders)}."))
+    sureness = "Exact over the swept grid." if exact else f"Estimated from {question.rows[0]['cells']:,} cells."
+    found.findings.append(Finding(f"Over the ranges swept, {listed(leaders)}.", weight=41, sureness=sureness))
     return found if leaders else None

@@ -31,7 +31,7 @@ def section(context: Context) -> Section | None:
         f"runs with a mean gap of {percent(best['mean_gap'])}; next is {second['solver']}, "
         f"with {second['wins']:,} and {percent(second['mean_gap'])}."
     )
-    found.findings.append(Finding(text))
+    found.findings.append(Finding(text, weight=88, sureness=""))
     rows = [row for row in summary.rows if row["mean_gap"] is not None]
     points = [Point(r["solver"], 100 * r["mean_gap"], f"{r['solver']}: {percent(r['mean_gap'])}") for r in rows]
     found.figures.append(Figure("solver-gaps", "Mean gap", summary, charts.bars(points, None, "Mean gap (%)", False)))

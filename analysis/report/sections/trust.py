@@ -26,7 +26,10 @@ def without_plans(context: Context) -> Section | None:
     rows = context.ask("statuses").rows
     text = f"No cell has a plan. The commonest reason: {rows[0]['reason']}." if rows else "No cell is solved yet."
     return Section(
-        "no-plan", "Why there is no plan", findings=[Finding(text)], figures=[_statuses(context)] * bool(rows)
+        "no-plan",
+        "Why there is no plan",
+        findings=[Finding(text, weight=100, sureness="")],
+        figures=[_statuses(context)] * bool(rows),
     )
 
 
@@ -48,7 +51,11 @@ def section(context: Context) -> Section | None:
         f"{counted(counts[status], 'cell')} {phrase}" for status, phrase in phrases.items() if status in counts
     ]:
         found.findings.append(
-            Finding(f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them.")
+            Finding(
+                f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them.",
+                weight=70 if "error" in counts else 38,
+                sureness="",
+            )
         )
     found.findings += [Finding(note.text, weight=0) for note in context.tracing if not note.commands]
     gain = context.ask("pooling_gain").rows[0]
@@ -75,7 +82,7 @@ def _add_seeds(context: Context, found: Section) -> None:
     text = f"Between search seeds, paid cost differs by at most {spread} of travel and transport cost"
     if (worst["worst_spread"] or 0) < 1e-9:
         text = "Every search seed gave the same paid cost"
-    found.findings.append(Finding(text + f" (with {worst['solver']})" * (len(question.rows) > 1) + "."))
+    found.findings.append(Finding(text + f" (with {worst['solver']})" * (len(question.rows) > 1) + ".", weight=0))
     body = [
         [r["solver"], *(percent(r[key]) for key in ("mean_spread", "worst_spread", "worst_emission_spread"))]
         for r in question.rows
@@ -93,7 +100,9 @@ def _add_exact(context: Context, found: Section) -> None:
     gaps = listed(
         [f"{percent(row['worst_gap'])} with {row['solver']}" for row in question.rows if row["worst_gap"] is not None]
     )
-    found.findings.append(Finding(f"Where an exact solve gives a bound, paid cost is above it by at most {gaps}."))
+    found.findings.append(
+        Finding(f"Where an exact solve gives a bound, paid cost is above it by at most {gaps}.", sureness="Proven.")
+    )
     body = [
         [
             r["solver"],
@@ -107,3 +116,22 @@ def _add_exact(context: Context, found: Section) -> None:
     ]
     header = ["Solver", "Cells with a bound", "With a proven optimum", "Plans missed", "Mean gap", "Worst gap"]
     found.figures.append(Figure("exact-gaps", "Gaps to exact solves", question, header=header, body=body))
+
+
+def sureness(context: Context) -> str:
+    """How far the searches bear out a finding, in a sentence or two."""
+    statuses, traces = {row["status"] for row in context.ask("statuses").rows}, context.ask("traces").rows
+    states = {row["state"] for row in traces}
+    text = "The best plans found, not proven optimal."
+    if states - {"traced"}:
+        text = "The curve is not fully traced, so better plans may exist."
+    elif "feasible" not in statuses:
+        return "The plans are proven optimal."
+    elif states:
+        text = f"Traced to within {percent(traces[0]['tolerance'])} of the freight bill, as far as the searches show."
+    if "seed" in context.swept and (spreads := context.ask("seed_spread").rows):
+        text += (
+            f" Search seeds agree within {percent(max(row['worst_spread'] or 0 for row in spreads))} of the "
+            f"freight bill."
+        )
+    return text

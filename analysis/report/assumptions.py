@@ -1,0 +1,167 @@
+"""The inputs and assumptions of a run, as tables."""
+
+import json
+import re
+from collections.abc import Mapping
+from fnmatch import fnmatchcase
+from typing import Any, NamedTuple
+
+from analysis.report.parts import Context
+from analysis.report.words import capital, counted, listed, number, percent
+from conf.keys import KEYS, PRICE_KEYS
+
+FILES_SHOWN, VALUES_SHOWN = 8, 8
+FLEET_FIGURES = {
+    "energy": "Energy",
+    "capacity": "Capacity",
+    "range": "Range",
+    "count": "Most rounds",
+    "cost": "Cost",
+    "cost_per_day": "Cost a day",
+    "cost_per_round": "Cost a round",
+    "cost_range": "Cost range",
+    "emission": "Emission",
+}
+TERMS = {"fixed": "", "per_distance": " d", "per_load": " w", "per_load_distance": " w d"}
+
+
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    body: list[list[str]]
+    note: str = ""
+
+
+def assumptions(context: Context) -> list[Table]:
+    fleet = _fleet_settings(context)
+    tables = [_sources(context, fleet), _settings(context), _fleet(context, fleet)]
+    return [table for table in tables if table.body]
+
+
+def _sources(context: Context, fleet: Mapping[str, Any]) -> Table:
+    run = context.run
+    cases = run.database.sql(
+        "SELECT input, count(*), min(len(places)) - 1, max(len(places)) - 1, max(len(items)), bool_or(drawn) FROM "
+        "stored_cases "
+        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {context.axes.pinned}) GROUP BY input "
+        f"ORDER BY input"
+    ).fetchall()
+    body = []
+    for copy, _, least, most, items, _ in cases[:FILES_SHOWN]:
+        size = f"{f'{least} to ' * (least < most)}{counted(most, 'market')} and {counted(items, 'item')}"
+        text = f"{size}, generated. The places, prices, stock and demand are invented."
+        body.append(
+            ["Case", f"{size}, from {copy.partition('-')[2]}. The run folder keeps a copy as {copy}." if copy else text]
+        )
+    body += [["Case", f"{counted(len(cases) - FILES_SHOWN, 'more file')}, in inputs/."]] * (len(cases) > FILES_SHOWN)
+    for text in run.report_setting("sources") or ():
+        label, found, rest = text.partition(": ")
+        body.append([label, capital(rest)] if found and len(label) < 20 else ["Source", text])
+    body += [["Fleet", text] for text in fleet.get("sources") or ()]
+    body += [["Input warning", re.sub(r"^\S*/", "", text)] for text in run.input_warnings]
+    if run.studies:
+        body.append(
+            ["Versions", ", ".join(f"{name} {version}" for name, version in run.studies[-1]["versions"].items())]
+        )
+    return Table("Sources", ["What", "Where it comes from"], body)
+
+
+def _settings(context: Context) -> Table:
+    """Those that are swept, or are not at their defaults."""
+
+    def text(key: str, value: Any) -> str:
+        if isinstance(value, list):
+            return f"[{', '.join(text(key, each) for each in value)}]"
+        if isinstance(value, float):
+            return number(value * context.words.rate_scale if key in PRICE_KEYS else value, 6)
+        return "none" if value is None else str(value)
+
+    def values(key: str, axis: Any) -> str:
+        if isinstance(axis, list) and len(axis) <= VALUES_SHOWN:
+            return "; ".join(text(key, value) for value in axis)
+        if isinstance(axis, list):
+            return (
+                f"{len(axis)} values: {'; '.join(text(key, value) for value in axis[:3])}; ...; {text(key, axis[-1])}"
+            )
+        ends = axis.get("sampled") or (axis["from"], axis["to"])
+        return (
+            f"{counted(axis['values'], 'draw' if 'sampled' in axis else 'value')} from {text(key, ends[0])} to "
+            f"{text(key, ends[1])}"
+        )
+
+    body: dict[tuple[str, str, str], None] = {}
+    for study in context.run.studies:
+        rows = [(key, "Swept", values(key, axis)) for key, axis in study["axes"].items()]
+        for key, value in study["config"].items():
+            is_usual = key in KEYS and json.dumps(value) == json.dumps(KEYS[key].default)
+            if not (is_usual or key in ("study", "file") or key.startswith("report") or value is None):
+                rows.append((key, "Fixed", text(key, value)))
+        body |= dict.fromkeys(
+            (key, how, shown + f" {context.words.rate_unit}" * (key in PRICE_KEYS)) for key, how, shown in rows
+        )
+    return Table("Settings", ["Key", "How", "Values"], list(map(list, body)), "All other keys are at their defaults.")
+
+
+def _fleet_settings(context: Context) -> dict[str, Any]:
+    """Those of the reference cell, by their keys less `fleet.`."""
+    query = (
+        "SELECT settings FROM stored_setups WHERE setup_id IN (SELECT setup_id FROM stored_cells WHERE "
+        "hex_id(cell) = ?)"
+    )
+    found = context.run.database.execute(query, [context.reference.get("cell_id")]).fetchall()
+    settings = {}
+    for key, text in (found[0][0] if found else {}).items():
+        if key.startswith("fleet.") and text is not None:
+            try:
+                settings[key.removeprefix("fleet.")] = json.loads(text)
+            except ValueError:
+                settings[key.removeprefix("fleet.")] = text
+    return settings
+
+
+def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
+    patterns = fleet.get("assumed") or ()
+    changed = {
+        key.removeprefix("fleet.") for study in context.run.studies for key in (*study["axes"], *study["config"])
+    }
+
+    def mark(path: str) -> str:
+        is_changed = any(f"{path}.".startswith(f"{key}.") or key.startswith(f"{path}.") for key in changed)
+        return "†" if is_changed else "*" * any(fnmatchcase(path, pattern) for pattern in patterns)
+
+    def figure(vehicle: str, name: str) -> str:
+        path = f"{vehicle}.{name}"
+        if name in ("cost", "emission"):
+            power = fleet.get(f"{path}.load_exponent", 1)
+            terms = TERMS | {"per_load": f" w^{power:g}"} if power != 1 else TERMS
+            text = " + ".join(
+                number(fleet[f"{path}.{t}"]) + unit for t, unit in terms.items() if fleet.get(f"{path}.{t}")
+            )
+        elif isinstance(value := fleet.get(path, ""), list):
+            text = " to ".join(map(percent, value))
+        else:
+            text = value if isinstance(value, str) else number(value, 4)
+        return text + mark(path) if text else "fuel" * (name == "energy")
+
+    kinds = (
+        ["goods"]
+        if context.reference.get("shipping") == "rounds" and "shipping" not in context.swept
+        else ["travel", "goods"]
+    )
+    vehicles = [(kind, name) for kind in kinds if fleet for name in context.energies(context.reference, kind)]
+    cells = {key: [figure(f"{kind}_vehicles.{name}", key) for kind, name in vehicles] for key in FLEET_FIGURES}
+    used = [key for key in FLEET_FIGURES if any(cells[key])]
+    body = [[name, *(cells[key][at] for key in used)] for at, (_, name) in enumerate(vehicles)]
+    units = [f"{name} in {unit}" for name, unit in context.words.units.items()]
+    note = (
+        "The cost and emission are those of a trip over the distance d with the load w. "
+        + f"It counts {listed(units)}. " * bool(units)
+    )
+    if fleet.get("daily_distance"):
+        note += (
+            f"The cost a day is spread over a daily distance of "
+            f"{number(fleet['daily_distance'])}{mark('daily_distance')}. "
+        )
+    note += "* Assumed, wholly or in part. " if patterns else "The fleet does not say which figures are assumed. "
+    note += "† Set by this study; the reference cell's value is shown." * ("†" in str(body) + note)
+    return Table("The fleet", ["Vehicle", *(FLEET_FIGURES[key] for key in used)], body, note)

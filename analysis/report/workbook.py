@@ -1,0 +1,35 @@
+"""All of a report's tables as one workbook."""
+
+import io
+from collections.abc import Sequence
+
+from analysis.export import Rows
+from analysis.files import write_workbook
+from analysis.report.assumptions import Table
+from analysis.report.parts import Context, Figure
+
+TITLE_LENGTH = 31
+
+
+def workbook(context: Context, figures: Sequence[Figure], tables: Sequence[Table]) -> bytes:
+    """A sheet for the data of each figure, in the units of the run. Figures with the same data share one."""
+    contents: list[list[str]] = []
+    sheets: dict[str, tuple[Sequence[str], Rows]] = {"Contents": (["Sheet", "Shown as", "Held", "Command"], contents)}
+    titles: dict[str, str] = {}
+    for figure in figures:
+        question = figure.question
+        title = titles.setdefault(question.sql, f"{len(titles) + 1} {figure.name}"[:TITLE_LENGTH])
+        sheets[title] = question.columns, [list(row.values()) for row in question.rows]
+        contents.append([title, figure.title, context.words.settings(question.held), question.command])
+    for table in tables:
+        sheets[table.title] = table.header, [*table.body, *[[], [table.note]] * bool(table.note)]
+        contents.append([table.title, "Inputs and assumptions", "", ""])
+    words = context.words
+    units = f"Money is in {words.money_unit} and emission in {words.emission_unit}. Shares run from 0 to 1."
+    contents += [
+        [],
+        [units + " Carbon prices are for each kg here, and for each tonne in the report." * (words.rate_scale > 1)],
+    ]
+    file = io.BytesIO()
+    write_workbook(sheets, file)
+    return file.getvalue()
