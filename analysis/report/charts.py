@@ -9,10 +9,11 @@ Spec = dict[str, Any]
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333", "#8c6d31", "#999999"]
 """Mostly Okabe and Ito's, which colour-blind readers can tell apart."""
 _BY_ENERGY = {
-    "fuel": ["#d55e00", "#7a2e00", "#f0b04f", "#b08968"],
-    "power": ["#0072b2", "#56b4e9", "#0b2f57", "#9fd3e6"],
+    "fuel": ["#d55e00", "#7a2e00", "#f0b04f", "#b08968", "#cc79a7", "#a81d1d", "#c9a400", "#f28e7b"],
+    "power": ["#0072b2", "#56b4e9", "#0b2f57", "#9fd3e6", "#5e4fa2", "#2a8f9d", "#a79be0", "#4f6d8c"],
 }
 WIDTH, HEIGHT = 340, 200
+_TICKS = {"format": ",~r", "labelSeparation": 8, "labelFlush": False}
 _TIP = "tip: "
 _STYLE = {
     "font": "Helvetica, Arial, sans-serif",
@@ -44,7 +45,7 @@ TIPPED = {"description": {"field": "tip"}}
 
 
 def amount(field: str, title: str | None, zero: bool = False) -> Spec:
-    return {"field": field, "type": "quantitative", "title": title, "scale": {"zero": zero}, "axis": {"format": ",~r"}}
+    return {"field": field, "type": "quantitative", "title": title, "scale": {"zero": zero}, "axis": dict(_TICKS)}
 
 
 def category(field: str, title: str | None, order: Sequence[Any], angle: int | None = None) -> Spec:
@@ -64,9 +65,13 @@ def colours(order: Sequence[str], title: str | None = None, palette: Sequence[st
 
 def vehicle_colours(energies: Mapping[str, str]) -> dict[str, str]:
     """By name: warm for fuel and blue for power. A fleet of one energy gets the usual colours."""
-    palettes = {energy: itertools.cycle(shades) for energy, shades in _BY_ENERGY.items()}
     if len(set(energies.values())) < 2:
         return dict(zip(energies, itertools.cycle([each for each in COLOURS if each != "#009e73"])))
+    return energy_colours(energies)
+
+
+def energy_colours(energies: Mapping[str, str]) -> dict[str, str]:
+    palettes = {energy: itertools.cycle(shades) for energy, shades in _BY_ENERGY.items()}
     return {name: next(palettes[energy]) for name, energy in energies.items()}
 
 

@@ -72,19 +72,25 @@ def change(name: str, before: float, after: float, unit: str = "") -> str:
     return f"{name} {verb} from {number(before, digits)} to {number(after, digits)} {unit}".strip() + share
 
 
+def _emission(column: str) -> str:
+    """What different policies cover cannot be compared."""
+    return "total_emission" if column == "coverage" else "emission"
+
+
 def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
     """What an axis does to emission, paid cost and any `more` outcomes, among its cells that have a plan."""
     words, axis, question = context.words, context.swept[column], context.ask("curve", axis=column)
     rows = [row for row in question.rows if row["paid_cost"] is not None]
     if len(rows) < 2 or (axis.sampled and axis.partners):
         return []
-    units = {"emission": words.emission_unit, "paid_cost": words.money_unit}
+    emission = _emission(column)
+    units = {emission: words.emission_unit, "paid_cost": words.money_unit}
     names = {"markets_visited": "the number of markets visited"}
     spans = {o: (min(row[o] for row in rows), max(row[o] for row in rows)) for o in (*more, *units)}
     moving = [outcome for outcome, (low, high) in spans.items() if high - low > 1e-9 * abs(high)]
     if not moving:
         return [Finding(f"Neither emission nor paid cost changes with {words.name(column)}.", question, 0)]
-    low, high = spans["emission"]
+    low, high = spans[emission]
     weight = 0 if high - low <= 0.01 * high else 20 + 15 * (column in POLICY) + int(15 * (1 - low / high))
     if is_ordered(context, column):
         first, last = rows[0], rows[-1]
@@ -93,6 +99,15 @@ def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
             for o in moving
             if not math.isclose(first[o], last[o])
         ]
+        freight, rise = first["travel_cost"] + first["transport_cost"], abs(last["paid_cost"] - first["paid_cost"])
+        if (
+            changes
+            and freight
+            and first["purchase_cost"]
+            and first["demand"] == last["demand"]
+            and rise > 1e-6 * freight
+        ):
+            changes[-1] += f", which is {percent(rise / freight)} of the freight bill"
         paired = f" (with {listed([words.name(each) for each in axis.partners])})" if axis.partners else ""
         span = f"from {words.bare(column, first['value'])} to {words.setting(column, last['value'])}"
         return [Finding(f"As {words.name(column)}{paired} goes {span}, {listed(changes)}.", question, weight)] * bool(
@@ -114,6 +129,6 @@ def cost_and_emission(context: Context, column: str) -> list[Figure]:
     costs = {"paid_cost": "With the carbon bill", "cost": "Without it"} if billed else {"paid_cost": ""}
     figures = (
         curve_figure(context, column, costs, "Paid cost"),
-        curve_figure(context, column, {"emission": ""}, "Emission"),
+        curve_figure(context, column, {_emission(column): ""}, capital(context.words.name(_emission(column)))),
     )
     return [figure for figure in figures if figure]

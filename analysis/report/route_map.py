@@ -4,10 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from analysis.report.charts import COLOURS, TIPPED, WIDTH, Spec, chart, colours, painted, vehicle_colours
+from analysis.report.charts import TIPPED, WIDTH, Spec, chart, energy_colours, painted, vehicle_colours
 
 LABELLED = 25
 """Stops are named on the map if there are at most this many."""
+ROUNDS_NAMED = 12
+"""Of more rounds, the legend names only the trucks."""
 
 
 def route_map(
@@ -30,7 +32,7 @@ def route_map(
         return {"field": field, "type": "quantitative", "scale": domain, "axis": None}
 
     rows: list[dict[str, Any]] = [
-        {"x": x, "y": y, "name": str(place["place"])[:18], "tip": _tip(place), "position": place["position"]}
+        {"x": x, "y": y, "name": _short(str(place["place"])), "tip": _tip(place), "position": place["position"]}
         | {
             "kind": "depot" if place["is_depot"] else "stop" if place["position"] else "other",
             "series": _series(place, shipping) if place["position"] else None,
@@ -41,9 +43,9 @@ def route_map(
     stops = sorted((row for row in rows if row["position"]), key=lambda row: row["position"])
     for before, row in zip(stops[-1:] + stops[:-1], stops, strict=True):
         row |= {"x2": before["x"], "y2": before["y"]}
-        if row["kind"] == "stop":
+        if row["kind"] == "stop" and (shipping != "rounds" or row["name"].isdigit()):
             row["name"] = f"{row['position']}. {'#' * row['name'].isdigit()}{row['name']}"
-        elif row["name"].isdigit():
+        elif row["kind"] == "depot" and row["name"].isdigit():
             row["name"] = "depot"
     first_visits = list({(row["x"], row["y"]): row for row in stops[::-1] if row["kind"] == "stop"}.values())[::-1]
     _place_labels(first_visits * (len(first_visits) <= LABELLED) + stops[-1:], scale)
@@ -55,10 +57,12 @@ def route_map(
     series, palette = [row["series"] for row in stops], vehicle_colours(energies)
     leg: dict[str, Any] = {"x2": {"field": "x2"}, "y2": {"field": "y2"}}
     shipments = []
-    if shipping == "rounds" and len(set(series)) <= len(COLOURS):
-        leg["color"] = colours(series)
+    by_round = {row["series"]: energies.get(row["truck"], "fuel") for row in stops}
+    shades = energy_colours(by_round) if len(set(energies.values())) > 1 else vehicle_colours(by_round)
+    if shipping == "rounds" and len(by_round) <= ROUNDS_NAMED:
+        leg["color"] = painted(shades, series)
     elif shipping == "rounds":
-        leg["color"] = colours(series, palette=COLOURS) | {"legend": None}
+        leg["color"] = painted(shades, series) | {"legend": None}
         dashes = {
             "field": "truck",
             "type": "nominal",
@@ -101,6 +105,10 @@ def route_map(
         ),
     ]
     return chart(rows, layers, round(wide * scale), round(tall * scale))
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 22 else name[:21] + "…"
 
 
 def _series(place: Mapping[str, Any], shipping: str) -> str:

@@ -21,7 +21,7 @@ def tracing_notes(axes: Axes) -> list[Note]:
         if row["state"] == "traced":
             text = (
                 f"The frontier is traced in {pools}, to within {percent(row['tolerance'])} of travel and transport "
-                f"cost as far as the searches show. The longest trace took {row['searches']:,} of them."
+                f"cost as far as the searches show. The longest trace took {row['searches']:,} searches."
             )
             notes.append(Note(text, []))
         elif row["state"] == "partly traced":

@@ -53,6 +53,11 @@ def listed(words: Sequence[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def shipped(way: str) -> str:
+    """What follows the verb "ships"."""
+    return "in rounds" if way == "rounds" else way
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

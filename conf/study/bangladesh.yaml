@@ -12,7 +12,7 @@ instance:
 substitution:
   pass_through: 1
 solver:
-  effort: 0.3
+  effort: 0.6
 design:
   zip: [substitution.own, substitution.cross]
 axes:

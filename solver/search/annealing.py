@@ -9,7 +9,7 @@ from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, chance, uniform
 from solver.search.covering.moves import add_drop, cover_step
 from solver.search.freight.cap_fitting import fit_to_cap
-from solver.search.freight.moves import descend, freight_step
+from solver.search.freight.moves import descend, freight_step, is_long_tour
 from solver.search.freight.sequencing import resequence
 from solver.search.objective import offset, slope
 from solver.search.parameters import ANNEALING, SEQUENCING
@@ -58,6 +58,7 @@ def begin_run(search: Search, steps: int) -> None:
     run.steps = run.steps_left = steps
     run.true_objective = False
     run.start = ANNEALING.least_start * (1 + 200 / len(search.route.position)) ** uniform(search.rng)
+    run.start *= ANNEALING.long_tour_heat if is_long_tour(search.problem, search.route) else 1.0
     search.store.totals[CHILD].score = math.inf
     _resume(search.problem, search.tariff, search.route, search.store)
 
@@ -200,6 +201,7 @@ def _disturb(search: Search) -> bool:
         resequence(problem, tariff, route, search.sequence, rng, SEQUENCING.heat * youth * is_linear, steps)
         return is_linear and not run.true_objective
     allowed = ANNEALING.reordering_reach * (1 + 10 * problem.short_cuts) * route.totals.logistics / (size + 1)
+    allowed *= ANNEALING.long_tour_reach if is_long_tour(problem, route) else 1.0
     reach = priced_value(problem, tariff, route) + allowed
     freight_step(problem, tariff, route, search.buyer, rng, reach if reordering else -math.inf)
     return False

@@ -10,6 +10,9 @@ class AnnealingParams(NamedTuple):
     """A small loss is the one that this share of losing steps stay under."""
     reordering_reach: float = 0.15
     """A step that has lost more than this share of a stop's usual cost is not worth reordering."""
+    long_tour_heat: float = 0.4
+    long_tour_reach: float = 2.7
+    """Multiples of those two where a load grows along a long tour, whose last legs cost far more than its usual one."""
     price_fitting: float = 100.0
     """Over the square of the number of places: how often a promising route gets a shadow price of its own."""
 
@@ -38,7 +41,7 @@ class ReroutingParams(NamedTuple):
     tries: int = 5
     share: float = 0.3
     """Of the steps."""
-    balancing_reach: float = 0.25
+    balancing_reach: float = 1.0
     """A step on a long tour is given up if it has lost this share of a stop's usual cost too much."""
 
 

@@ -55,7 +55,8 @@ def section(context: Context) -> Section | None:
     main, last = main_step(steps), steps[-1]
     text = (
         f"{'A' if is_traced else 'Among the plans known so far, a'} carbon price of {words.rate(main['price'])} cuts "
-        f"emission by {percent(main['cut'])}, from {number(steps[0]['emission'])} to "
+        f"{'covered ' * (steps[0]['total_emission'] > steps[0]['emission'] * (1 + 1e-9))}emission by "
+        f"{percent(main['cut'])}, from {number(steps[0]['emission'])} to "
         f"{words.emission(main['emission'])}. "
         f"{_extra_cost(context, main['extra_cost'])}"
     )

@@ -6,28 +6,39 @@ from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section
+from analysis.report.policies import across_states, of_all_firms, policy_of
 from analysis.report.sections.abatement import some
-from analysis.report.words import capital, number, percent
+from analysis.report.words import capital, counted, listed, number, percent
 
 MOST_POLICIES = 200_000
 
 
-def policy_of(context: Context, row: Row) -> str:
-    return context.words.settings({column: row[column] for column in context.levers})
-
-
-def outcome_of(context: Context, row: Row) -> str:
-    """What a policy does, as the end of a sentence."""
-    words = context.words
+def _outcome(context: Context, row: Row) -> str:
+    """What a policy does, from the verb on."""
+    words, share = context.words, percent(row["abated"] / row["baseline_total_emission"])
     text = (
-        f"avoids {words.emission(row['abated'])} ({percent(row['abated'] / row['baseline_total_emission'])} of "
-        f"all emission)"
+        f"avoids {words.emission(row['abated'])}, or {share} of "
+        f"{'what all the firms emit' if context.firms else 'all emission'}."
     )
     if row["resource_cost"] is None:
-        return f"{text}. It moves the demand, by {number(row['demand_change'])} units in all, so its cost is left open"
-    text += f" for {words.money(row['resource_cost'])}"
-    text += f", or {words.rate(row['cost_per_abated'])}" if row["cost_per_abated"] is not None else ""
-    return text + (f". That is {percent(row['freight_share'])} of the freight bill" if row["freight_share"] else "")
+        change = row["demand_change"]
+        bought = f", and buy {abs(change):,} units {'more' if change > 0 else 'fewer'} in all" * bool(change)
+        return f"{text} Buyers move between substitutes{bought}, so the cost of that is left open."
+    costs = [words.rate(row["cost_per_abated"])] if row["cost_per_abated"] is not None else []
+    costs += [f"{percent(row['freight_share'])} of the freight bill"] * bool(row["freight_share"])
+    return f"{text} That costs {words.money(row['resource_cost'])}{', which is ' * bool(costs)}{listed(costs)}."
+
+
+def _sureness(context: Context, row: Row) -> str | None:
+    """The range across the states of the world, where the run has several."""
+    spreads = across_states(context)
+    for each in spreads.rows if spreads else ():
+        if each["abated_median"] is not None and all(each[column] == row[column] for column in context.levers):
+            return (
+                f"In {counted(each['draws'], 'state')} of the world it avoids from {number(each['abated_p10'])} to "
+                f"{context.words.emission(each['abated_p90'])} (10th to 90th percentile)."
+            )
+    return None
 
 
 def section(context: Context) -> Section | None:
@@ -43,40 +54,46 @@ def section(context: Context) -> Section | None:
     ).fetchall()[0]
     if not cells[1] or math.prod(context.swept[column].levels for column in levers) > MOST_POLICIES:
         return None
-    firms = {"firms": ",".join(context.firms)} if context.firms else {}
-    question = context.ask("appraisal", **context.asked("damage", "target", "levers"), **firms)
+    question = of_all_firms(context, "appraisal", "damage", "target")
     words, rows = context.words, [row for row in question.rows if row["baseline_total_emission"]]
     if not any(abs(row["abated"]) > 1e-9 * row["baseline_total_emission"] for row in rows):
         return None
-    whose = "Over all firms, " if firms else ""
     found = Section("appraisal", "Against no policy")
     found.introduction = (
         "Each policy is set against the baseline, the best plan with no price and no limit. The resource cost is what "
-        "the plan itself costs more. Revenue only moves money from the firm to the state, so it is kept apart."
+        "the plan itself costs more. Revenue only moves money from the firm to the state, so it is kept apart. "
+        "The first policy named is the one that avoids most."
     )
-    for group in _by_kind(context, rows):
-        deepest = max(group, key=lambda row: round(row["abated"], 7))
-        text = f"{whose}the deepest cut is at {policy_of(context, deepest)}. It {outcome_of(context, deepest)}."
-        found.findings.append(Finding(capital(text), question, 72 if firms or len(group) < len(rows) else 45))
+
+    def add(text: str, weight: int, row: Row | None = None) -> None:
+        found.findings.append(Finding(capital(text), question, weight, _sureness(context, row) if row else None))
+
+    groups = _by_kind(context, rows)
+    for group in groups:
+        row = max(group, key=lambda row: round(row["abated"], 7))
+        weight = 93 if len(groups) > 1 else 72 if context.firms else 45
+        add(f"{policy_of(context, row)} {_outcome(context, row)}", weight, row)
     for row in (row for row in rows if row["is_best"]):
-        damage = words.rate(context.axes.price(context.brief["damage"], "damage"))
-        text = f"At a damage of {damage}, no swept policy with a known cost does better than none."
+        damage = f"If emission does a damage of {words.rate(context.axes.price(context.brief['damage'], 'damage'))}"
         if row["net_benefit"] > 1e-9:
-            text = (
-                f"At a damage of {damage}, the swept policy with the greatest net benefit has "
-                f"{policy_of(context, row)}. "
-                f"It gains {words.money(row['net_benefit'])}, and {outcome_of(context, row)}."
-            )
-        found.findings.append(Finding(text, question, 85))
+            best = f"the swept policy with the greatest net benefit is {policy_of(context, row)}"
+            add(f"{damage}, {best}. It gains {words.money(row['net_benefit'])}, and {_outcome(context, row)}", 85, row)
+        else:
+            unknown = " whose cost is known" * any(each["resource_cost"] is None for each in rows)
+            add(f"{damage}, no swept policy{unknown} gains more than it costs.", 70)
     if "target" in context.brief:
-        cut, cheapest = percent(float(context.brief["target"])), [row for row in rows if row["is_cheapest"]]
-        text = f"No swept policy with a known cost cuts covered emission by {cut}."
-        for row in cheapest:
-            text = (
-                f"The cheapest swept policy that cuts covered emission by {cut} has {policy_of(context, row)}. It "
-                f"{outcome_of(context, row)}."
+        goal = f"cuts covered emission by {percent(float(context.brief['target']))}"
+        if cheapest := next((row for row in rows if row["is_cheapest"]), None):
+            add(
+                (
+                    f"The cheapest swept policy that {goal} is {policy_of(context, cheapest)}. It "
+                    f"{_outcome(context, cheapest)}"
+                ),
+                84,
+                cheapest,
             )
-        found.findings.append(Finding(text, question, 84))
+        else:
+            add(f"No swept policy with a known cost {goal}.", 84)
     found.figures = [*_avoided(context, question, rows), _table(context, question, rows)]
     return found
 
@@ -110,7 +127,7 @@ def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figu
 
 
 def _table(context: Context, question: Question, rows: list[Row]) -> Figure:
-    words, spread = context.words, some(rows, 12)
+    words, spread = context.words, some(rows, 16)
     shown = [row for row in rows if row["is_best"] or row["is_cheapest"] or any(row is each for each in spread)]
     valued = "damage" in context.brief
     header = [

@@ -5,7 +5,7 @@ from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.sections.abatement import has_pool, main_step, some
-from analysis.report.words import counted, listed, number, percent
+from analysis.report.words import counted, listed, number, percent, shipped
 
 KINDS = {"travel": "Travel legs", "goods": "Goods trips"}
 
@@ -28,15 +28,16 @@ def section(context: Context) -> Section | None:
         return float(words.scaled("penalty", step["price"]) if context.is_priced else 100 * step["cut"])
 
     axis = f"Carbon price ({words.rate_unit})" if context.is_priced else "Cut in emission (%)"
+    kinds = KINDS | {"goods": "Rounds"} if before["shipped"] == "rounds" else KINDS
     changes = [
         f"{trips.lower()} go from {fleet(before, kind)} to {fleet(after, kind)}"
-        for kind, trips in KINDS.items()
+        for kind, trips in kinds.items()
         if fleet(before, kind) != fleet(after, kind)
     ]
     if before["markets_visited"] != after["markets_visited"]:
         changes.append(f"it visits {counted(after['markets_visited'], 'market')}, not {before['markets_visited']}")
     if before["shipped"] != after["shipped"]:
-        changes.append(f"it ships {after['shipped']}, not {before['shipped']}")
+        changes.append(f"it ships {shipped(after['shipped'])}, not {shipped(before['shipped'])}")
     how = "; ".join(changes) or "the firm keeps its vehicles, and changes where it buys and in what order"
     found = Section(
         "changes", "What changes", findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix, 58)]
@@ -45,10 +46,10 @@ def section(context: Context) -> Section | None:
         ("before", "Before: the cheapest plan", before),
         ("after", f"After: {label(after)}", after),
     ):
-        note = f"Emits {words.emission(step['emission'])}, shipping {step['shipped']}."
+        note = f"Emits {words.emission(step['emission'])}, shipping {shipped(step['shipped'])}."
         found.figures.append(context.route(f"route-{name}", title, step, note))
     shown = {step["step"]: number(position(step), 4) for step in some(steps, 10)}
-    for kind, trips in KINDS.items():
+    for kind, trips in kinds.items():
         points = [
             Point(
                 shown[r["step"]],
@@ -67,7 +68,7 @@ def section(context: Context) -> Section | None:
             position(row),
             row["markets_visited"],
             f"From {label(row)}: {counted(row['markets_visited'], 'market')}, {row['shipped']}",
-            f"Ships {row['shipped']}",
+            f"Ships {shipped(row['shipped'])}",
         )
         for row in some(steps, 300)
     ]

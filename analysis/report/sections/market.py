@@ -173,7 +173,7 @@ def _winners(words: Words, firms: Question) -> list[Finding]:
         if gainers
         else "no firm gains. "
     )
-    return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms, 65)]
+    return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms, 56)]
 
 
 def firm_names(rows: list[Row]) -> list[str]:

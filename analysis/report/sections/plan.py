@@ -1,7 +1,7 @@
 """The plan of the reference cell."""
 
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.words import counted, number
+from analysis.report.words import counted, number, shipped
 
 WAYS = {
     "direct": "A purchaser tours the markets, and each purchase goes straight to the depot.",
@@ -18,7 +18,7 @@ def section(context: Context) -> Section | None:
     carbon = f", {'with a carbon bill' if bill > 0 else 'after a credit'} of {number(abs(bill))}" if bill else ""
     title = "The reference plan" if context.swept else "The plan"
     text = (
-        f"{title} visits {counted(cell['markets_visited'], 'market')}, ships {cell['shipped']}, "
+        f"{title} visits {counted(cell['markets_visited'], 'market')}, ships {shipped(cell['shipped'])}, "
         f"emits {words.emission(cell['emission'])} and pays {words.money(cell['paid_cost'])}{carbon}."
     )
     lines = {

@@ -4,7 +4,7 @@ from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.sections.abatement import has_pool, some
-from analysis.report.words import counted, number
+from analysis.report.words import counted, number, shipped
 
 
 def section(context: Context) -> Section | None:
@@ -34,6 +34,6 @@ def section(context: Context) -> Section | None:
     note = "Regret is what a plan pays above the best known for a policy. Plans that break a swept limit are left out."
     figures = [Figure("regret", "Worst-case regret of each plan", question, spec, note)]
     figures.append(
-        context.route("route-regret", "The plan with the least regret", best, f"It ships {best['shipped']}.")
+        context.route("route-regret", "The plan with the least regret", best, f"It ships {shipped(best['shipped'])}.")
     )
     return Section("regret", "A plan for any policy", findings=[Finding(text, question, 15)], figures=figures)

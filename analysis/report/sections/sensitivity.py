@@ -24,6 +24,9 @@ def section(context: Context) -> Section | None:
     introduction = (
         EXACT if exact else ESTIMATED.format(question.rows[0]["cells"])
     ) + " A wider range makes an axis matter more."
+    introduction += " Emission is what the policy covers, so coverage moves it by definition." * (
+        "coverage" in context.swept
+    )
     found, leaders = Section("sensitivity", "Which axes matter", introduction), []
 
     def name(column: str) -> str:
@@ -48,5 +51,11 @@ def section(context: Context) -> Section | None:
             spec = charts.bars(points, None, "Share of the variance (%)", False)
             found.figures.append(Figure(f"shares-{outcome}", f"What moves {words.name(outcome)}", question, spec))
     sureness = "Exact over the swept grid." if exact else f"Estimated from {question.rows[0]['cells']:,} cells."
-    found.findings.append(Finding(f"Over the ranges swept, {listed(leaders)}.", weight=41, sureness=sureness))
+    found.findings.append(
+        Finding(
+            f"Over the ranges swept, {listed(leaders)}.",
+            weight=0 if "coverage" in context.swept else 41,
+            sureness=sureness,
+        )
+    )
     return found if leaders else None

@@ -1,10 +1,13 @@
 """Stock at the markets, and demand under substitution."""
 
+import itertools
+
+from analysis.axes import Axes
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.curves import caveats, cost_and_emission, curve_figure, curve_finding, positions
-from analysis.report.parts import Context, Figure, Section
-from analysis.report.words import capital
+from analysis.report.curves import caveats, change, cost_and_emission, curve_figure, curve_finding, positions
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.words import capital, listed
 
 STOCK = ("availability", "instance_stock_scale")
 ELASTICITIES = ("own_elasticity", "cross_elasticity")
@@ -27,31 +30,63 @@ def availability(context: Context) -> Section | None:
 
 
 def substitutes(context: Context) -> Section | None:
-    found, words = Section("substitutes", "Substitutes"), context.words
+    found = Section("substitutes", "Substitutes")
     found.introduction = (
         "An item's demand falls by the own-price elasticity times its mean price, and rises by the cross-price "
         "elasticity times its substitute's. So these cells buy different amounts, and a lower cost is no saving."
     )
+    _add_pass_through(context, found)
     for column in filter(context.stands_alone, ELASTICITIES):
-        question, axis = context.ask("demand", axis=column), context.swept[column]
         found.findings += curve_finding(context, column, "demand")
-        for outcome, title, unit in (("units", "Demand", "Units"), ("purchase_cost", "Purchases", words.title("cost"))):
-            points = [
-                Point(
-                    x,
-                    r[outcome],
-                    f"{capital(words.settings({column: r['value']}))}: {r['units']:,} of {r['item']}",
-                    r["item"],
-                )
-                for x, r in zip(positions(context, column, question.rows), question.rows, strict=True)
-            ]
-            if points:
-                spec = charts.lines(
-                    points, words.title(column), unit, None if axis.sampled and axis.partners else "linear"
-                )
-                title += f" against {words.name(column)}"
-                found.figures.append(
-                    Figure(f"{outcome}-{column}", title, question, spec, caveats(context, column, question))
-                )
-        found.figures += cost_and_emission(context, column)
+        found.figures += [*_demand_figures(context, column), *cost_and_emission(context, column)]
     return found if found.figures else None
+
+
+def _add_pass_through(context: Context, found: Section) -> None:
+    """Demand along the carbon price, at settings under which the price moves it."""
+    if "penalty" not in context.swept or context.swept["penalty"].partners:
+        return
+    columns = [column for column in ("coverage", "substitution_pass_through") if column in context.swept]
+    moving = context.run.database.sql(
+        f"SELECT {', '.join([*columns, '0'])} FROM results WHERE {context.axes.pinned} AND demand_moved ORDER BY "
+        f"ALL DESC LIMIT 1"
+    ).fetchall()
+    if not moving:
+        return
+    settings = context.axes.moved | dict(zip(columns, moving[0], strict=False))
+    pins = {column: "null" if value is None else str(value) for column, value in settings.items()}
+    there = Context(Axes(context.run, pins, context.axes.design, only_move=True))
+    words, question = context.words, there.ask("demand", axis="penalty")
+    by_item = [list(rows) for _, rows in itertools.groupby(question.rows, lambda row: row["item"])]
+    moved = [rows for rows in by_item if rows[0]["units"] != rows[-1]["units"]]
+    if moved:
+        changes = [
+            change(f"the demand for {rows[0]['item']}", rows[0]["units"], rows[-1]["units"], "units") for rows in moved
+        ]
+        span = (
+            f"from {words.bare('penalty', moved[0][0]['value'])} to {words.setting('penalty', moved[0][-1]['value'])}"
+        )
+        found.findings.append(
+            Finding(f"As the price on the goods' emission goes {span}, {listed(changes)}.", question, 76)
+        )
+        found.figures += _demand_figures(there, "penalty")[:1]
+
+
+def _demand_figures(context: Context, column: str) -> list[Figure]:
+    words, question, axis = context.words, context.ask("demand", axis=column), context.swept[column]
+    figures = []
+    for outcome, title, unit in (("units", "Demand", "Units"), ("purchase_cost", "Purchases", words.title("cost"))):
+        points = [
+            Point(
+                x,
+                r[outcome],
+                f"{capital(words.settings({column: r['value']}))}: {r['units']:,} of {r['item']}",
+                r["item"],
+            )
+            for x, r in zip(positions(context, column, question.rows), question.rows, strict=True)
+        ]
+        if points:
+            spec = charts.lines(points, words.title(column), unit, None if axis.sampled and axis.partners else "linear")
+            title += f" against {words.name(column)}"
+            figures.append(Figure(f"{outcome}-{column}", title, question, spec, caveats(context, column, question)))
+    return figures

@@ -9,63 +9,53 @@ from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.sections.appraisal import policy_of
+from analysis.report.policies import across_states, of_all_firms, policy_of, states_of
 from analysis.report.words import Words, capital, counted, listed, number, percent
 from conf import InputError
 
-MOST_POLICIES = 20_000
-
 
 def section(context: Context) -> Section | None:
-    levers, words = context.levers, context.words
-    states = context.axes.states([*levers, *context.firms])
-    policies = 1
-    for axis in (context.swept[column] for column in levers):
-        policies *= 8 if axis.sampled else axis.levels
-    if not (levers and states and context.has_plans) or policies > MOST_POLICIES:
+    levers, states, words = context.levers, states_of(context), context.words
+    if not (question := across_states(context)):
         return None
-    firms = {"firms": ",".join(context.firms)} if context.firms else {}
-    question = context.ask("uncertainty", **context.asked("target", "damage", "levers"), **firms)
     rows = [row for row in question.rows if row["cut_median"] is not None]
     if not any(row["cut_p90"] > 1e-9 for row in rows):
         return None
     is_sampled = any(context.swept[column].sampled for column in states)
     found = Section("uncertainty", "How sure it is")
+    differences = listed([words.name(column) for column in states])
     found.introduction = (
         f"Here the policy is set by {listed([words.name(column) for column in levers])}. The states of the "
-        f"world differ in "
-        f"{listed([words.name(column) for column in states])}, and all count the same. So the range shows the "
-        "values that were swept, and is no confidence interval. --levers moves an axis to the policy."
+        f"world differ "
+        f"in {differences}, and all count the same. So a range reflects the values that were swept, and is no "
+        "confidence interval. To count another axis as policy, write the report with --levers."
     )
     if any(context.swept[column].sampled for column in levers):
         found.introduction += " Sampled policies are grouped into ranges, each shown at its middle."
-    row = _nearest(context, [row for row in rows if row["cut_p90"] > 1e-9])
-    text = (
-        f"At {policy_of(context, row)}, the median cut in covered emission is {percent(row['cut_median'])}, and "
-        f"the 10th to 90th "
-        f"percentiles run from {percent(row['cut_p10'])} to {percent(row['cut_p90'])}."
-    )
-    if row["meets_target"] is not None:
-        text += (
-            f" The target of {percent(float(context.brief['target']))} is met in {percent(row['meets_target'])} "
-            f"of the states."
-        )
-    sureness = (
-        f"Over {counted(row['draws'], 'state')} of the world, which differ in "
-        f"{listed([words.name(c) for c in states])}."
-    )
-    found.findings.append(Finding(text, question, 95 if is_sampled else 55, sureness))
-    found.figures += _fan(context, question, row)
+    biting = [row for row in rows if row["cut_p90"] > 1e-9]
+    for kind in dict.fromkeys(row.get("coverage") for row in biting):
+        row = _nearest(context, [each for each in biting if each.get("coverage") == kind])
+        sureness = f"Over {counted(row['draws'], 'state')} of the world, which differ in {differences}."
+        found.findings.append(Finding(_spread(context, row), question, 95 if is_sampled else 55, sureness))
+        found.figures += _fan(context, question, row)
     if "damage" in context.brief:
-        _add_robustness(
-            context, found, context.ask("robustness", **context.asked("damage", "levers"), **firms), sureness
-        )
-    if "target" in context.brief and not firms:
+        _add_robustness(context, found, of_all_firms(context, "robustness", "damage"), sureness)
+    if "target" in context.brief and not context.firms:
         condition = f"coalesce(cut < {float(context.brief['target'])}, true)"
         sentences = box_sentences(words, discover(context.axes, condition), "The target is missed")
         command = shlex.join(["greentpp", "discover", "DIR", condition])
         found.findings.append(Finding(f"{' '.join(sentences[:3])} ({command})", weight=0))
     return found
+
+
+def _spread(context: Context, row: Row) -> str:
+    low, middle, high = (percent(row[key]) for key in ("cut_p10", "cut_median", "cut_p90"))
+    text = f"With {policy_of(context, row)}, the median cut in covered emission is {middle}."
+    text += f" The 10th to 90th percentiles run from {low} to {high}."
+    if row["meets_target"] is not None:
+        target, met = percent(float(context.brief["target"])), percent(row["meets_target"])
+        text += f" The target of {target} is met in {met} of the states."
+    return text
 
 
 def _nearest(context: Context, rows: list[Row]) -> Row:
@@ -111,13 +101,13 @@ def _add_robustness(context: Context, found: Section, question: Question, surene
     words, rows = context.words, [row for row in question.rows if row["expected"] is not None and not row["unknown"]]
     if not rows:
         return
-    text = f"Net benefit is greatest on average at {policy_of(context, rows[0])}: {words.money(rows[0]['expected'])}."
+    text = f"Net benefit is greatest on average with {policy_of(context, rows[0])}: {words.money(rows[0]['expected'])}."
     for rank, phrase in (
         ("rank_worst_decile", "In the worst tenth of the states it is greatest"),
         ("rank_regret", "The worst regret is least"),
     ):
         for row in [row for row in rows if row[rank] == 1][:1]:
-            text += f" {phrase} {'there too' if row is rows[0] else 'at ' + policy_of(context, row)}."
+            text += f" {phrase} {'there too' if row is rows[0] else 'with ' + policy_of(context, row)}."
     found.findings.append(Finding(text, question, 86 if found.findings[0].weight > 90 else 50, sureness))
     header = [*map(words.title, context.levers), "Expected", "Worst tenth", "Worst regret"]
     body = [
@@ -134,11 +124,7 @@ def _add_robustness(context: Context, found: Section, question: Question, surene
 
 
 def instruments(context: Context) -> Section | None:
-    if (
-        "penalty" not in context.swept
-        or not context.has_plans
-        or not context.axes.states([*context.levers, *context.firms])
-    ):
+    if "penalty" not in context.swept or not context.has_plans or not states_of(context):
         return None
     words, cut = context.words, context.brief.get("target", "0.1")
     try:
@@ -161,7 +147,7 @@ def instruments(context: Context) -> Section | None:
     )
 
     def span(row: Row, name: str, scale: float = 1) -> str:
-        return f"{number(row[name + '_p10'] * scale)} to {number(row[name + '_p90'] * scale)}"
+        return " to ".join(dict.fromkeys(number(row[name + end] * scale) for end in ("_p10", "_p90")))
 
     text = (
         f"A tax of {words.rate(tax['price'])} leaves emission open, from {span(tax, 'emission')} "

@@ -19,7 +19,7 @@ named AS (
 -- The firms of one state are added up.
 draws AS (
     SELECT * EXCLUDE (emission, baseline_emission, abated, resource_cost, net_benefit, paid_cost),
-        {% for name in ("resource_cost", "net_benefit", "paid_cost") %}
+        {% for name in ("abated", "resource_cost", "net_benefit", "paid_cost") %}
         CASE WHEN count({{ name }}) = count(*) THEN sum({{ name }}) END AS {{ name }},
         {% endfor %}
         CASE WHEN count(emission) = count(*) THEN 1 - sum(emission) / nullif(sum(baseline_emission), 0) END AS cut

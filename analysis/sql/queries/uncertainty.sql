@@ -1,5 +1,5 @@
 -- Each policy across the states of the world: the median cut in covered emission and its 10th and 90th percentiles, the
--- same for the resource cost, and the share of draws that meet the cut `target`. A draw with no plan meets none. The
+-- same for the total emission abated and the resource cost, and the share of draws that meet the cut `target`. A draw with no plan meets none. The
 -- `levers` are the policy axes unless named; the other axes are states, but for the solver and its seed, and for
 -- the `firms`, which are added up.
 -- Parameters: target= damage= levers= firms=none
@@ -10,7 +10,7 @@
 {% set states = axes.states(chosen + makers) %}
 {{ draws(axes, chosen, held(chosen, states, makers), states, price(damage, "damage")) }}
 SELECT {{ names }}, count(*) AS draws, count(*) - count(paid_cost) AS without_plan,
-{% for name in ("cut", "resource_cost", "net_benefit") %}
+{% for name in ("cut", "abated", "resource_cost", "net_benefit") %}
     quantile_cont({{ name }}, 0.1) AS {{ name }}_p10, median({{ name }}) AS {{ name }}_median, quantile_cont({{ name }}, 0.9) AS {{ name }}_p90,
 {% endfor %}
     {% if target %}avg(coalesce(cut >= {{ share(target, "target") | value }} - 1e-12, false)::INT){% else %}NULL::DOUBLE{% endif %} AS meets_target

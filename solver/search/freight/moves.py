@@ -17,6 +17,12 @@ from solver.search.tour.three_opt import perturb_order
 
 
 @kernel
+def is_long_tour(problem: Problem, route: Route) -> bool:
+    """Whether goods ride along past many stops, among which there is a choice."""
+    return problem.along and not (problem.bent or problem.takes_all) and route.totals.size >= NEIGHBOURHOOD.short_tour
+
+
+@kernel
 def descend(problem: Problem, tariff: Tariff, route: Route, rng: Rng, threshold: float) -> None:
     """Improve quantities and order in turn; the order only if the priced value is under `threshold`."""
     for turn in range(8):
@@ -249,7 +255,6 @@ def freight_step(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, r
     else:
         _disturb_purchases(problem, tariff, route, buyer, rng)
     hopeless = threshold + REROUTING.balancing_reach * route.totals.logistics / (size + 1)
-    is_long = may_reroute and size >= NEIGHBOURHOOD.short_tour
-    if is_long and threshold > -math.inf and priced_value(problem, tariff, route) > hopeless:
+    if is_long_tour(problem, route) and threshold > -math.inf and priced_value(problem, tariff, route) > hopeless:
         return
     descend(problem, tariff, route, rng, threshold)
