@@ -55,6 +55,10 @@ def ordering(column: str) -> str:
     return _ORDERS.get(column) or identifier(column)
 
 
+def as_pins(values: Mapping[str, Any]) -> dict[str, str]:
+    return {column: "null" if value is None else str(value) for column, value in values.items()}
+
+
 def conditions(values: Mapping[str, Any]) -> str:
     tests = (f"{expression(c)} {'IS NULL' if v is None else '= ' + literal(v)}" for c, v in values.items())
     return " AND ".join(tests) or "true"

@@ -47,7 +47,7 @@ def find_boxes(axes: Mapping[str, Axis], cases: Any) -> list[Box]:
     while len(boxes) < MOST_BOXES and cases[rows].sum() > LEAST_NEW_COVERAGE * cases.sum():
         rest = {name: axis._replace(codes=axis.codes[rows]) for name, axis in axes.items()}
         curve, peels = _peel(rest, cases[rows])
-        step = max(range(len(curve)), key=lambda at: _merit(curve[at].coverage, curve[at].density))
+        step = max(range(len(curve)), key=lambda at: merit(curve[at].coverage, curve[at].density))
         limits: Limits = {}
         for name, levels in peels[:step]:
             limits.setdefault(name, np.ones(axes[name].levels, bool))[levels] = False
@@ -59,10 +59,10 @@ def find_boxes(axes: Mapping[str, Axis], cases: Any) -> list[Box]:
         point = Point(cases[whole].sum() / cases.sum(), cases[whole].mean(), whole.mean(), len(limits))
         boxes.append(Box(limits, point, curve))
         rows = rows[~inside]
-    return sorted(boxes, key=lambda box: -_merit(box.point.coverage, box.point.density))
+    return sorted(boxes, key=lambda box: -merit(box.point.coverage, box.point.density))
 
 
-def _merit(coverage: Any, density: Any) -> Any:
+def merit(coverage: Any, density: Any) -> Any:
     """Their harmonic mean, with a box that is dense enough before any that is not."""
     return 2 * coverage * density / (coverage + density + 1e-300) + 0.25 * (density >= WANTED_DENSITY)
 
@@ -117,7 +117,7 @@ def _refined(axes: Mapping[str, Axis], cases: Any, limits: Limits) -> Limits:
         counts, found = (np.bincount(axis.codes[rows], minlength=axis.levels) for rows in (others, others & cases))
         allowed = _best_levels(counts, found, total, limits[name], axis.is_ordered)
         cells, hits = counts[allowed].sum(), found[allowed].sum()
-        gain = _merit(hits / total, hits / max(cells, 1)) - _merit(found.sum() / total, found.sum() / counts.sum())
+        gain = merit(hits / total, hits / max(cells, 1)) - merit(found.sum() / total, found.sum() / counts.sum())
         is_chance = bdtrc(hits - 1, cells, found.sum() / counts.sum()) > SIGNIFICANCE
         is_clear_cut = hits == found.sum() and hits == cells < counts.sum()
         limits[name] = allowed
@@ -129,9 +129,11 @@ def _refined(axes: Mapping[str, Axis], cases: Any, limits: Limits) -> Limits:
 def _best_levels(counts: Any, found: Any, total: int, allowed: Any, is_ordered: bool) -> Any:
     def best_prefix(levels: Any) -> Any:
         cells, hits = np.cumsum(counts[levels]), np.cumsum(found[levels])
-        merit = _merit(hits / total, hits / np.maximum(cells, 1))
+        merits = merit(hits / total, hits / np.maximum(cells, 1))
         return levels[
-            : len(merit) - int(merit[::-1].argmax()) if merit[-1] >= merit.max() - 0.005 else int(merit.argmax()) + 1
+            : len(merits) - int(merits[::-1].argmax())
+            if merits[-1] >= merits.max() - 0.005
+            else int(merits.argmax()) + 1
         ]
 
     if is_ordered:

@@ -14,6 +14,7 @@ TABLES = {
     "tuning": ("tuning",),
     "sweeps": ("workers", "driver", "multirun", "short_sweep", "large_plans"),
     "tracing": ("two_prices", "million", "traced_studies", "traced_sizes"),
+    "questions": ("discovery", "big_market"),
     "peer": ("peer",),
     "paper": ("paper_table2", "paper_table3", "paper_table4", "paper_table11"),
 }

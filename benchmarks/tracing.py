@@ -4,6 +4,7 @@ import json
 import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -65,6 +66,8 @@ def million() -> str:
                 measure("sql", out, "SELECT cap, avg(emission) FROM results GROUP BY 1"),
             )
             report = measure("report", out)
+            page = Path(out, "report.html").stat().st_size / 1e6
+            boxes = measure("discover", out, "emission > cap AND alpha > 0.3", "--json")
             names = ", ".join(Setting.__annotations__)
             sample = open_run(out).sql(f"SELECT paid_cost, {names} FROM results ORDER BY cell_id LIMIT 40").fetchall()
         settings = [Setting(*row[1:]) for row in sample]
@@ -79,9 +82,19 @@ def million() -> str:
             found = [(paid[Setting(**setting)] - best) / logistics for setting, best, logistics in optima]
             gaps = [f"{share(np.mean(found))} of {len(found)}", share(max(found))]
         speed = [f"{run.seconds:.0f} s", f"{alone / run.seconds:,.0f} times", f"{run.megabytes:.0f} MB"]
-        rows.append([way, f"{trace['searches']:,}", *speed, *gaps, f"{query.seconds:.1f} s", f"{report.seconds:.0f} s"])
+        rows.append(
+            [
+                way,
+                f"{trace['searches']:,}",
+                *speed,
+                *gaps,
+                f"{query.seconds:.1f} s",
+                f"{boxes.seconds:.1f} s",
+                f"{report.seconds:.0f} s, {page:.1f} MB",
+            ]
+        )
     header = ["Shipping", "Searches", "Whole sweep", "Faster than a search for each", "Driver's peak memory"]
-    return table([*header, "Mean gap", "Worst", "`sql` with a GROUP BY", "Report"], rows)
+    return table([*header, "Mean gap", "Worst", "`sql` with a GROUP BY", "`discover`", "Report"], rows)
 
 
 def _traced_and_not(*words):

@@ -113,3 +113,9 @@ def tiny_problem(seed, markets=3, units=3):
         shipping=str(draw.choice(["direct", "along", "best"])),
     )
     return case, setting
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"needs {name} in ../shared")
+    return SHARED / name

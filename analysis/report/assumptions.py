@@ -141,7 +141,7 @@ def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
             text = " to ".join(map(percent, value))
         else:
             text = value if isinstance(value, str) else number(value, 4)
-        return text + mark(path) if text else "fuel" * (name == "energy")
+        return text + mark(path) if text else ""
 
     kinds = (
         ["goods"]
@@ -150,6 +150,8 @@ def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
     )
     vehicles = [(kind, name) for kind in kinds if fleet for name in context.energies(context.reference, kind)]
     cells = {key: [figure(f"{kind}_vehicles.{name}", key) for kind, name in vehicles] for key in FLEET_FIGURES}
+    if any(cells["energy"]):
+        cells["energy"] = [energy or "fuel" for energy in cells["energy"]]
     used = [key for key in FLEET_FIGURES if any(cells[key])]
     body = [[name, *(cells[key][at] for key in used)] for at, (_, name) in enumerate(vehicles)]
     units = [f"{name} in {unit}" for name, unit in context.words.units.items()]

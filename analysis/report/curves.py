@@ -91,7 +91,7 @@ def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
     if not moving:
         return [Finding(f"Neither emission nor paid cost changes with {words.name(column)}.", question, 0)]
     low, high = spans[emission]
-    weight = 0 if high - low <= 0.01 * high else 20 + 15 * (column in POLICY) + int(15 * (1 - low / high))
+    weight = 0 if high - low <= 0.01 * high else 20 + 4 * (column in POLICY) + int(15 * (1 - low / high))
     if is_ordered(context, column):
         first, last = rows[0], rows[-1]
         changes = [

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from analysis.database import expression
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, listed
 
@@ -17,8 +18,11 @@ def title(context: Context) -> str:
         f"SELECT count(DISTINCT instance), min(instance), count(input) = 0, max(len(places)) - 1 {cases}"
     ).fetchall()
     subject = f"a buyer with {counted(markets or 0, 'market')}" if is_generated else name
+    if context.firms:
+        firms = f"count(DISTINCT hash({', '.join(map(expression, context.firms))}))"
+        ((count,),) = context.run.database.sql(f"SELECT {firms} FROM results WHERE {context.axes.pinned}").fetchall()
     if count > 1:
-        subject = f"{count:,} {'firms' if context.firms else 'cases'}"
+        subject = f"{count:,} {'firms' if context.firms and context.levers else 'cases'}"
     return f"{_policy(context) or 'Purchases and freight'} for {subject}"
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from analysis.axes import POLICY, Axes
+from analysis.axes import POLICY, Axes, as_pins, conditions
+from analysis.database import expression
 from analysis.files import write_text
 from analysis.queries import Question
 from analysis.report import opening
@@ -32,6 +33,8 @@ WORKBOOK, MOST_EMBEDDED = "tables.xlsx", 2**20
 def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping[str, str | None] | None = None) -> str:
     """`pins` move the reference cell. Returns where the report is."""
     context = Context(Axes(run, pins, only_move=True), brief)
+    if largest := _largest_firm(context):
+        context = Context(Axes(run, {**(pins or {}), **largest}, only_move=True), brief)
     designs = [
         context if axes is context.axes else Context(axes, brief) for axes in context.axes.by_design[-MOST_DESIGNS:]
     ]
@@ -55,6 +58,11 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
         return context.words.settings(
             {c: v for c, v in (question.held if question else {}).items() if usual.get(c, v) != v}
         )
+
+    def state(question: Question | None) -> str:
+        """What it holds, but for the way of searching."""
+        values = question.held if question else {}
+        return context.words.settings({c: v for c, v in values.items() if c in context.axes.problem_columns})
 
     def sureness(finding: Finding) -> str:
         return trust.sureness(design_of(finding.question)) if finding.sureness is None else finding.sureness
@@ -87,6 +95,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
         if is_small
         else WORKBOOK,
         held=held,
+        state=state,
         unusual=unusual,
         sureness=sureness,
         svg=lambda figure: Markup(files[f"figures/{figure.name}.svg"].decode()),
@@ -98,6 +107,19 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
         if name not in files:
             run.folder.delete(name)
     return run.folder.shown("report.html")
+
+
+def _largest_firm(context: Context) -> dict[str, str]:
+    """Of several firms, the one that emits most serves as the example, unless the reader has chosen one."""
+    firms, axes = context.firms, context.axes
+    if not (firms and context.levers) or axes.moved.keys() & set(firms) or len(axes.by_design) > 1:
+        return {}
+    columns = ", ".join(map(expression, firms))
+    found = context.run.database.sql(
+        f"SELECT {columns} FROM results WHERE {conditions(axes.moved)} AND {axes.pinned} GROUP BY ALL "
+        f"ORDER BY max(coalesce(baseline_emission, emission)) DESC NULLS LAST, {columns} LIMIT 1"
+    ).fetchall()
+    return as_pins(dict(zip(firms, found[0], strict=True)))
 
 
 def _figure_files(figures: list[Figure]) -> dict[str, bytes]:
@@ -152,8 +174,10 @@ def _study_name(context: Context) -> str:
 
 
 def _why_held(context: Context) -> str:
-    if context.axes.moved:
+    if context.axes.moved.keys() - set(context.firms):
         return "It was moved there when the report was written."
+    if context.axes.moved:
+        return "Its firm serves as the example. By default that is the largest emitter."
     cell, text = context.reference, "It is in the middle of the axes"
     if not (context.has_plans and any(column in context.swept for column in POLICY)):
         return f"{text}."

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
@@ -9,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from conf import InputError, limits
-from conf.errors import suggestion
 from pipeline.hashing import digest
 from pipeline.inputs.notices import some, warn
 from pipeline.inputs.places import located
@@ -84,8 +84,8 @@ def choices(names: Iterable[str]) -> str:
 def _chosen(key: str, name: str, known: Iterable[str], where: str) -> str:
     names = {each.casefold(): each for each in known}
     if name.casefold() not in names:
-        hint = suggestion(name, names.values())
-        hint = f"{hint} " * hint.startswith("Did")
+        near = [each for each in names if name.casefold() in each] or get_close_matches(name.casefold(), names, 1)
+        hint = f"Did you mean {names[near[0]]}? " if near else ""
         raise InputError(f"{key}: {where} has no {name}. {hint}The choices are {choices(names.values())}.")
     return names[name.casefold()]
 

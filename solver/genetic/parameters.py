@@ -40,8 +40,9 @@ class StoppingParams(NamedTuple):
 
 
 BREEDING, VARIATION, STOPPING = PopulationParams(), OperatorParams(), StoppingParams()
-LONG_TOURS, LONG_TOUR_PLACES = PopulationParams(members=12, restart_after=60, steps_per_place=1.2), 60
-"""Where goods ride along, quite different long tours compete. Many briefly searched children then serve better."""
+LONG_TOURS = PopulationParams(members=8, restart_after=40, steps_per_place=5.0)
+LONG_TOUR_PLACES, LONG_TOUR_WORK = 60, 2.5
+"""Where goods ride along among more places, quite different tours compete. They get more members, and more work."""
 
 
 class RoundsScheduleParams(NamedTuple):

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 from solver.genetic import qiga
-from solver.genetic.parameters import STOPPING
+from solver.genetic.parameters import LONG_TOUR_PLACES, LONG_TOUR_WORK, STOPPING
 from solver.jit.cache import compile_once
 from solver.model.case import Case, Item, Vehicle
 from solver.model.plan import Plan
@@ -53,6 +53,8 @@ def usual_work(search: Search) -> tuple[float, float]:
     elif problem.tiered or problem.along:
         usual *= (2.2 if problem.flat else 1.3) * (1.6 if problem.tiered else 1)
     most = 4e7 * math.sqrt(max(markets, 200) / 200) * (1.3 if problem.tiered else 1)
+    if problem.along and not (problem.covering or problem.bent or problem.takes_all) and markets >= LONG_TOUR_PLACES:
+        most *= LONG_TOUR_WORK
     if not problem.flat and _has_plan(search):
         usual, most = usual * (4.5 if problem.limit < math.inf else 2.5) * (2 if problem.tiered else 1), most * 1.15
     return usual, min(STOPPING.without_plan * usual, most)

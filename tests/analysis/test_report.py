@@ -7,8 +7,9 @@ import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
-from helpers import DATA, ok, refusal, rows
+from helpers import DATA, ask, ok, refusal, rows
 
 from pipeline import sweep
 
@@ -18,11 +19,29 @@ PROBE = """<script>
 const charts = [...document.querySelectorAll("figure svg")].map((svg) => svg.getBoundingClientRect());
 const mark = document.querySelector("[data-tip]");
 mark.dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
+const shownTip = !tip.hidden && tip.textContent == mark.dataset.tip;
+const menu = [...document.querySelectorAll("#policy label")].find((each) => each.firstChild.data == "Alpha").lastChild;
+const figure = document.getElementById("figure-emission-penalty"), first = menu.selectedIndex;
+const choose = (index) => { menu.selectedIndex = index; menu.dispatchEvent(new Event("change")); };
+const visible = () => [...figure.querySelectorAll("svg")].filter((svg) => svg.getClientRects().length);
+const written = visible()[0];
+choose(1 - first);
+const moved = {
+  alpha: menu.value,
+  swapped: visible().length == 1 && visible()[0] != written,
+  tips: [...visible()[0].querySelectorAll("[data-tip]")].map((dot) => dot.dataset.tip),
+  lead: document.querySelectorAll(".lead .redrawn circle").length,
+  broken: /NaN|undefined/.test([...document.querySelectorAll(".redrawn")].map((part) => part.innerHTML).join()),
+  overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+};
+choose(first);
 console.log("PROBE " + JSON.stringify({
+  moved,
+  restored: visible().length == 1 && visible()[0] == written,
   charts: charts.length,
   smallest: Math.min(...charts.map((box) => Math.min(box.width, box.height))),
   bare: [...document.querySelectorAll("figure svg")].filter((svg) => !svg.querySelector("[data-tip]")).length,
-  tip: !tip.hidden && tip.textContent == mark.dataset.tip,
+  tip: shownTip,
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   requests: performance.getEntriesByType("resource").length,
   foreign: document.querySelectorAll("img, main script, header script").length,
@@ -65,16 +84,26 @@ def test_a_browser_draws_the_charts_with_no_error_and_no_request(hostile, tmp_pa
     log = subprocess.run(
         [BROWSER, *flags.split(), *more, page.as_uri()], capture_output=True, text=True, timeout=120
     ).stderr
-    (only_message,) = [line for line in log.splitlines() if ":CONSOLE" in line]  # A blocked request would log one too.
+    messages = [line for line in log.splitlines() if ":CONSOLE" in line and "source: chrome" not in line]
+    (only_message,) = messages  # A blocked request would log one too.
     seen = json.loads(re.search(r"PROBE (.*) END", only_message)[1])
     assert seen.pop("charts") == len(list(hostile.glob("figures/*.svg"))) > 20 and seen.pop("smallest") > 50
+    moved, cell = seen.pop("moved"), ask(hostile, "reference")[0]
+    held = [
+        f"{key}={cell[key]}".replace("None", "null") for key in ("cap", "max_emission", "measure", "own_elasticity")
+    ]
+    curve = ask(hostile, "curve", "axis=penalty", f"alpha={moved.pop('alpha')}", *held)
+    drawn = [float(tip.rpartition(" ")[2].replace(",", "")) for tip in moved.pop("tips")]
+    assert drawn == pytest.approx([row["emission"] for row in curve]) and moved.pop("lead") > 1
+    assert moved == {"swapped": True, "broken": False, "overflow": 0}
     assert seen == {
+        "restored": True,
         "bare": 0,
         "tip": True,
         "overflow": 0,
         "requests": 0,
         "foreign": 0,
-        "title": f"Policy report: {EVIL}",
+        "title": f"Cap and trade for {EVIL}",
     }
 
 
@@ -92,7 +121,48 @@ def test_names_stay_text_in_the_page_the_charts_and_exported_tables(hostile):
 def test_the_report_says_what_it_holds_and_what_has_no_plan(hostile):
     page = (hostile / "report.html").read_text()
     assert "Held: cap 100, emission limit none, risk measure necessity" in page and "48 cells" in page
-    assert "Held: cap 200" in Path(ok("report", hostile, "cap=200").out.strip()).read_text()
+
+
+def test_a_held_value_moves_the_reference_cell_and_leaves_out_nothing(hostile):
+    shutil.copytree(hostile, "run")
+    page = Path(
+        ok("report", "run", "cap=200", "penalty=5", "--title", EVIL, "--question", "Why, & <i>?").out.strip()
+    ).read_text()
+    assert "cap 200" in page.partition("reference cell</b>")[2][:200] and "Why, &amp; &lt;i&gt;?" in page
+    for name in ("abatement", "map-state", "appraisal"):
+        assert Path(f"run/figures/{name}.csv").read_text() == (hostile / f"figures/{name}.csv").read_text()
+    command = re.search(r'figure-emission-cap".*?<code>(.*?)</code>', page, re.DOTALL)[1].replace("DIR", "run")
+    assert (
+        ok(*command.split()[1:], "--format", "csv").out.split()
+        == Path("run/figures/emission-cap.csv").read_text().split()
+    )
+
+
+def test_the_report_opens_with_a_few_findings_and_offers_its_tables_as_a_workbook(hostile):
+    page = (hostile / "report.html").read_text()
+    findings = re.findall(r"<li>(.*?)<small>(.*?)<a", page, re.DOTALL)
+    assert 3 <= len(findings) <= 5 and all(re.search(r"\d", text) and sure.strip() for text, sure in findings)
+    book = openpyxl.load_workbook(hostile / "tables.xlsx")
+    listed = {row[0] for row in book["Contents"].values if row[1]} - {"Sheet"}
+    assert listed == set(book.sheetnames[1:]) >= {"Sources", "Settings", "The fleet"}
+    cells = [cell for sheet in book for row in sheet for cell in row]
+    assert {"=1+1", EVIL} <= {cell.value for cell in cells} and all(cell.data_type != "f" for cell in cells)
+
+
+def test_a_sweep_of_limits_does_not_speak_of_prices(own_ray):
+    words = ["fleet=freight", "instance.weight=50", "fleet.goods_vehicles.8t-diesel.capacity=3000", "solver.effort=0.1"]
+    page = Path(sweep(*words, "policy.max_emission=null,60,40,5"), "report.html").read_text()
+    body = re.sub(r"<code>.*?</code>|<[^>]*>", " ", page[page.index("<header>") : page.index('<section id="inputs"')])
+    assert "The tightest limit" in body and not re.findall(r"(?i)carbon price|penalty|from price|some price", body)
+    assert "3,000†" in page and "200*" in page and "MATSim" in page and "are invented" in page
+
+
+def test_the_selectors_data_is_thinned_to_fit(hostile, monkeypatch):
+    shutil.copytree(hostile, "run")
+    monkeypatch.setattr("analysis.report.selectors.MOST_NUMBERS", 40)
+    page = Path(ok("report", "run").out.strip()).read_text()
+    (grid,) = json.loads(re.search(r"const DESIGNS = (.*);", page)[1])
+    assert 1 < len(grid["cells"]["emission"]) < 96 and None not in grid["cells"]["emission"][:1]
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,8 @@ def before_the_tail(steps: list[Row], at_least: float = 0.0) -> list[Row]:
 
 
 def main_step(steps: list[Row]) -> Row:
-    """The first step that makes nine tenths of the deepest cut."""
-    level = steps[0]["emission"] - 0.9 * (steps[0]["emission"] - steps[-1]["emission"])
+    """The first step that makes four fifths of the deepest cut."""
+    level = steps[0]["emission"] - 0.8 * (steps[0]["emission"] - steps[-1]["emission"])
     return next((row for row in steps if row["emission"] <= level), steps[-1])
 
 

@@ -13,6 +13,10 @@ from analysis.report.words import capital, counted, listed, number, percent
 MOST_POLICIES = 200_000
 
 
+def _avoided_unit(rate: str) -> str:
+    return f"{rate.removesuffix(' emitted')} avoided"
+
+
 def _outcome(context: Context, row: Row) -> str:
     """What a policy does, from the verb on."""
     words, share = context.words, percent(row["abated"] / row["baseline_total_emission"])
@@ -24,7 +28,7 @@ def _outcome(context: Context, row: Row) -> str:
         change = row["demand_change"]
         bought = f", and buy {abs(change):,} units {'more' if change > 0 else 'fewer'} in all" * bool(change)
         return f"{text} Buyers move between substitutes{bought}, so the cost of that is left open."
-    costs = [words.rate(row["cost_per_abated"])] if row["cost_per_abated"] is not None else []
+    costs = [_avoided_unit(words.rate(row["cost_per_abated"]))] if row["cost_per_abated"] is not None else []
     costs += [f"{percent(row['freight_share'])} of the freight bill"] * bool(row["freight_share"])
     return f"{text} That costs {words.money(row['resource_cost'])}{', which is ' * bool(costs)}{listed(costs)}."
 
@@ -34,9 +38,12 @@ def _sureness(context: Context, row: Row) -> str | None:
     spreads = across_states(context)
     for each in spreads.rows if spreads else ():
         if each["abated_median"] is not None and all(each[column] == row[column] for column in context.levers):
+            is_few = each["draws"] < 20
+            ends = (each[key] for key in (("abated_least", "abated_most") if is_few else ("abated_p10", "abated_p90")))
+            span = f"{' to '.join(dict.fromkeys(map(number, ends)))} {context.words.emission_unit}"
             return (
-                f"In {counted(each['draws'], 'state')} of the world it avoids from {number(each['abated_p10'])} to "
-                f"{context.words.emission(each['abated_p90'])} (10th to 90th percentile)."
+                f"In {'the' if is_few else 'four fifths of the'} {counted(each['draws'], 'state')} of the world it "
+                f"avoids {span}."
             )
     return None
 
@@ -136,7 +143,7 @@ def _table(context: Context, question: Question, rows: list[Row]) -> Figure:
         "Resource cost",
         "Of the freight bill",
     ]
-    header += [capital(words.rate_unit), *["Revenue"] * context.is_priced, *["Net benefit"] * valued]
+    header += [capital(_avoided_unit(words.rate_unit)), *["Revenue"] * context.is_priced, *["Net benefit"] * valued]
     body = [
         [
             *(words.bare(column, row[column]) for column in context.levers),

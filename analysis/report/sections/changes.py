@@ -73,5 +73,6 @@ def section(context: Context) -> Section | None:
         for row in some(steps, 300)
     ]
     spec = charts.lines(points, axis, "Markets visited", None)
-    found.figures.append(Figure("markets-price", "Markets visited", context.ask("abatement"), spec))
+    if len({(point.y, point.series) for point in points}) > 1:
+        found.figures.append(Figure("markets-price", "Markets visited", context.ask("abatement"), spec))
     return found

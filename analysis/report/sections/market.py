@@ -1,6 +1,6 @@
 """The permit market, where a run has several firms and a flat carbon price."""
 
-from analysis.axes import FIRM, Axes
+from analysis.axes import FIRM, Axes, as_pins
 from analysis.market import clear_market, price_range
 from analysis.queries import Question, Row
 from analysis.report import charts
@@ -20,8 +20,7 @@ def sections(context: Context) -> list[Section]:
         if not makers or not policy:
             raise InputError("--total-cap needs a sweep of several firms over policy.penalty.")
         held = context.axes.held([*makers, *policy])
-        pins = {column: "null" if value is None else str(value) for column, value in held.items()}
-        axes = Axes(context.run, pins)
+        axes = Axes(context.run, as_pins(held))
         highest = price_range(axes, axes.named(terms.get("firms", ""), FIRM))[1]
         demand = Question(axes, "market_demand", context.asked("firms"))
         curve = [row for row in demand.rows if row["price"] <= highest]

@@ -31,6 +31,14 @@ def section(context: Context) -> Section | None:
         for row in some(question.rows, 600)[::-1]
     ]
     spec = charts.lines(points, words.title("emission"), f"Worst regret ({words.money_unit})", None)
+    dots = spec["layer"][-1]
+    spec["layer"].append(
+        dots
+        | {
+            "mark": dots["mark"] | {"size": 130, "opacity": 1},
+            "transform": [{"filter": "datum.series == 'Least regret'"}],
+        }
+    )
     note = "Regret is what a plan pays above the best known for a policy. Plans that break a swept limit are left out."
     figures = [Figure("regret", "Worst-case regret of each plan", question, spec, note)]
     figures.append(

@@ -54,7 +54,7 @@ def section(context: Context) -> Section | None:
     found.findings.append(
         Finding(
             f"Over the ranges swept, {listed(leaders)}.",
-            weight=0 if "coverage" in context.swept else 41,
+            weight=0 if "coverage" in context.swept or context.firms else 41,
             sureness=sureness,
         )
     )

@@ -2,7 +2,7 @@
 
 import itertools
 
-from analysis.axes import Axes
+from analysis.axes import Axes, as_pins
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.curves import caveats, change, cost_and_emission, curve_figure, curve_finding, positions
@@ -53,8 +53,7 @@ def _add_pass_through(context: Context, found: Section) -> None:
     ).fetchall()
     if not moving:
         return
-    settings = context.axes.moved | dict(zip(columns, moving[0], strict=False))
-    pins = {column: "null" if value is None else str(value) for column, value in settings.items()}
+    pins = as_pins(context.axes.moved | dict(zip(columns, moving[0], strict=False)))
     there = Context(Axes(context.run, pins, context.axes.design, only_move=True))
     words, question = context.words, there.ask("demand", axis="penalty")
     by_item = [list(rows) for _, rows in itertools.groupby(question.rows, lambda row: row["item"])]

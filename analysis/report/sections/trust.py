@@ -130,8 +130,10 @@ def sureness(context: Context) -> str:
     elif states:
         text = f"Traced to within {percent(traces[0]['tolerance'])} of the freight bill, as far as the searches show."
     if "seed" in context.swept and (spreads := context.ask("seed_spread").rows):
+        spread = max(row["worst_spread"] or 0 for row in spreads)
         text += (
-            f" Search seeds agree within {percent(max(row['worst_spread'] or 0 for row in spreads))} of the "
-            f"freight bill."
+            f" Search seeds differ by up to {percent(spread)} of the freight bill."
+            if spread > 1e-9
+            else " All search seeds agree."
         )
     return text

@@ -170,7 +170,7 @@ def instruments(context: Context) -> Section | None:
     ]
     header += ["Expected net benefit"] * ("damage" in context.brief)
     body = [row[: len(header)] for row in body]
-    note = "Plans change in lumps, so the expected emissions are close but not equal."
+    note = "Plans change in lumps, so the expected emission under a cap may lie well below the tax's."
     found.figures.append(Figure("instruments", "Three instruments", question, note=note, header=header, body=body))
     return found
 

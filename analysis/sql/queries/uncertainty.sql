@@ -13,5 +13,6 @@ SELECT {{ names }}, count(*) AS draws, count(*) - count(paid_cost) AS without_pl
 {% for name in ("cut", "abated", "resource_cost", "net_benefit") %}
     quantile_cont({{ name }}, 0.1) AS {{ name }}_p10, median({{ name }}) AS {{ name }}_median, quantile_cont({{ name }}, 0.9) AS {{ name }}_p90,
 {% endfor %}
+    min(abated) AS abated_least, max(abated) AS abated_most,
     {% if target %}avg(coalesce(cut >= {{ share(target, "target") | value }} - 1e-12, false)::INT){% else %}NULL::DOUBLE{% endif %} AS meets_target
 FROM draws GROUP BY ALL ORDER BY {{ names }}
