@@ -4,6 +4,7 @@ import codecs
 import math
 import re
 import tempfile
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, time
 from decimal import Decimal
@@ -68,7 +69,9 @@ def write_text(columns: Sequence[str], rows: Rows, form: str, file: IO[bytes]) -
 def _write_parquet(cursor: duckdb.DuckDBPyConnection, file: IO[bytes]) -> None:
     from pyarrow import parquet
 
-    batches: Any = cursor.to_arrow_reader(100_000)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Arrow output on a DB-API result")  # An extra copy, of one batch.
+        batches: Any = cursor.to_arrow_reader(100_000)
     if len(set(batches.schema.names)) < len(batches.schema):
         raise InputError("Two columns have one name, which Parquet cannot hold. Rename one with AS.")
     with parquet.ParquetWriter(file, batches.schema, compression="zstd") as writer:

@@ -18,6 +18,7 @@ from conf.checks import (
     stock_range,
     switch,
 )
+from conf.errors import InputError, suggestion
 
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
 SHIPPING = ("direct", "along", "best", "rounds")
@@ -43,10 +44,18 @@ class Key(NamedTuple):
     scope: Scope
 
 
+def _axis(value: Any, where: str) -> str:
+    """A key that can be swept, or `instance` for the input files."""
+    key, known = name(value, where), ["instance", *(each for each, spec in KEYS.items() if spec.scope is not Scope.RUN)]
+    if key not in (*known, "none") and not key.startswith("fleet."):
+        raise InputError(f"{where} must be a key that can be swept, not {key}. {suggestion(key, known)}")
+    return key
+
+
 _SEED = Number(high=2**53, whole=True)
 _UNITS = Number(high=limits.UNITS, whole=True)
 
-KEYS = {
+KEYS: dict[str, Key] = {
     "policy.cap": Key(0.0, Number(), Scope.CELL),
     "policy.penalty": Key(0.0, Number(), Scope.CELL),
     "policy.credit": Key(None, Nullable(Number()), Scope.CELL),
@@ -101,8 +110,8 @@ KEYS = {
     "report.target": Key(None, Nullable(Number(high=1)), Scope.RUN),
     "report.total_cap": Key(None, Nullable(one_or_more(Number(), "[9000,8500]")), Scope.RUN),
     "report.interest": Key(None, Nullable(Number(high=1)), Scope.RUN),
-    "report.firms": Key(None, Nullable(one_or_more(name, "[instance.seed]")), Scope.RUN),
-    "report.levers": Key(None, Nullable(one_or_more(name, "[policy.penalty,coverage]")), Scope.RUN),
+    "report.firms": Key(None, Nullable(one_or_more(_axis, "[instance.seed]")), Scope.RUN),
+    "report.levers": Key(None, Nullable(one_or_more(_axis, "[policy.penalty,coverage]")), Scope.RUN),
 }
 
 FLEET_VALUE = Key(None, lambda value, where: value, Scope.SETUP)

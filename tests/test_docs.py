@@ -12,7 +12,7 @@ from helpers import ROOT, ok
 from conf.keys import KEYS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-QUICK = "solver.effort=0.1"
+QUICK = ["solver.effort=0.03", "trace.tolerance=0.02", "trace.searches=16"]
 
 
 def blocks(page):
@@ -28,8 +28,10 @@ def anchors(page):
 def desk(tmp_path_factory, own_ray):
     """One folder for all pages, with the demo already swept."""
     folder = tmp_path_factory.mktemp("desk")
-    (folder / "examples").symlink_to(ROOT / "examples")
-    ok("sweep", "study=demo", "report=false", QUICK, "--out", folder / "runs" / "demo")
+    for name in ("examples", "conf/study"):
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).symlink_to(ROOT / name)
+    ok("sweep", "study=demo", "report=false", *QUICK, "--out", folder / "runs" / "demo")
     return folder
 
 
@@ -46,7 +48,7 @@ def test_a_page_runs_as_printed(page, desk, monkeypatch, capsys):
             for line in text.splitlines():
                 command, *words = shlex.split(line, comments=True)
                 assert command == "greentpp"
-                words += [QUICK] * (words[0] == "sweep")
+                words += QUICK * (words[0] == "sweep")
                 assert ok(*words).out or "--output" in words, line
 
 

@@ -12,6 +12,7 @@ from analysis.report.charts import Spec, vehicle_colours
 from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
+from analysis.terms import read_share
 
 BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
 
@@ -70,7 +71,16 @@ class Section:
 
 
 def _text(value: Any) -> str:
-    return (",".join(map(str, value)) or "none") if isinstance(value, list) else str(value)
+    if isinstance(value, list):
+        return ",".join(map(_text, value)) or "none"
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def _known_axes(axes: Axes, name: str, value: Any) -> Any:
+    """A study may name an axis that a command has since taken out of it."""
+    if name not in ("firms", "levers") or value is None:
+        return value
+    return [each for each in value if each in (*axes.column_of, *axes.columns)]
 
 
 class Context:
@@ -78,10 +88,14 @@ class Context:
 
     def __init__(self, axes: Axes, given: Mapping[str, str | None] | None = None) -> None:
         """`brief` is what the reader asks, as text: from the flags `given`, or else the study's `report.*` keys."""
-        stored = {name: axes.run.report_setting(name) for name in BRIEF}
-        self.brief = {name: _text(value) for name, value in stored.items() if value is not None}
-        self.brief |= {name: text for name, text in (given or {}).items() if text is not None}
+        stored = {name: _known_axes(axes, name, axes.run.report_setting(name)) for name in BRIEF}
+        self.flags = {name: text for name, text in (given or {}).items() if text is not None}
+        self.brief = {name: _text(value) for name, value in stored.items() if value is not None} | self.flags
         self.axes, self.swept, self.run = axes, axes.swept, axes.run
+        if "target" in self.brief:
+            read_share(self.brief["target"], "target")
+        if "damage" in self.brief:
+            axes.price(self.brief["damage"], "damage")
         self._asked: dict[str, Question] = {}
 
     def ask(self, name: str, **parameters: Any) -> Question:

@@ -120,6 +120,11 @@ def test_any_path_conserves_permits_and_has_the_lowest_prices(seed):
         ("market --total-cap 200 --floor 1/mile", "such as 100/t"),
         ("market --total-cap 200 --floor 0.1 --floor-kind withhold", "needs an auction"),
         ("market --total-cap 200 --firms nothing", "not a setting"),
+        ("report --total-cap 1", "needs a sweep of several firms"),
+        ("report --total-cap 1 --firms instance", "No price reaches"),
+        ("report --target 20", "share from 0 to 1"),
+        ("report --damage dear", "such as 100/t"),
+        ("report --levers nothing", "not a setting"),
         ("sql robustness", "give the damage"),
         ("sql instruments cut=0.9", "smaller one"),
         ("discover emission", "true or false"),
@@ -135,6 +140,7 @@ def test_prices_may_be_typed_per_tonne_and_an_absurd_one_is_warned_of(run):
     assert "0, 0.05, 0.1" in ok("sweep", "fleet=freight", "policy.penalty=range(0,150,50)/t", "--dry-run").out
     assert "write 100/t" in cli("market", run, "--total-cap", 200, "--ceiling", 100).err
     assert "write 75/t" in cli("convert", "fleet=freight", "policy.penalty=75").err and converted("policy.penalty=75")
+    assert "Did you mean instance.seed?" in refusal("sweep", "report.firms=instance.sed")
     assert "bare number" in refusal("solve", "policy.penalty=75/t")
     assert "every price a unit" in refusal("sweep", "fleet=freight", "policy.penalty=50,100/t")
     assert ask(run, "reference", "penalty=150/t")[0]["penalty"] == 0.15

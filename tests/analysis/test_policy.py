@@ -106,6 +106,7 @@ def test_every_named_query_is_listed_and_runs(firms):
     listing = ok("sql", firms, "--list").out
     for name, query in catalogue().items():
         words = ["measure=crisp"] * name.startswith("market") + ["total_cap=2000"] * ("total_cap" in query.parameters)
+        words += ["damage=2"] * ("damage" in query.parameters)
         assert name in listing and len(query.description) > 40
         shown = ok("sql", firms, name, *words, "--show").out
         assert len(rows(firms, shown)) == len(ask(firms, name, *words))

@@ -195,3 +195,19 @@ def test_a_format_1_folder_opens_whole(tmp_path):
     assert ok("report", "run").code == 0
     (tmp_path / "run/greentpp.json").write_text('{"format": 99}')
     assert "Upgrade greentpp" in refusal("status", "run")
+
+
+def test_a_search_that_is_noisier_than_the_tolerance_is_said_to_be(own_ray):
+    folder = sweep("instance.markets=20", "policy.penalty=0,1", "solver=sga", "solver.effort=0.01", "trace.searches=12")
+    assert ask(folder, "traces")[0]["shortfall"] > 0.001
+    assert "small steps are unsure" in Path(folder, "report.html").read_text()
+
+
+def test_a_format_2_folder_opens_whole():
+    shutil.copytree(DATA / "run-format-2", "run")
+    counts = "SELECT count(*) n, round(sum(paid_cost), 4) paid, round(sum(abated), 4) abated FROM appraisal"
+    saved = rows("run", counts)
+    shutil.rmtree("run/tables")
+    assert saved == rows("run", counts) == FORMAT_2
+    assert rows("run", "SELECT max(round) > 1 AS several FROM stops") == [{"several": True}]
+    assert ok("report", "run").code == 0 and ask("run", "traces")[0]["state"] == "traced"

@@ -28,6 +28,7 @@ def test_a_cut_is_measured_from_the_baseline_though_no_low_price_was_typed():
     assert {round(row["baseline_emission"], 2) for row in rows(folder, "FROM results")} == {139.94}
 
 
+@pytest.mark.slow
 def test_steps_below_the_prices_typed_are_found():
     words = ["study=freight", "policy.penalty=0.45,0.5,0.75,1", "fleet.daily_distance=200", "seed=0", "report=false"]
     (cut,) = ask(sweep(*words), "price_for_cut", "cut=0.5")
@@ -39,6 +40,7 @@ def test_steps_between_the_prices_typed_are_found():
     assert round(cut["price"], 4) == 0.8673
 
 
+@pytest.mark.slow
 def test_a_market_counts_from_the_baselines_and_knows_the_plans_under_limits():
     folder = sweep("study=permit_market", "policy.penalty=range(0.3,1.55,0.1)", "report=false")
     deep, middling, mild = (ask(folder, "market", f"total_cap={cap}")[0] for cap in (7000, 9000, 10000))
@@ -57,6 +59,7 @@ def test_any_two_grids_give_the_same_curves_and_a_second_grid_needs_no_search():
     assert (searches(one), rows(one, "FROM solves WHERE penalty >= 5 ORDER BY 1")) == before
 
 
+@pytest.mark.slow
 def test_cells_read_off_a_trace_take_the_best_of_all_its_plans():
     words = ["policy.cap=0,120,170,999", "policy.penalty=0,0.7,4", "policy.credit=null,0,2", "risk.measure=credibility"]
     words += ["policy.max_emission=null,1,90,140", "risk.alpha=range(0,1.01,0.025)", "shipping=direct,along,best"]
@@ -83,6 +86,7 @@ def test_cells_read_off_a_trace_take_the_best_of_all_its_plans():
     assert statuses == [{"status": "infeasible", "own_search": False, "seconds": 0}]
 
 
+@pytest.mark.slow
 def test_a_trace_that_runs_out_says_so_and_its_doubtful_cells_are_searched():
     words = ["policy.penalty=0,0.3", "shipping=direct", "trace.searches=5"]
     assert "up to 5 searches" in ok("sweep", *words, "--dry-run").out
@@ -117,6 +121,7 @@ def test_a_second_policy_in_a_later_sweep_gets_the_pool_traced():
     assert rows("run", "SELECT count(baseline_cost) n FROM results") == [{"n": 2}]
 
 
+@pytest.mark.slow
 def test_an_exact_trace_proves_every_flat_price_and_other_cells_get_their_own_proof():
     words = ["solver=exact", "policy.penalty=range(0,3,0.01)", *DIRECT]
     folder = sweep(*words, files=SMALL)

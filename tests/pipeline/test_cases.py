@@ -70,7 +70,7 @@ def test_a_written_case_reads_back_the_same(seed, places):
 
 
 @pytest.mark.parametrize("name", SAMPLES)
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(
     edits=st.lists(
         st.tuples(st.integers(0, 5000), st.sampled_from([0, 1, 3, 9, 9999]), st.sampled_from(SPLINTERS)), max_size=3

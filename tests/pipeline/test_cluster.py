@@ -59,6 +59,7 @@ def requested(cluster):
     return len(old) or sum(request.count for each in constraints for request in each.resource_requests)
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_asked_for_some_and_then_released(cluster, tmp_path, undisturbed):
     sweep = start("run", "cluster.workers=5", RAY_ADDRESS=cluster.address)
     assert wait_for(lambda: requested(cluster), sweep) == 5
@@ -79,6 +80,7 @@ def test_nodes_may_join_and_leave_midway(cluster, tmp_path, undisturbed):
     assert finish(sweep).code == 0 and everything(folder) == undisturbed
 
 
+@pytest.mark.slow
 def test_a_node_with_other_code_is_refused(cluster, tmp_path):
     for package in ("conf", "solver", "pipeline", "analysis"):
         shutil.copytree(ROOT / package, tmp_path / "other" / package)

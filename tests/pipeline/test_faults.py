@@ -89,6 +89,7 @@ def test_two_sweeps_on_one_folder_take_turns(folder, undisturbed):
     assert everything(folder) == undisturbed
 
 
+@pytest.mark.slow
 def test_cells_that_raise_or_crash_are_errors_and_are_retried(folder, tmp_path, undisturbed):
     (tmp_path / "sitecustomize.py").write_text(POISON)
     failed = finish(start(folder, PYTHONPATH=str(tmp_path)))
@@ -102,6 +103,7 @@ def test_cells_that_raise_or_crash_are_errors_and_are_retried(folder, tmp_path, 
 
 
 @needs_mounts
+@pytest.mark.slow
 def test_a_full_disk_stops_the_sweep_and_loses_nothing(tmp_path, undisturbed):
     disk, saved = tmp_path / "disk", tmp_path / "saved"
     disk.mkdir()

@@ -101,6 +101,7 @@ def test_a_run_folder_that_ray_would_delete_is_refused(tmp_path, monkeypatch):
     assert "Ray deletes" in refusal("sweep", "--out", "run") and not list(folder.iterdir())
 
 
+@pytest.mark.slow
 def test_sigterm_ends_a_sweep_as_ctrl_c_does_and_affinity_bounds_the_workers(tmp_path, undisturbed):
     sweep = start(
         "run", prefix=["taskset", "-c", str(min(os.sched_getaffinity(0)))], RAY_ADDRESS="http://127.0.0.1:8265"

@@ -125,6 +125,7 @@ def test_every_pooled_plan_passes_the_evaluator_under_its_new_setting(pooled):
             assert row[name] == pytest.approx(getattr(figures, name), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_exact_cells_are_optimal_with_their_own_bound_whatever_the_cap():
     words = ["solver=exact", "shipping=direct", "policy.penalty=1", "policy.cap=0,500", "policy.max_emission=null,429"]
     sweep(*words, "report=false", files=DATA / "cases/bent-6-2.json", out="run")

@@ -98,7 +98,7 @@ def test_tpplib_truncates_its_distances_and_keeps_its_offers(file):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TSP.replace("TSP", "CVRP"), "line 2: TYPE CVRP is not supported"),
+        (TSP.replace("TSP", "SOP"), "line 2: TYPE SOP is not supported"),
         (TSP.replace("EOF", "FIXED_EDGES_SECTION\n1 2\n-1"), "line 9: FIXED_EDGES_SECTION is not supported"),
         (TSP.replace("EUC_2D", "XRAY1"), "XRAY1 is not supported"),
         (TSP[:-12], "truncated"),

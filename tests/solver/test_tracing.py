@@ -119,6 +119,7 @@ def test_the_doubts_of_a_short_trace_leave_room_for_every_better_plan(case, budg
         )
 
 
+@pytest.mark.slow
 def test_many_stances_cost_little_more_than_a_few(case):
     few = traced(case, request(np.linspace(-1, 1, 9)))[1]
     trace, many = traced(case, request(np.linspace(-1, 1, 20_001)))

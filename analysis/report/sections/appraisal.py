@@ -82,11 +82,14 @@ def section(context: Context) -> Section | None:
         add(f"{policy_of(context, row)} {_outcome(context, row)}", weight, row)
     for row in (row for row in rows if row["is_best"]):
         damage = f"If emission does a damage of {words.rate(context.axes.price(context.brief['damage'], 'damage'))}"
+        unknown = " whose cost is known" * any(each["resource_cost"] is None for each in rows)
         if row["net_benefit"] > 1e-9:
-            best = f"the swept policy with the greatest net benefit is {policy_of(context, row)}"
-            add(f"{damage}, {best}. It gains {words.money(row['net_benefit'])}, and {_outcome(context, row)}", 85, row)
+            best = f"the best swept policy{unknown} is {policy_of(context, row)}"
+            gain = (
+                f"Its net benefit is {words.money(row['net_benefit'])}, from {words.emission(row['abated'])} avoided."
+            )
+            add(f"{damage}, {best}. {gain}", 85, row)
         else:
-            unknown = " whose cost is known" * any(each["resource_cost"] is None for each in rows)
             add(f"{damage}, no swept policy{unknown} gains more than it costs.", 70)
     if "target" in context.brief:
         goal = f"cuts covered emission by {percent(float(context.brief['target']))}"

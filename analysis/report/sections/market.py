@@ -1,16 +1,18 @@
 """The permit market, where a run has several firms and a flat carbon price."""
 
 from analysis.axes import FIRM, Axes, as_pins
+from analysis.database import expression
 from analysis.market import clear_market, price_range
 from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.policies import states_of
 from analysis.report.sections.abatement import before_the_tail, some
 from analysis.report.words import Words, counted, number, percent
 from conf import InputError
 
-FIRMS_SHOWN = 40
+FIRMS_SHOWN, MOST_STATES = 40, 12
 
 
 def sections(context: Context) -> list[Section]:
@@ -28,6 +30,8 @@ def sections(context: Context) -> list[Section]:
         years = clear_market(axes, terms | context.asked("total_cap", "interest")).years if "," in caps else None
         market = clear_market(axes, terms | {"total_cap": caps.split(",")[0]})
     except InputError as error:
+        if "total_cap" in context.flags:
+            raise
         if "total_cap" in context.brief:
             finding = Finding(f"No market clears. {error}", weight=50, sureness="")
             return [Section("market", "The permit market", findings=[finding])]
@@ -44,8 +48,9 @@ def sections(context: Context) -> list[Section]:
     )
     if "total_cap" not in context.brief:
         found.introduction += " The cap shown asks for half the deepest cut that is known; --total-cap sets another."
+    spread = _across_states(context, held, terms | context.asked("interest") | {"total_cap": caps})
     outcome, *details = sentences(words, summary, len(market.firms.rows))
-    found.findings.append(Finding(outcome, market.summary, 0 if years else 90))
+    found.findings.append(Finding(outcome, market.summary, 0 if years else 90, None if years else spread))
     for text in details:
         is_saving = text.startswith("Trading") and summary["saving"] and not years
         found.findings.append(Finding(text, market.summary, 60 if is_saving else 0))
@@ -65,7 +70,7 @@ def sections(context: Context) -> list[Section]:
     found.figures = [Figure("market-demand", "The demand for permits", demand, spec)]
     if years:
         years.held = held
-        found.findings[:0] = [Finding(" ".join(path_sentences(words, years.rows)), years, 90)]
+        found.findings[:0] = [Finding(" ".join(path_sentences(words, years.rows)), years, 90, spread)]
         found.figures[:0] = _path(words, years)
     introduction = (
         "A firm's burden is what its cleaner plan costs, and the permits that it buys, less those that it sells."
@@ -77,6 +82,28 @@ def sections(context: Context) -> list[Section]:
             "firms", "Who gains and who pays", introduction, _winners(words, market.firms), _firms(words, market.firms)
         ),
     ]
+
+
+def _across_states(context: Context, held: Row, terms: dict[str, str]) -> str | None:
+    """The range of the first year's price, where there are a few states of the world and it clears in each."""
+    states = states_of(context)
+    query = (
+        f"SELECT DISTINCT {', '.join(map(expression, states))} FROM results WHERE {context.axes.pinned} LIMIT "
+        f"{MOST_STATES + 1}"
+    )
+    worlds = context.run.database.sql(query).fetchall() if states else []
+    if not 1 < len(worlds) <= MOST_STATES:
+        return None
+    prices = []
+    for world in worlds:
+        try:
+            market = clear_market(Axes(context.run, as_pins(held | dict(zip(states, world, strict=True)))), terms)
+        except InputError:
+            return None
+        prices += [question.rows[0]["price"] for question in (market.years, market.summary) if question][:1]
+    span = f"{number(min(prices) * context.words.rate_scale)} to {number(max(prices) * context.words.rate_scale)}"
+    first = "first year's " * ("," in terms["total_cap"])
+    return f"In the {len(worlds)} states of the world the {first}price runs from {span} {context.words.rate_unit}."
 
 
 def sentences(words: Words, summary: Row, firms: int) -> list[str]:
@@ -164,14 +191,9 @@ def _winners(words: Words, firms: Question) -> list[Finding]:
         return []
     gainers = sum(burden < -1e-9 for burden, _ in burdens)
     text = f"With free permits under the cap of {words.emission(sum(row['allocation'] for row in firms.rows))}, "
-    text += (
-        (
-            f"{gainers} of the {len(burdens)} firms gain{'s' * (gainers == 1)}, {burdens[0][1]} most "
-            f"({words.money(-burdens[0][0])}). "
-        )
-        if gainers
-        else "no firm gains. "
-    )
+    name, gain = burdens[0][1], words.money(-burdens[0][0])
+    several = f"{gainers} of the {len(burdens)} firms gain. {name} gains most: {gain}. "
+    text += several if gainers > 1 else f"only {name} gains, by {gain}. " if gainers else "no firm gains. "
     return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms, 56)]
 
 

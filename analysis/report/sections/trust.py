@@ -58,6 +58,12 @@ def section(context: Context) -> Section | None:
             )
         )
     found.findings += [Finding(note.text, weight=0) for note in context.tracing if not note.commands]
+    for row in (row for row in context.ask("traces").rows if row["shortfall"] and row["shortfall"] > row["tolerance"]):
+        text = (
+            f"Single searches ended {percent(row['shortfall'])} above the best plans known, on average. That is more "
+            "than the tolerance, so the curves may still miss better plans. A higher solver.effort narrows it."
+        )
+        found.findings.append(Finding(text, weight=0))
     gain = context.ask("pooling_gain").rows[0]
     if gain["improved"]:
         text = (
@@ -129,6 +135,12 @@ def sureness(context: Context) -> str:
         return "The plans are proven optimal."
     elif states:
         text = f"Traced to within {percent(traces[0]['tolerance'])} of the freight bill, as far as the searches show."
+    if noisy := [row["shortfall"] for row in traces if row["shortfall"] and row["shortfall"] > row["tolerance"]]:
+        text = (
+            f"Single searches end about {percent(max(noisy))} of the freight bill above the best plans known, so small "
+            f"steps are unsure."
+        )
+        text += " The curve is not fully traced." * (states != {"traced"})
     if "seed" in context.swept and (spreads := context.ask("seed_spread").rows):
         spread = max(row["worst_spread"] or 0 for row in spreads)
         text += (

@@ -84,9 +84,21 @@ FROM (
 JOIN (SELECT DISTINCT pool_id, setup_id FROM pooling.cells) USING (pool_id)
 JOIN pooling.setups USING (setup_id) JOIN pooling.searches USING (search_id);
 
+-- `shortfall` shows the search's noise: how far some of a trace's searches at a flat price ended above the best plan
+-- that is known now, on average.
 CREATE VIEW tracing AS
-SELECT hex_id(pool_id) AS pool_id, stance_low, stance_high, tolerance, budget, searches, widest, slack, doubts
-FROM pooling.traces;
+WITH probes AS (
+    SELECT problem_id, search_id, shipped, probe.stance, probe.price, travel_cost + transport_cost + probe.price * emission AS scale,
+        at_stance(cost_low, cost_mode, cost_high, probe.stance) + probe.price * emission AS paid
+    FROM stored_searches WHERE passed_by IS NULL AND isinf(probe."limit") AND emission IS NOT NULL
+    QUALIFY row_number() OVER (PARTITION BY problem_id ORDER BY search_id) <= 16
+),
+gaps AS (
+    SELECT problem_id, (paid - min(at_stance(cost_low, cost_mode, cost_high, stance) + price * emission)) / nullif(scale, 0) AS gap
+    FROM probes JOIN pooling.searches AS plans USING (problem_id, shipped) GROUP BY problem_id, probes.search_id, paid, scale
+)
+SELECT hex_id(pool_id) AS pool_id, stance_low, stance_high, tolerance, budget, searches, widest, slack, doubts, shortfall
+FROM pooling.traces LEFT JOIN (SELECT problem_id, round(avg(gap), 9) AS shortfall FROM gaps GROUP BY ALL) USING (problem_id);
 
 -- The stops are large, so they are only ever streamed. Just those that are stored twice are grouped.
 CREATE TABLE pooling.stored_twice AS SELECT search_id FROM stored_searches GROUP BY ALL HAVING count(*) > 1;
