@@ -208,6 +208,6 @@ def test_a_format_2_folder_opens_whole():
     counts = "SELECT count(*) n, round(sum(paid_cost), 4) paid, round(sum(abated), 4) abated FROM appraisal"
     saved = rows("run", counts)
     shutil.rmtree("run/tables")
-    assert saved == rows("run", counts) == FORMAT_2
+    assert saved == rows("run", counts) == [{"n": 4, "paid": 56667.7145, "abated": 223.7998}]
     assert rows("run", "SELECT max(round) > 1 AS several FROM stops") == [{"several": True}]
     assert ok("report", "run").code == 0 and ask("run", "traces")[0]["state"] == "traced"
