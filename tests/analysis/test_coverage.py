@@ -27,6 +27,7 @@ def test_rounds_work_in_a_traced_sweep_and_all_its_views():
     assert "in rounds" in Path(ok("report", folder, "shipping=rounds").out.strip()).read_text()
 
 
+@pytest.mark.slow
 def test_a_trucks_range_is_part_of_the_ids_of_rounds_alone(tmp_path):
     (tmp_path / "fleet").mkdir()
     for reach in (100, 500):

@@ -203,6 +203,7 @@ def test_the_solver_comparison_agrees_with_scipy():
     ok("report", folder)
 
 
+@pytest.mark.slow
 def test_each_figures_command_prints_its_csv(tmp_path):
     import html
     import re

@@ -165,6 +165,7 @@ def test_the_selectors_data_is_thinned_to_fit(hostile, monkeypatch):
     assert 1 < len(grid["cells"]["emission"]) < 96 and None not in grid["cells"]["emission"][:1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "sentence"),
     [

@@ -35,6 +35,7 @@ def test_steps_below_the_prices_typed_are_found():
     assert (cut["price"], cut["achieved"]) == pytest.approx((0.4385, 0.6), abs=0.001)
 
 
+@pytest.mark.slow
 def test_steps_between_the_prices_typed_are_found():
     (cut,) = ask(sweep("policy.penalty=0,1,2,3", *DIRECT), "price_for_cut", "cut=0.1")
     assert round(cut["price"], 4) == 0.8673
@@ -100,6 +101,7 @@ def test_a_trace_that_runs_out_says_so_and_its_doubtful_cells_are_searched():
     assert all(row["searched"] for row in ask(folder, "abatement")) and "ran out" not in ok("status", folder).out
 
 
+@pytest.mark.slow
 def test_without_tracing_each_cell_is_searched_and_still_has_its_baseline():
     folder = sweep("policy.penalty=2,3,4,5", "trace.searches=0", "report=false", files=ROOT / "examples/markets.csv")
     found = rows(folder, "SELECT DISTINCT own_search, round(baseline_emission, 2) AS baseline FROM solves")
@@ -107,6 +109,7 @@ def test_without_tracing_each_cell_is_searched_and_still_has_its_baseline():
     assert ask(folder, "price_for_cut", "cut=0.1")[0]["searched"] is False
 
 
+@pytest.mark.slow
 def test_seeds_and_solvers_alone_trace_nothing_and_solvers_are_compared_on_their_own_searches():
     assert "4 cells need 4 searches:" in ok("sweep", "seed=0,1", "solver=qiga,sga", *DIRECT, "--dry-run").out
     words = ["policy.penalty=0,1", "solver=qiga,sga", "trace.searches=20", *DIRECT]
@@ -115,6 +118,7 @@ def test_seeds_and_solvers_alone_trace_nothing_and_solvers_are_compared_on_their
     assert "trace" not in ok("sweep", "study=paper_figure7", "--dry-run").out
 
 
+@pytest.mark.slow
 def test_a_second_policy_in_a_later_sweep_gets_the_pool_traced():
     assert "1 search:" in ok("sweep", SMALL, "policy.penalty=1", *DIRECT, "--out", "run").err
     assert "1 trace:" in ok("sweep", SMALL, "policy.penalty=2", *DIRECT, "--out", "run").err
@@ -146,6 +150,7 @@ def test_a_format_1_folder_says_how_to_trace_it_and_that_works(tmp_path):
     assert json.loads(Path("moved/greentpp.json").read_text()) == {"format": 2}
 
 
+@pytest.mark.slow
 def test_two_grids_in_one_folder_are_each_reported_as_a_grid():
     for caps, penalties in (("1200,1400", "1,2"), ("1600,1800", "3,4")):
         sweep(f"policy.cap={caps}", f"policy.penalty={penalties}", "policy.credit=0", *DIRECT, out="run")
@@ -162,6 +167,7 @@ def test_two_grids_in_one_folder_are_each_reported_as_a_grid():
     assert {(row.get("study"), row["cells"]) for row in ask("run", "sensitivity")} == {(None, 16)}
 
 
+@pytest.mark.slow
 def test_the_reference_cell_is_where_the_policy_bites():
     folder = sweep("policy.cap=1100,1500,1700,1900,2100", "policy.penalty=0,1,3", "policy.credit=0", "shipping=direct")
     (cell,) = ask(folder, "reference")
@@ -169,6 +175,7 @@ def test_the_reference_cell_is_where_the_policy_bites():
     assert re.search(r"where the policy bites.*emits [\d.]+% less", Path(folder, "report.html").read_text())
 
 
+@pytest.mark.slow
 def test_firms_whose_fleets_count_in_different_units_share_no_market():
     for name, unit in (("a", "kg"), ("b", "t")):
         Path(f"{name}.json").write_text(

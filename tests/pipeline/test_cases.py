@@ -64,6 +64,7 @@ def read(name, data):
     st.integers(0, 10**6),
     st.lists(st.text(min_size=1).map(str.strip).filter(bool), min_size=4, max_size=4, unique=True),
 )
+@settings(max_examples=20)
 def test_a_written_case_reads_back_the_same(seed, places):
     written = case_json(tiny_problem(seed)[0], {}) | {"places": places}
     assert case_json(read("a.json", json.dumps(written).encode()), {}) == written

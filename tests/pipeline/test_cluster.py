@@ -132,6 +132,7 @@ def s3(monkeypatch):
     server.shutdown()
 
 
+@pytest.mark.slow
 def test_a_run_folder_on_s3(cluster, s3, undisturbed):
     add_node(cluster)
     where, address = "s3://studies/one", f"cluster.address={cluster.address}"

@@ -28,6 +28,7 @@ def test_a_rerun_solves_only_what_is_new_and_the_folder_keeps_both():
     assert after == before and len(rows("run", "FROM results")) == 6
 
 
+@pytest.mark.slow
 def test_an_edited_file_is_a_new_case_and_a_moved_one_is_not(tmp_path):
     case = json.loads((DATA / "cases/trucks-7-2.json").read_text())
     for name, demand, todo in (("a.json", 40, 2), ("b.json", 40, 0), ("a.json", 41, 2)):
@@ -62,7 +63,11 @@ def test_equivalent_cells_are_solved_once(words, cells, searches):
     assert f"{cells} cells need {searches} search" in ok("sweep", *words.split(), "trace.searches=0", "--dry-run").out
 
 
-@pytest.fixture(scope="module", params=[("qiga", 0.002, 1), ("sga", 0.01, 2), ("qiga", 0.1, 3)], ids=str)
+@pytest.fixture(
+    scope="module",
+    params=[("qiga", 0.002, 1), ("sga", 0.01, 2), pytest.param(("qiga", 0.1, 3), marks=pytest.mark.slow)],
+    ids=str,
+)
 def pooled(request, tmp_path_factory):
     """A seeded grid, searched so weakly that only pooling can make its curves monotone."""
     solver, effort, seed = request.param
@@ -134,6 +139,7 @@ def test_exact_cells_are_optimal_with_their_own_bound_whatever_the_cap():
     assert found[2]["lower_bound"] == found[2]["paid_cost"] == pytest.approx(found[3]["lower_bound"] + 500)
 
 
+@pytest.mark.slow
 def test_the_python_calls_leave_the_users_ray_running():
     import ray
 

@@ -78,6 +78,7 @@ def test_passed_plans_are_priced_rightly_where_goods_move_for_nothing():
         assert evaluate(case, Setting(), known.candidates[plan].plan).cost == pytest.approx(cost)
 
 
+@pytest.mark.slow
 def test_the_order_of_a_rounds_searches_changes_nothing(case):
     one, _ = traced(case, request([-0.5, 0.5]))
     other, _ = traced(case, request([-0.5, 0.5]), pick=random.Random(0).choice)
