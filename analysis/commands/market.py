@@ -10,8 +10,8 @@ from analysis.commands.results import named_values
 from analysis.export import write_rows
 from analysis.market import clear_market
 from analysis.queries import Row
+from analysis.report.market_words import path_sentences, sentences
 from analysis.report.parts import Context
-from analysis.report.sections.market import path_sentences, sentences
 from analysis.run import load_run
 
 TERMS = ("total_cap", "floor", "ceiling", "allocation", "free_share", "floor_kind", "interest", "firms", "damage")

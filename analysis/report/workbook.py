@@ -18,7 +18,7 @@ def workbook(context: Context, figures: Sequence[Figure], tables: Sequence[Table
     titles: dict[str, str] = {}
     for figure in figures:
         question = figure.question
-        title = titles.setdefault(question.sql, f"{len(titles) + 1} {figure.name}"[:TITLE_LENGTH])
+        title = titles.setdefault(question.command, f"{len(titles) + 1} {figure.name}"[:TITLE_LENGTH])
         sheets[title] = question.columns, [list(row.values()) for row in question.rows]
         contents.append([title, figure.title, context.words.settings(question.held), question.command])
     for table in tables:

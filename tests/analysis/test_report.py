@@ -212,3 +212,18 @@ def test_a_format_2_folder_opens_whole():
     assert saved == rows("run", counts) == [{"n": 4, "paid": 56667.7145, "abated": 223.7998}]
     assert rows("run", "SELECT max(round) > 1 AS several FROM stops") == [{"several": True}]
     assert ok("report", "run").code == 0 and ask("run", "traces")[0]["state"] == "traced"
+
+
+def test_a_sampled_study_opens_with_its_median_and_says_where_the_target_is_missed(own_ray):
+    words = ["fleet=freight", "instance.markets=5", "instance.weight=100", "instance.width=300", "shipping=direct"]
+    words += [
+        "fleet.daily_distance=interval(50,400)",
+        "design.samples=16",
+        "policy.penalty=0,0.3,0.6",
+        "trace.searches=0",
+    ]
+    page = Path(sweep(*words, "report.target=0.2"), "report.html").read_text()
+    first, *others = re.findall(r"<li>(.*?)</li>", page, re.DOTALL)
+    assert "the median cut" in first and "The target of 20% is met in" in first
+    assert any("The cut falls short of 20%" in finding for finding in others) and "At daily distance" not in others[0]
+    assert re.search(r'class="lead".*?id="figure-(\w+)', page, re.DOTALL)[1] == "fan"

@@ -4,6 +4,8 @@ from analysis.report.sections import (
     abatement,
     appraisal,
     changes,
+    discovery,
+    instruments,
     market,
     other_axes,
     plan,
@@ -23,7 +25,8 @@ OF_ALL_FIRMS = (
     appraisal.section,
     market.sections,
     uncertainty.section,
-    uncertainty.instruments,
+    discovery.section,
+    instruments.section,
     solvers.section,
 )
 OF_ONE_FIRM = (

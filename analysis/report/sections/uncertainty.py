@@ -1,17 +1,11 @@
-"""How a policy fares across the states of the world, and where it fails."""
+"""How a policy fares across the states of the world."""
 
-import shlex
-
-import duckdb
-
-from analysis.discovery import Discovery, discover
 from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.policies import across_states, of_all_firms, policy_of, states_of
-from analysis.report.words import Words, capital, counted, listed, number, percent
-from conf import InputError
+from analysis.report.words import capital, counted, listed, number, percent
 
 
 def section(context: Context) -> Section | None:
@@ -40,11 +34,6 @@ def section(context: Context) -> Section | None:
         found.figures += _fan(context, question, row)
     if "damage" in context.brief:
         _add_robustness(context, found, of_all_firms(context, "robustness", "damage"), sureness)
-    if "target" in context.brief and not context.firms:
-        condition = f"coalesce(cut < {float(context.brief['target'])}, true)"
-        sentences = box_sentences(words, discover(context.axes, condition), "The target is missed")
-        command = shlex.join(["greentpp", "discover", "DIR", condition])
-        found.findings.append(Finding(f"{' '.join(sentences[:3])} ({command})", weight=0))
     return found
 
 
@@ -121,80 +110,3 @@ def _add_robustness(context: Context, found: Section, question: Question, surene
     found.figures.append(
         Figure("robustness", "The most robust policies", question, note=note, header=header, body=body)
     )
-
-
-def instruments(context: Context) -> Section | None:
-    if "penalty" not in context.swept or not context.has_plans or not states_of(context):
-        return None
-    words, cut = context.words, context.brief.get("target", "0.1")
-    try:
-        question = context.ask(
-            "instruments", cut=cut, firms=",".join(context.firms) or "none", **context.asked("damage", "levers")
-        )
-        tax, cap, collar = question.rows
-    except (InputError, ValueError, duckdb.Error):
-        return None
-    if tax["states"] < 2 or not tax["searched"] or not tax["price"]:
-        return None
-    found = Section("instruments", "A tax or a cap")
-    found.introduction = (
-        (
-            f"Each instrument is set before the state of the world is known, to cut expected emission by at least "
-            f"{percent(float(cut))}. "
-        )
-        + ("The firms share one market in each state. " if context.firms else "There is one firm. ")
-        + "The collar keeps a cap's price within a quarter of the tax. Ranges are the 10th to 90th percentiles."
-    )
-
-    def span(row: Row, name: str, scale: float = 1) -> str:
-        return " to ".join(dict.fromkeys(number(row[name + end] * scale) for end in ("_p10", "_p90")))
-
-    text = (
-        f"A tax of {words.rate(tax['price'])} leaves emission open, from {span(tax, 'emission')} "
-        f"{words.emission_unit}. "
-        f"A cap leaves the price open instead, from {span(cap, 'price', words.rate_scale)} {words.rate_unit}."
-    )
-    text += f" In {percent(cap['missed'])} of the states no known plans meet that cap." if cap["missed"] else ""
-    found.findings.append(Finding(text, question, 40, f"Over {counted(tax['states'], 'state')} of the world."))
-    header = ["Instrument", f"Price ({words.rate_unit})", words.title("emission"), "Expected emission", "Expected cost"]
-    body = [
-        [
-            capital(row["instrument"]),
-            span(row, "price", words.rate_scale),
-            span(row, "emission"),
-            number(row["emission"], 4),
-            number(row["cost"]),
-            number(row["net_benefit"]),
-        ]
-        for row in (tax, cap, collar)
-    ]
-    header += ["Expected net benefit"] * ("damage" in context.brief)
-    body = [row[: len(header)] for row in body]
-    note = "Plans change in lumps, so the expected emission under a cap may lie well below the tax's."
-    found.figures.append(Figure("instruments", "Three instruments", question, note=note, header=header, body=body))
-    return found
-
-
-def box_sentences(words: Words, found: Discovery, subject: str) -> list[str]:
-    """`subject` starts a sentence, as "The target is missed" does."""
-    unknown = f" It is unknown in {counted(found.unknown, 'cell')}, which count as false." * bool(found.unknown)
-    if found.cases in (0, found.cells):
-        how = f"always: in all {found.cells:,} cells" if found.cases else f"never: in none of the {found.cells:,} cells"
-        return [f"{subject} {how}, so no axis matters.{unknown}"]
-    sentences = [f"{subject} in {found.cases:,} of {found.cells:,} cells.{unknown}"]
-    for rank, box in enumerate(found.boxes):
-        limits = [
-            f"{words.name(column)} is from {words.bare(column, values[0])} to {words.setting(column, values[1])}"
-            if column in box["ranges"] and values[0] != values[1]
-            else (
-                f"{words.name(column)} is "
-                f"{' or '.join(dict.fromkeys(words.setting(column, value) for value in values))}"
-            )
-            for column, values in box["limits"].items()
-        ]
-        sentences.append(
-            f"{'Also where' if rank else 'Above all where'} {listed(limits)}: that box holds "
-            f"{percent(box['coverage'])} "
-            f"of those cells (its coverage), and {percent(box['density'])} of its own cells are such (its density)."
-        )
-    return sentences + ["No range of the axes explains where."] * (not found.boxes)

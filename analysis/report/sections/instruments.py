@@ -1,0 +1,63 @@
+"""A tax, a cap, and a cap with a price collar, across the states of the world."""
+
+import duckdb
+
+from analysis.queries import Row
+from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.policies import states_of
+from analysis.report.words import capital, counted, number, percent
+from conf import InputError
+
+
+def section(context: Context) -> Section | None:
+    if "penalty" not in context.swept or not context.has_plans or not states_of(context):
+        return None
+    if not any(row["state"] == "traced" for row in context.ask("traces").rows):
+        return None
+    words, cut = context.words, context.brief.get("target", "0.1")
+    try:
+        question = context.ask(
+            "instruments", cut=cut, firms=",".join(context.firms) or "none", **context.asked("damage", "levers")
+        )
+        tax, cap, collar = question.rows
+    except (InputError, duckdb.InvalidInputException):  # No price gives that cut, or the firms are not clear.
+        return None
+    if tax["states"] < 2 or not tax["searched"] or not tax["price"]:
+        return None
+    found = Section("instruments", "A tax or a cap")
+    found.introduction = (
+        (
+            f"Each instrument is set before the state of the world is known, to cut expected emission by at least "
+            f"{percent(float(cut))}. "
+        )
+        + ("The firms share one market in each state. " if context.firms else "There is one firm. ")
+        + "The collar keeps a cap's price within a quarter of the tax. Ranges are the 10th to 90th percentiles."
+    )
+
+    def span(row: Row, name: str, scale: float = 1) -> str:
+        return " to ".join(dict.fromkeys(number(row[name + end] * scale) for end in ("_p10", "_p90")))
+
+    text = (
+        f"A tax of {words.rate(tax['price'])} leaves emission open, from {span(tax, 'emission')} "
+        f"{words.emission_unit}. "
+        f"A cap leaves the price open instead, from {span(cap, 'price', words.rate_scale)} {words.rate_unit}."
+    )
+    text += f" In {percent(cap['missed'])} of the states no known plans meet that cap." if cap["missed"] else ""
+    found.findings.append(Finding(text, question, 40, f"Over {counted(tax['states'], 'state')} of the world."))
+    header = ["Instrument", f"Price ({words.rate_unit})", words.title("emission"), "Expected emission", "Expected cost"]
+    body = [
+        [
+            capital(row["instrument"]),
+            span(row, "price", words.rate_scale),
+            span(row, "emission"),
+            number(row["emission"], 4),
+            number(row["cost"]),
+            number(row["net_benefit"]),
+        ]
+        for row in (tax, cap, collar)
+    ]
+    header += ["Expected net benefit"] * ("damage" in context.brief)
+    body = [row[: len(header)] for row in body]
+    note = "Plans change in lumps, so the expected emission under a cap may lie well below the tax's."
+    found.figures.append(Figure("instruments", "Three instruments", question, note=note, header=header, body=body))
+    return found
