@@ -60,7 +60,8 @@ def command_line(study: Study, overrides: Sequence[str], config_dir: Any, folder
         "--out": folder,
     }
     given = [str(word) for flag, value in flags.items() if value is not None for word in (flag, value)]
-    return shlex.join(["greentpp", "sweep", *map(str, study.files), *overrides, *given])
+    typed = () if study.files == tuple(map(Path, study.run_setting("instance.file") or ())) else study.files
+    return shlex.join(["greentpp", "sweep", *map(str, typed), *overrides, *given])
 
 
 def preview(grid: Grid, folder: Folder) -> Work:

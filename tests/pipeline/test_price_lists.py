@@ -148,3 +148,14 @@ def test_the_shipped_study_finds_its_table_and_takes_another_list_in_its_place()
     whole = converted(shared("tables/wfp-bangladesh.csv"), *one)
     for key in ("price", "available"):
         assert by_place(whole, key) == by_place(shipped, key)
+
+
+def test_a_study_names_its_file_from_its_own_folder_and_its_command_leaves_that_out(own_ray, tmp_path):
+    (tmp_path / "mine/study").mkdir(parents=True)
+    (tmp_path / "mine/study/maize.yaml").write_text("instance: {file: ../../list.csv, date: 2021-05-15, depot: Port}")
+    run = sweep("study=maize", *GIVEN[2:], "report=false", config_dir="mine")
+    (stored,) = Path(run, "studies").iterdir()
+    assert "list.csv" not in json.loads(stored.read_text())["command"]
+    assert rows(run, "SELECT instance, instance_date FROM results") == [
+        {"instance": "list", "instance_date": "2021-05-15"}
+    ]
