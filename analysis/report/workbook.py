@@ -7,8 +7,9 @@ from analysis.export import Rows
 from analysis.files import write_workbook
 from analysis.report.assumptions import Table
 from analysis.report.parts import Context, Figure
+from analysis.report.sections.abatement import some
 
-TITLE_LENGTH = 31
+TITLE_LENGTH, MOST_ROWS = 31, 5_000
 
 
 def workbook(context: Context, figures: Sequence[Figure], tables: Sequence[Table]) -> bytes:
@@ -19,8 +20,16 @@ def workbook(context: Context, figures: Sequence[Figure], tables: Sequence[Table
     for figure in figures:
         question = figure.question
         title = titles.setdefault(question.command, f"{len(titles) + 1} {figure.name}"[:TITLE_LENGTH])
-        sheets[title] = question.columns, [list(row.values()) for row in question.rows]
-        contents.append([title, figure.title, context.words.settings(question.held), question.command])
+        sheets[title] = question.columns, [list(row.values()) for row in some(question.rows, MOST_ROWS)]
+        thinned = f" ({MOST_ROWS:,} evenly spaced rows of {len(question.rows):,}; the command gives all)"
+        contents.append(
+            [
+                title,
+                figure.title + thinned * (len(question.rows) > MOST_ROWS),
+                context.words.settings(question.held),
+                question.command,
+            ]
+        )
     for table in tables:
         sheets[table.title] = table.header, [*table.body, *[[], [table.note]] * bool(table.note)]
         contents.append([table.title, "Inputs and assumptions", "", ""])

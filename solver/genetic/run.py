@@ -70,12 +70,12 @@ def _may_yet_find_a_plan(search: Search) -> bool:
     return bool(1 <= share < 1.2 or share >= 3)
 
 
-def _work_factor(search: Search, progress: Any) -> float:
+def _work_factor(search: Search, progress: Any, effort: float) -> float:
     """The multiple of the usual work: less once children keep arriving at the best plan, more while none has."""
     if "independent_matches" not in progress.dtype.names:
         return 1.0
     if _may_yet_find_a_plan(search):
-        return STOPPING.without_plan
+        return max(STOPPING.without_plan * min(effort, 1.0), 2.0)  # A brief search is meant to stay brief.
     deceptive = search.problem.tiered and _has_plan(search)  # Capacities lure many children to one wrong plan.
     if progress["matches"] >= STOPPING.matches and progress["independent_matches"] >= (
         STOPPING.matches if deceptive else STOPPING.independent_matches
@@ -89,7 +89,8 @@ def _more_work(search: Search, progress: Any, effort: float, done: int) -> int:
     usual, most = (effort * work for work in usual_work(search))
     wanted = min(
         max(
-            _work_factor(search, progress) * usual, min(STOPPING.persistence * int(progress["improved_at"]), 4 * usual)
+            _work_factor(search, progress, effort) * usual,
+            min(STOPPING.persistence * int(progress["improved_at"]), 4 * usual),
         ),
         most,
     )
