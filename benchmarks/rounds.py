@@ -81,16 +81,46 @@ def tiny_rounds(seeds: range = range(1000, 1040)) -> str:
     )
 
 
+def regional(seed: int) -> tuple[Case, Setting]:
+    """20 to 150 markets and 3 to 60 truckloads of 1 to 8 items, with the `freight` fleet and one of four policies."""
+    draw = np.random.default_rng([10, seed])
+    markets, items, loads = int(draw.integers(20, 151)), int(draw.integers(1, 9)), 3 * 20 ** draw.random()
+    shape = f"instance.markets={markets}", f"instance.width={draw.integers(100, 500)}", f"instance.seed={seed}"
+    case, weights = cases.load(None, "fleet=freight", *shape), draw.choice([1, 25, 100, 500, 1000], items)
+    demand = np.ceil(draw.dirichlet(np.full(items, 3)) * loads * 24500 / weights).astype(int)
+    stock = draw.uniform(0.3, 1, (markets + 1, items)) * (draw.random((markets + 1, items)) < draw.uniform(0.3, 1))
+    stock[0], stock[1] = 0, 0.5
+    available = np.ceil(stock / stock.sum(axis=0) * demand * draw.uniform(1.3, 6)).astype(int)
+    spread = draw.choice([0.02, 0.05, 0.2])
+    price = weights * draw.uniform(0.3, 2, items) * draw.uniform(1 - spread, 1 + spread, stock.shape)
+    wanted = tuple(Item(f"item-{k}", int(demand[k]), float(weights[k])) for k in range(items))
+    case = Case(f"regional-{seed}", case.places, case.distance, wanted, price, available, (), case.goods_vehicles)
+    if seed % 4 < 2:
+        return case, replace(ROUNDS, penalty=seed % 4 * draw.uniform(0.1, 1))
+    free, clean = (solve(case, replace(ROUNDS, penalty=rate), Options(effort=0.3)).figures.emission for rate in (0, 5))
+    level = clean + draw.uniform(0.2, 0.8) * (free - clean)
+    return case, replace(ROUNDS, **({"cap": level, "penalty": 3} if seed % 4 == 2 else {"max_emission": level}))
+
+
+def _gaps_to_more_effort(case: Case, setting: Setting, seeds: int) -> list[tuple[float, float]]:
+    """Each run's gap and seconds."""
+    results = [solve(case, setting, Options(seed=each)) for each in range(seeds)]
+    runs = [*results, solve(case, setting, Options(seed=99, effort=30))]
+    best = min((run.figures for run in runs), key=lambda figures: figures.paid_cost)
+    return [((result.figures.paid_cost - best.paid_cost) / best.transport_cost, result.seconds) for result in results]
+
+
 def large_rounds() -> str:
-    gaps, seconds = [], []
-    for seed, penalty in ((11, 0.0), (12, 0.5)):
-        case, setting = cases.load(None, *REGION, f"instance.seed={seed}"), replace(ROUNDS, penalty=penalty)
-        results = [solve(case, setting, Options(seed=each)) for each in range(3)]
-        runs = [*results, solve(case, setting, Options(seed=99, effort=30))]
-        best = min((run.figures for run in runs), key=lambda figures: figures.paid_cost)
-        gaps += [(result.figures.paid_cost - best.paid_cost) / best.transport_cost for result in results]
-        seconds += [result.seconds for result in results]
-    return table(
-        ["Runs", "Mean gap", "Worst", "Mean time"],
-        [[len(gaps), share(np.mean(gaps)), share(max(gaps)), f"{np.mean(seconds):.1f} s"]],
-    )
+    load_solver("qiga", rounds=True)
+    alike = [
+        (cases.load(None, *REGION, f"instance.seed={seed}"), replace(ROUNDS, penalty=penalty))
+        for seed, penalty in ((11, 0.0), (12, 0.5), (13, 0.0), (14, 0.5))
+    ]
+    rows = []
+    for name, drawn, seeds in (
+        ("100 markets, 20 truckloads", alike, 3),
+        ("Of many shapes", map(regional, range(1000, 1012)), 2),
+    ):
+        gaps, seconds = zip(*(run for each in drawn for run in _gaps_to_more_effort(*each, seeds)), strict=True)
+        rows.append([name, len(gaps), share(np.mean(gaps)), share(max(gaps)), f"{np.mean(seconds):.1f} s"])
+    return table(["Cases", "Runs", "Mean gap", "Worst", "Mean time"], rows)

@@ -47,6 +47,8 @@ LONG_TOUR_PLACES, LONG_TOUR_WORK = 60, 2.5
 
 class RoundsScheduleParams(NamedTuple):
     children: int = 9
+    trials: int = 4
+    """So many children decide between the two local searches."""
     breeding_share: float = 0.3
     """Of the effort. The rest goes to one long run from the best child."""
     hot: float = 0.9
@@ -58,4 +60,16 @@ class RoundsScheduleParams(NamedTuple):
     """About a second."""
 
 
-SCHEDULE = RoundsScheduleParams()
+class RelaxedScheduleParams(NamedTuple):
+    share: float = 0.85
+    """Of a run. The rest polishes the plan by ruin and recreate."""
+    hot: float = 0.6
+    polish: float = 0.08
+    """The first temperatures of the two parts, as shares of the cost of a usual leg."""
+    tighten_from: float = 0.8
+    load_penalty: tuple[float, ...] = (0.7, 8.0, 500.0)
+    item_penalty: tuple[float, ...] = (0.15, 3.0, 500.0)
+    """At the start, at `tighten_from` and at the end. At 1, a missing truckload is fined half the cost of a round."""
+
+
+SCHEDULE, RELAXED = RoundsScheduleParams(), RelaxedScheduleParams()

@@ -5,30 +5,27 @@ import time
 from dataclasses import replace
 
 import numba
-import numpy as np
 
 from solver.genetic.operators import breed
 from solver.genetic.parameters import BREEDING, SCHEDULE
 from solver.genetic.population import Population, admit, rotate
 from solver.genetic.qiga import new_population
+from solver.genetic.rounds_budget import Budget
 from solver.genetic.run import smallest_case
 from solver.jit.cache import compile_once
 from solver.jit.decorators import entry
 from solver.jit.reference import by_reference
-from solver.model.bounds import truckloads
 from solver.model.case import Case, Formula, Vehicle
 from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
 from solver.search.rounds.annealing import anneal
+from solver.search.rounds.relaxation import anneal_relaxed
 from solver.search.rounds.setup import best_plan, new_rounds_search
 from solver.search.rounds.split import join, split
-from solver.search.rounds.state import BEST, WORKING, RoundsSearch
+from solver.search.rounds.state import BEST, Stage
 from solver.search.setup import new_search
-from solver.search.state import Search
-
-SLICE = 4_000_000
-"""Work between returns to Python: about 25 ms."""
+from solver.search.state import INFEASIBLE, Search
 
 
 @entry
@@ -53,50 +50,16 @@ def load_kernels() -> None:
     if not anneal.overloads:  # type: ignore[attr-defined]
         case, goal = replace(smallest_case(), goods_vehicles=(Vehicle(""),)), Goal(0.0, 0.0, 0.0, 0.0, math.inf)
         compile_once(next_generation, tuple(map(numba.typeof, _chromosomes(case, goal, Options()))))
-        compile_once(anneal, tuple(map(numba.typeof, (new_rounds_search(case, goal, 0), True, 0, 0.0, 0.0))))
-
-
-class Budget:
-    """A search's work or, under a time limit, its seconds."""
-
-    def __init__(self, case: Case, search: RoundsSearch, options: Options, started: float) -> None:
-        self.search, self.started, self.seconds = search, started, options.time_limit
-        size, loads = max(len(case.places) - 1, truckloads(case), 5), truckloads(case)
-        self.work = options.effort * min(SCHEDULE.work_per_pair * size**2, SCHEDULE.most_work * max(1, loads / 50))
-        self.work = self.seconds * SCHEDULE.most_work if self.seconds else self.work
-
-    @property
-    def spent(self) -> float:
-        if self.seconds:
-            return (time.perf_counter() - self.started) / self.seconds
-        return float(self.search.rounds.totals["work"]) / self.work
-
-    def run(self, until: float, heat: float) -> None:
-        """Anneal from the plan in the BEST slot until this share is spent. `heat` scales the first temperature."""
-        anneal(self.search, True, 0, 0.0, 0.0)
-        start = self.spent
-        while (now := self.spent) < until:
-            work = 1 + int(min(SLICE, self.work * (until - start) / 6, self.work * (until - now)))
-            ends = ((share - start) / (until - start) for share in (now, now + work / self.work))
-            leg = self._usual_leg()
-            hot, cold = (leg * (heat * SCHEDULE.hot) ** (1 - share) * SCHEDULE.cold**share for share in ends)
-            anneal(self.search, False, work, hot, cold)
-
-    def _usual_leg(self) -> float:
-        """The cost of a leg between two markets, or half that of any leg where rounds are short."""
-        rounds, totals = self.search.rounds, self.search.rounds.totals
-        used = np.flatnonzero(rounds.size[WORKING])
-        size, driven = rounds.size[WORKING, used], rounds.driven
-        length, between = driven[used, size + 1].sum(), (driven[used, size] - driven[used, 1]).sum()
-        mean = 1 / max(size.sum() + len(used), 1)
-        share = between / length / max((size - 1).sum(), 1) if length else mean
-        rate = self.search.objective.credit
-        priced = totals["logistics"] + rate * rounds.figures[used, rounds.vehicle[WORKING, used], 1].sum()
-        return float(priced * max(share, mean * (0.5 if self.search.supply.splits else 0.1)))
+        search = new_rounds_search(case, goal, 0)
+        compile_once(anneal_relaxed, tuple(map(numba.typeof, (search, Stage(0.0, 0.0, 0.0, 0.0), 0, True))))
+        compile_once(anneal, tuple(map(numba.typeof, (search, True, 0, 0.0, 0.0))))
 
 
 def run_rounds(case: Case, goal: Goal, options: Options) -> Plan | None:
-    """The best plan found for a convex goal."""
+    """The best plan found for a convex goal.
+
+    Where quantities are open, the first children try the two local searches in turn, and the better one does the rest.
+    """
     started, search = time.perf_counter(), new_rounds_search(case, goal, options.seed)
     budget, rounds, (giant, population) = (
         Budget(case, search, options, started),
@@ -104,19 +67,20 @@ def run_rounds(case: Case, goal: Goal, options: Options) -> Plan | None:
         _chromosomes(case, goal, options),
     )
     slots, searching = (rounds.size, rounds.vehicle, rounds.stop, rounds.units), "local_search" not in options.without
-    best, elite = math.inf, [slot[BEST].copy() for slot in slots]
+    best, elite, elite_relaxed = math.inf, [slot[BEST].copy() for slot in slots], False
     for child in range(1, SCHEDULE.children + 1):
         next_generation(giant, population)
         split(giant.route, search)
-        budget.run(
-            searching * SCHEDULE.breeding_share * child / SCHEDULE.children, 1.0 if child <= BREEDING.members else 0.3
-        )
+        until = searching * SCHEDULE.breeding_share * child / SCHEDULE.children
+        is_trial = child <= SCHEDULE.trials or best >= INFEASIBLE
+        relaxed = search.supply.splits and child % 2 == 0 if is_trial else elite_relaxed
+        budget.run(until, 1.0 if child <= BREEDING.members else 0.3, relaxed)
         if rounds.totals["best"] < best:
-            best, elite = float(rounds.totals["best"]), [slot[BEST].copy() for slot in slots]
+            best, elite, elite_relaxed = float(rounds.totals["best"]), [slot[BEST].copy() for slot in slots], relaxed
         if budget.spent > 1:
             break
         join(search, giant.route)
     for slot, kept in zip(slots, elite, strict=True):
         slot[BEST] = kept
-    budget.run(float(searching), 0.6)
+    budget.run(float(searching), 0.6, elite_relaxed)
     return best_plan(case, search)

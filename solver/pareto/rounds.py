@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.genetic.rounds import Budget
+from solver.genetic.rounds_budget import Budget
 from solver.model.case import Case
 from solver.model.evaluate import evaluate
 from solver.model.frontier import Frontier
@@ -43,7 +43,7 @@ def undominated_rounds(
         tried.add(limit)
         search = new_rounds_search(case, free._replace(limit=limit), options.seed + run)
         load_plan(case, search, min(starts, key=lambda start: abs(start[1] - limit))[0])
-        Budget(case, search, brief, 0.0).run(1.0, 0.1)
+        Budget(case, search, brief, 0.0).run(1.0, 0.1, relaxed=search.supply.splits and run % 2 == 1)
         if plan := best_plan(case, search):
             figures = evaluate(case, setting_of(free, "rounds"), plan)
             if figures.cost < known.cost_within(figures.emission) - 0.1 * margin:

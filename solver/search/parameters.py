@@ -90,6 +90,22 @@ class RoundsParams(NamedTuple):
     neighbours: int = 80
 
 
-ROUNDS = RoundsParams()
+class RelaxationParams(NamedTuple):
+    candidates: int = 4
+    """The most markets of which the most promising is added."""
+    neighbours: int = 14
+    anywhere: float = 0.2
+    """The share of candidates that are drawn from all markets."""
+    least_gain: float = 0.35
+    """An offer adds to a market's promise by what it gains above this share of the mean carriage."""
+    noise: float = 0.2
+    """On an item's worth, as a share of the mean carriage."""
+    vehicle_change: float = 0.25
+    multiplier_step: float = 0.01
+    """Of the slope of the penalty, by which the multipliers move."""
+    steps_per_update: int = 50
+
+
+ROUNDS, RELAXATION = RoundsParams(), RelaxationParams()
 RELOADING, CHAINS, SEQUENCING = ReloadingParams(), ChainParams(), SequencingParams()
 ANNEALING, NEIGHBOURHOOD, REROUTING = AnnealingParams(), NeighbourhoodParams(), ReroutingParams()

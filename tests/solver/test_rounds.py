@@ -10,6 +10,10 @@ import pytest
 from helpers import SHARED, case_of, needs_libraries, refusal, tiny_problem
 
 from solver import Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Vehicle, evaluate, solve
+from solver.genetic.rounds_budget import Budget
+from solver.model.setting import Goal
+from solver.search.rounds.setup import best_plan, new_rounds_search
+from solver.solving import load_solver
 
 ROUNDS = Setting(shipping="rounds")
 VRP = """NAME: three\nTYPE: CVRP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nCAPACITY: 10
@@ -89,6 +93,34 @@ def test_exact_and_qiga_agree_with_exhaustive_search(seed):
     assert proven.status == ("optimal" if best < math.inf else "infeasible")
     for result in (proven, solve(case, setting)):
         assert (result.figures.paid_cost if result.plan else math.inf) == pytest.approx(best, abs=1e-4)
+
+
+def annealed(case, goal, relaxed, effort):
+    """The scores of the first plan and of the best one after a run, and that plan."""
+    load_solver("qiga", rounds=True)
+    search = new_rounds_search(case.covered, goal, 0)
+    budget = Budget(case, search, Options(effort=effort), 0.0)
+    budget.run(0.0, 1.0)
+    first = float(search.rounds.totals["best"])
+    budget.run(1.0, 1.0, relaxed)
+    assert (search.rounds.missing >= 0).all() and (search.rounds.left >= 0).all()
+    return first, float(search.rounds.totals["best"]), best_plan(case, search)
+
+
+@pytest.mark.parametrize("seed", range(1, 25))
+def test_a_run_with_the_demand_relaxed_ends_in_a_valid_plan_that_is_no_worse_than_its_start(seed):
+    case, goal = tiny_rounds(seed)[0], Goal(0.0, 0.0, 0.5, 0.5, math.inf)
+    first, best, plan = annealed(case, goal, True, 1)
+    assert best <= first
+    if plan:
+        assert evaluate(case, replace(ROUNDS, penalty=0.5), plan).paid_cost == pytest.approx(best, rel=1e-5)
+
+
+def test_relaxing_the_demand_finds_cheaper_rounds_where_the_trucks_are_full():
+    region = "fleet=freight", "instance.markets=60", "instance.weight=100", "instance.demand=[1500,1300]"
+    case, goal = case_of(*region, "instance.price_spread=0.05"), Goal(0.0, 0.0, 0.0, 0.0, math.inf)
+    plain, relaxed = (evaluate(case, ROUNDS, annealed(case, goal, each, 0.3)[2]) for each in (False, True))
+    assert relaxed.paid_cost < plain.paid_cost - 0.01 * plain.transport_cost
 
 
 @pytest.mark.parametrize("seed", range(20))

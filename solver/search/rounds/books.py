@@ -44,6 +44,11 @@ def priced(rounds: Rounds, number: int, vehicle: int) -> float:
 
 
 @inline
+def priced_rate(trucks: Trucks, rounds: Rounds, vehicle: int, term: int) -> float:
+    return trucks.fleet.terms[vehicle, COST, term] + rounds.totals.price * trucks.fleet.terms[vehicle, EMISSION, term]
+
+
+@inline
 def assign(rounds: Rounds, number: int, vehicle: int) -> None:
     if rounds.vehicle[WORKING, number] != NONE:
         rounds.used[rounds.vehicle[WORKING, number]] -= 1
@@ -132,6 +137,16 @@ def touch(rounds: Rounds, number: int) -> None:
         rounds.totals.touched += 1
         rounds.totals.rounds = max(rounds.totals.rounds, number + 1)
         copy_round(rounds, number, WORKING, UNDO)
+
+
+@kernel
+def reverse(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None:
+    """Only as the first change to a round in a step."""
+    touch(rounds, number)
+    size = rounds.size[WORKING, number]
+    for at in range(1, size + 1):
+        copy_stop(rounds, number, UNDO, at, WORKING, size + 1 - at)
+    refresh(supply, trucks, rounds, number)
 
 
 @kernel

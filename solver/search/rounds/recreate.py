@@ -7,7 +7,7 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
 from solver.search.parameters import ROUNDS
-from solver.search.rounds.books import add_stop, assign, buy, is_free, priced, refresh, spare_round, touch
+from solver.search.rounds.books import add_stop, assign, buy, is_free, priced, priced_rate, refresh, spare_round, touch
 from solver.search.rounds.state import NONE, WORKING, Rounds, Supply, Trucks
 from solver.search.state import COST, EMISSION, FIXED, PER_DISTANCE, PER_LOAD_DISTANCE
 from solver.search.trips import bend
@@ -52,11 +52,6 @@ def _basket(
     return load, premium
 
 
-@inline
-def _rate(trucks: Trucks, rounds: Rounds, vehicle: int, term: int) -> float:
-    return trucks.fleet.terms[vehicle, COST, term] + rounds.totals.price * trucks.fleet.terms[vehicle, EMISSION, term]
-
-
 @kernel
 def _power(trucks: Trucks, rounds: Rounds, vehicle: int, load: float) -> float:
     return bend(trucks.fleet, vehicle, COST, load) + rounds.totals.price * bend(trucks.fleet, vehicle, EMISSION, load)
@@ -68,13 +63,13 @@ def _extra_cost(
 ) -> tuple[float, float]:
     """Extra cost and distance of fetching `load` at position `at`: a new stop, unless the market is there."""
     stop, aboard, driven = rounds.stop[WORKING, number], rounds.aboard[number], rounds.driven[number]
-    end, per_load = rounds.size[WORKING, number] + 1, _rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)
+    end, per_load = rounds.size[WORKING, number] + 1, priced_rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)
     cost, further = per_load * load * (driven[end] - driven[at]), 0.0
     if stop[at] != market:
         before, after, surcharge = stop[at - 1], stop[at], trucks.fleet.surcharge
         further = supply.into[market, before] + supply.distance[market, after] - driven[at] + driven[at - 1]
-        cost += (_rate(trucks, rounds, vehicle, PER_DISTANCE) + per_load * aboard[at - 1]) * further
-        cost += _rate(trucks, rounds, vehicle, FIXED) + per_load * load * supply.distance[market, after]
+        cost += (priced_rate(trucks, rounds, vehicle, PER_DISTANCE) + per_load * aboard[at - 1]) * further
+        cost += priced_rate(trucks, rounds, vehicle, FIXED) + per_load * load * supply.distance[market, after]
         if len(surcharge):
             cost += surcharge[vehicle, before, market] + surcharge[vehicle, market, after]
             cost -= surcharge[vehicle, before, after] * (end > 1)
@@ -93,8 +88,8 @@ def _best_position(
     stop, aboard, driven = rounds.stop[WORKING, number], rounds.aboard[number], rounds.driven[number]
     end, vehicle = rounds.size[WORKING, number] + 1, max(rounds.vehicle[WORKING, number], 0)
     per_distance, per_load = (
-        _rate(trucks, rounds, vehicle, PER_DISTANCE),
-        _rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE),
+        priced_rate(trucks, rounds, vehicle, PER_DISTANCE),
+        priced_rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE),
     )
     into, out, best, where = supply.into[market], supply.distance[market], math.inf, 0
     is_plain = per_load == 0 and not trucks.bent

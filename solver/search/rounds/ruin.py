@@ -10,14 +10,14 @@ from solver.search.rounds.books import (
     assign,
     buy,
     choose_vehicle,
-    copy_stop,
     fits,
     refresh,
     remove_stops,
+    reverse,
     spare_round,
     touch,
 )
-from solver.search.rounds.state import UNDO, WORKING, Rounds, Supply, Trucks
+from solver.search.rounds.state import WORKING, Rounds, Supply, Trucks
 
 
 @kernel
@@ -55,15 +55,6 @@ def _change_vehicle(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, nu
 
 
 @kernel
-def _reverse(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None:
-    touch(rounds, number)
-    size = rounds.size[WORKING, number]
-    for at in range(1, size + 1):
-        copy_stop(rounds, number, UNDO, at, WORKING, size + 1 - at)
-    refresh(supply, trucks, rounds, number)
-
-
-@kernel
 def ruin(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng) -> int:
     """Returns the market at its centre."""
     stops = driven = 0
@@ -75,7 +66,7 @@ def ruin(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng) -> int:
     while at > rounds.size[WORKING, number]:
         number, at = number + 1, at - rounds.size[WORKING, number]
     if chance(rng, 0.04):
-        _reverse(supply, trucks, rounds, number)
+        reverse(supply, trucks, rounds, number)
     centre, longest = rounds.stop[WORKING, number, at], min(ROUNDS.longest_string, stops / driven + 1)
     removed = min(ROUNDS.removed * (0.5 if supply.splits else 1.0), 1 + stops / 2)
     strings = 1 + int(uniform(rng) * max(4 * removed / (1 + longest) - 1, 2.0))

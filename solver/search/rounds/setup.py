@@ -98,6 +98,8 @@ def _rounds(case: Case, supply: Supply, trucks: Trucks) -> Rounds:
         is_touched=np.zeros(count, np.int64),
         wanted=np.zeros(items, np.int64),
         keys=np.zeros(items),
+        multiplier=np.zeros(items),
+        worth=np.zeros(items),
         totals=np.zeros(1, TOTALS)[0],
     )
 

@@ -81,7 +81,18 @@ class Rounds(NamedTuple):
     is_touched: Ints  # (R,)
     wanted: Ints  # (K,) the items to buy, in order
     keys: Floats  # (K,) by which they are sorted
+    multiplier: Floats  # (K,) what a missing unit costs while the demand is relaxed
+    worth: Floats  # (K,) of a unit, in this step of the relaxed search
     totals: Any  # a TOTALS record
+
+
+class Stage(NamedTuple):
+    """A point in the schedule of the relaxed search."""
+
+    temperature: float
+    load_penalty: float  # for half the square of the missing load
+    item_penalty: float  # the same, for each item by itself
+    carriage: float  # the mean cost of fetching a unit of load
 
 
 class RoundsSearch(NamedTuple):
