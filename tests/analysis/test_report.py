@@ -11,6 +11,7 @@ import openpyxl
 import pytest
 from helpers import DATA, ask, ok, refusal, rows
 
+from analysis.report.sections.uncertainty import other_winners
 from pipeline import sweep
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -227,3 +228,12 @@ def test_a_sampled_study_opens_with_its_median_and_says_where_the_target_is_miss
     assert "the median cut" in first and "The target of 20% is met in" in first
     assert any("The cut falls short of 20%" in finding for finding in others) and "At daily distance" not in others[0]
     assert re.search(r'class="lead".*?id="figure-(\w+)', page, re.DOTALL)[1] == "fan"
+
+
+@pytest.mark.parametrize(
+    ("decile", "regret", "said"),
+    [("a", "a", ["there too"] * 2), ("b", "a", ["with b", "with a"]), ("b", "b", ["with b", "there too"])],
+)
+def test_there_too_means_the_policy_that_was_named_last(decile, regret, said):
+    rows = [{"name": n, "rank_worst_decile": 1 + (n != decile), "rank_regret": 1 + (n != regret)} for n in "ab"]
+    assert re.findall(r"there too|with \w", other_winners(rows, lambda row: row["name"])) == said

@@ -1,5 +1,8 @@
 """How a policy fares across the states of the world."""
 
+from collections.abc import Callable
+from typing import Any
+
 from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
@@ -86,17 +89,27 @@ def _fan(context: Context, question: Question, usual: Row) -> list[Figure]:
     return [Figure("fan", "The cut across the states of the world", question, spec, note)]
 
 
+def other_winners(rows: list[dict[str, Any]], name: Callable[[dict[str, Any]], str]) -> str:
+    """The sentences on the worst tenth and on regret. They follow one that names the first row."""
+    text, named = "", rows[0]
+    for rank, phrase in (
+        ("rank_worst_decile", "In the worst tenth of the states it is greatest"),
+        ("rank_regret", "The worst regret is least"),
+    ):
+        if named[rank] == 1:
+            text += f" {phrase} there too."
+        elif winners := [row for row in rows if row[rank] == 1]:
+            named = winners[0]
+            text += f" {phrase} with {name(named)}."
+    return text
+
+
 def _add_robustness(context: Context, found: Section, question: Question, sureness: str) -> None:
     words, rows = context.words, [row for row in question.rows if row["expected"] is not None and not row["unknown"]]
     if not rows:
         return
     text = f"Net benefit is greatest on average with {policy_of(context, rows[0])}: {words.money(rows[0]['expected'])}."
-    for rank, phrase in (
-        ("rank_worst_decile", "In the worst tenth of the states it is greatest"),
-        ("rank_regret", "The worst regret is least"),
-    ):
-        for row in [row for row in rows if row[rank] == 1][:1]:
-            text += f" {phrase} {'there too' if row is rows[0] else 'with ' + policy_of(context, row)}."
+    text += other_winners(rows, lambda row: policy_of(context, row))
     found.findings.append(Finding(text, question, 86 if found.findings[0].weight > 90 else 50, sureness))
     header = [*map(words.title, context.levers), "Expected", "Worst tenth", "Worst regret"]
     body = [
