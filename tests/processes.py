@@ -1,6 +1,7 @@
 """Sweeps as real processes, for the tests of faults and clusters."""
 
 import os
+import signal
 import subprocess
 import time
 from types import SimpleNamespace
@@ -32,7 +33,12 @@ def start(folder, *words, prefix=(), **environment):
     """Start the study in a process group of its own, as a shell would."""
     command = [*prefix, GREENTPP, "sweep", *STUDY, *map(str, words), "--out", str(folder)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command, env=os.environ | environment, start_new_session=True, **pipes)
+    # Tests that run in the background ignore Ctrl-C, and their children would inherit that.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(command, env=os.environ | environment, start_new_session=True, **pipes)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def finish(process):

@@ -80,7 +80,8 @@ def test_the_script_for_plain_machines_makes_a_cluster(launch, undisturbed):
     script = f"""
         bash {LAUNCH}/machine.sh head --node-ip-address 127.0.0.2 --num-cpus 0 &
         export RAY_AUTH_MODE=token
-        until ray health-check --address 127.0.0.2:6379; do sleep 1; done
+        # Until the head has written this file, `auto` takes any Ray on the machine, such as another test's.
+        until [ -s "$RAY_TMPDIR/ray/ray_current_cluster" ]; do sleep 0.2; done
         bash {LAUNCH}/machine.sh 127.0.0.2 --node-ip-address 127.0.0.2 --num-cpus 2 &
         greentpp sweep "$@" cluster=auto --out run
     """
