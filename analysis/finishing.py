@@ -10,10 +10,14 @@ MEMORY = "400MB"
 
 
 class Pooled(NamedTuple):
-    """`in_doubt` are the sorted ids of the searches that the traces leave to the cells."""
+    """`in_doubt` are the sorted ids of the searches that the traces leave to the cells.
+
+    `revisions` is the most versions of one input that the folder holds.
+    """
 
     tally: Tally
     in_doubt: Any
+    revisions: int
 
 
 def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
@@ -22,7 +26,8 @@ def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
     def attempt(settings: dict[str, Any]) -> Pooled:
         run = Run(folder, pool_unfinished=True, preserve_insertion_order=False, **settings)
         with run.database:
-            pooled = Pooled(run.tally, run.searches_wanted())
+            ((revisions,),) = run.database.sql("SELECT coalesce(max(revision), 1) FROM pooling.setups").fetchall()
+            pooled = Pooled(run.tally, run.searches_wanted(), revisions)
             if not (unless_in_doubt and len(pooled.in_doubt)):
                 run.save_tables()
         return pooled

@@ -92,6 +92,7 @@ def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
                         grid, work._replace(pending=in_doubt), folder, token, address, command
                     ).errors
                 pooled = _pooled(folder, False)
+            _warn_of_revisions(folder, pooled.revisions)
             report = finishing.report(folder) if study.run_setting("report") else None
     except (OSError, duckdb.IOException) as error:
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "No space" in str(error)
@@ -102,6 +103,15 @@ def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
 
 def how_to_resume(command: str) -> str:
     return f"What was solved is kept. To resume, run the same command:\n  {command}"
+
+
+def _warn_of_revisions(folder: Folder, revisions: int) -> None:
+    if revisions > 1:
+        log.warning(
+            "%s",
+            f"An input has been edited, so {folder} holds results for {revisions} versions of it. The column "
+            "`revision` tells them apart. For the present input alone, sweep into a new folder with --out.",
+        )
 
 
 def _refuse_rays_folder(folder: Folder) -> None:

@@ -107,7 +107,7 @@ def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
             and first["demand"] == last["demand"]
             and rise > 1e-6 * freight
         ):
-            changes[-1] += f", which is {percent(rise / freight)} of the freight bill"
+            changes[-1] += f", a change of {percent(rise / freight)} of the freight bill"
         paired = f" (with {listed([words.name(each) for each in axis.partners])})" if axis.partners else ""
         span = f"from {words.bare(column, first['value'])} to {words.setting(column, last['value'])}"
         return [Finding(f"As {words.name(column)}{paired} goes {span}, {listed(changes)}.", question, weight)] * bool(

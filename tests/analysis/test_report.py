@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from helpers import DATA, ask, ok, refusal, rows
+from helpers import DATA, ROOT, ask, ok, refusal, rows
 
 from analysis.report.sections.uncertainty import other_winners
 from pipeline import sweep
@@ -156,6 +156,15 @@ def test_a_sweep_of_limits_does_not_speak_of_prices(own_ray):
     body = re.sub(r"<code>.*?</code>|<[^>]*>", " ", page[page.index("<header>") : page.index('<section id="inputs"')])
     assert "The tightest limit" in body and not re.findall(r"(?i)carbon price|penalty|from price|some price", body)
     assert "3,000†" in page and "200*" in page and "MATSim" in page and "are invented" in page
+
+
+def test_a_price_beyond_the_sweep_is_said_to_be_and_a_target_gets_its_price(own_ray):
+    page = Path(
+        sweep("policy.penalty=0/t,10/t", "report.target=0.1", files=ROOT / "examples/markets.csv"), "report.html"
+    ).read_text()
+    findings = page[page.index("<ol") : page.index("</ol>")]
+    assert "The swept prices end at 10 EUR per tonne, and none of them buys a cut." in findings
+    assert "A cut of 10% needs a price of 292.9 EUR per tonne." in findings
 
 
 def test_the_selectors_data_is_thinned_to_fit(hostile, monkeypatch):

@@ -34,7 +34,8 @@ def test_an_edited_file_is_a_new_case_and_a_moved_one_is_not(tmp_path):
     for name, demand, todo in (("a.json", 40, 2), ("b.json", 40, 0), ("a.json", 41, 2)):
         case["items"][0]["demand"] = demand
         (tmp_path / name).write_text(json.dumps(case))
-        assert f" {todo} to do" in ok("sweep", name, "report=false", "--out", "run").err
+        said = ok("sweep", name, "report=false", "--out", "run").err
+        assert f" {todo} to do" in said and ("results for 2 versions" in said) == (demand == 41)
     shutil.move("run", "moved")
     found = rows("moved", "SELECT instance, revision, demand FROM results ORDER BY 2")
     assert [tuple(row.values()) for row in found] == [("trucks-7-2", 1, 95), ("trucks-7-2", 2, 96)]

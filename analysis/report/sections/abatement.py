@@ -61,7 +61,7 @@ def section(context: Context) -> Section | None:
         f"{_extra_cost(context, main['extra_cost'])}"
     )
     text += f" The plan first changes at {words.rate(steps[1]['price'])}." * (main is not steps[1])
-    found.findings.append(Finding(text, question, 80))
+    found.findings.append(Finding(text + _beyond_the_sweep(context, steps[1], main), question, 80))
     leaked = main["abated"] - (steps[0]["total_emission"] - main["total_emission"])
     if leaked > 0.01 * main["abated"]:
         text = (
@@ -73,14 +73,24 @@ def section(context: Context) -> Section | None:
     if last is not main:
         text = f"The cleanest plan found cuts {percent(last['cut'])}, and only pays from {words.rate(last['price'])}."
         found.findings.append(Finding(text, question, 0))
-    cuts = context.ask("price_for_cut")
-    if reached := [row for row in cuts.rows if row["searched"]]:
+    target = {"cut": context.brief["target"]} if "target" in context.brief else {}
+    cuts = context.ask("price_for_cut", **target)
+    if reached := [row for row in cuts.rows if row["searched"] and row["price"] is not None]:
         row = reached[len(reached) // 2]
-        found.findings.append(
-            Finding(f"A cut of {percent(row['cut'])} needs a price of {words.rate(row['price'])}.", cuts, 42)
-        )
+        text = f"A cut of {percent(row['cut'])} needs a price of {words.rate(row['price'])}."
+        found.findings.append(Finding(text, cuts, 83 if target else 42))
     found.figures = [_curve(context), _frontier(context), _cuts(context), _steps(context)]
     return found
+
+
+def _beyond_the_sweep(context: Context, first_change: Row, main: Row) -> str:
+    """Says so where the curve is read at a higher price than any that was typed."""
+    query = f"SELECT max(greatest(penalty, credit)), count(max_emission) FROM results WHERE {context.axes.pinned}"
+    ((highest, limits),) = context.run.database.sql(query).fetchall()
+    if not highest or highest >= main["price"]:
+        return ""
+    idle = ", and none of them buys a cut" * (highest < first_change["price"] and not limits)
+    return f" The swept prices end at {context.words.rate(highest)}{idle}."
 
 
 def _extra_cost(context: Context, extra: float) -> str:

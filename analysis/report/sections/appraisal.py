@@ -77,7 +77,7 @@ def section(context: Context) -> Section | None:
 
     groups = _by_kind(context, rows)
     for group in groups:
-        row = max(group, key=lambda row: round(row["abated"], 7))
+        row = _avoids_most(group)
         weight = 93 if len(groups) > 1 else 72 if context.firms else 45
         add(f"{policy_of(context, row)} {_outcome(context, row)}", weight, row)
     for row in (row for row in rows if row["is_best"]):
@@ -103,7 +103,8 @@ def section(context: Context) -> Section | None:
                 cheapest,
             )
         else:
-            add(f"No swept policy with a known cost {goal}.", 84)
+            known = " with a known cost" * any(each["resource_cost"] is None for each in rows)
+            add(f"No swept policy{known} {goal}.", 84)
     found.figures = [*_avoided(context, question, rows), _table(context, question, rows)]
     return found
 
@@ -112,6 +113,10 @@ def _by_kind(context: Context, rows: list[Row]) -> list[list[Row]]:
     """The policies for each coverage, where that is a lever."""
     kinds = list(dict.fromkeys(row.get("coverage") for row in rows))
     return [[row for row in rows if row.get("coverage") == kind] for kind in kinds]
+
+
+def _avoids_most(rows: list[Row]) -> Row:
+    return max(rows, key=lambda row: round(row["abated"], 7))
 
 
 def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figure]:
@@ -137,7 +142,8 @@ def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figu
 
 
 def _table(context: Context, question: Question, rows: list[Row]) -> Figure:
-    words, spread = context.words, some(rows, 16)
+    most = [_avoids_most(group) for group in _by_kind(context, rows)]
+    words, spread = context.words, [*some(rows, 16), *most]
     shown = [row for row in rows if row["is_best"] or row["is_cheapest"] or any(row is each for each in spread)]
     valued = "damage" in context.brief
     header = [

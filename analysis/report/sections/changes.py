@@ -19,7 +19,7 @@ def section(context: Context) -> Section | None:
 
     def fleet(step: Row, kind: str) -> str:
         used = [row for row in mix.rows if (row["step"], row["kind"]) == (step["step"], kind)]
-        return listed([f"{row['trips']} by {row['vehicle']}" for row in used])
+        return listed([f"{row['trips']} with {row['vehicle']}" for row in used])
 
     def label(step: Row) -> str:
         return words.rate(step["price"]) if context.is_priced else f"a cut of {percent(step['cut'])}"
@@ -30,7 +30,7 @@ def section(context: Context) -> Section | None:
     axis = f"Carbon price ({words.rate_unit})" if context.is_priced else "Cut in emission (%)"
     kinds = KINDS | {"goods": "Rounds"} if before["shipped"] == "rounds" else KINDS
     changes = [
-        f"{trips.lower()} go from {fleet(before, kind)} to {fleet(after, kind)}"
+        f"the {trips.lower()} change from {fleet(before, kind)} to {fleet(after, kind)}"
         for kind, trips in kinds.items()
         if fleet(before, kind) != fleet(after, kind)
     ]

@@ -25,7 +25,9 @@ def section(context: Context) -> Section | None:
         return None
     found = Section("policy", "Carbon price" if columns == ["penalty"] and context.words.flat else "Cap and penalty")
     found.introduction = (
-        "The carbon bill is the penalty on emission above the cap, less the credit for emission below it."
+        "The carbon bill is the price times the emission."
+        if context.words.flat and "cap" not in columns and not context.reference["cap"]
+        else "The carbon bill is the penalty on emission above the cap, less the credit for emission below it."
     )
     if not context.is_priced:
         found.title, found.introduction = (

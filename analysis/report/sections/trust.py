@@ -100,7 +100,7 @@ def _add_seeds(context: Context, found: Section) -> None:
 def _add_exact(context: Context, found: Section) -> None:
     question = context.ask("exact_gaps")
     if not question.rows:
-        text = "No cell was solved exactly. On a small case, add solver=qiga,exact to measure the gap."
+        text = "No cell was solved exactly. On a tiny case, solver=qiga,exact solver.time_limit=60 measures the gap."
         found.findings.append(Finding(text, weight=0))
         return
     gaps = listed(
@@ -134,7 +134,10 @@ def sureness(context: Context) -> str:
     elif "feasible" not in statuses:
         return "The plans are proven optimal."
     elif states:
-        text = f"Traced to within {percent(traces[0]['tolerance'])} of the freight bill, as far as the searches show."
+        text = (
+            f"As far as the searches show, no other plan is cheaper by more than {percent(traces[0]['tolerance'])} "
+            "of the freight bill."
+        )
     if noisy := [row["shortfall"] for row in traces if row["shortfall"] and row["shortfall"] > row["tolerance"]]:
         text = (
             f"Single searches end about {percent(max(noisy))} of the freight bill above the best plans known, so small "
