@@ -26,7 +26,7 @@ def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
     def attempt(settings: dict[str, Any]) -> Pooled:
         run = Run(folder, pool_unfinished=True, preserve_insertion_order=False, **settings)
         with run.database:
-            ((revisions,),) = run.database.sql("SELECT coalesce(max(revision), 1) FROM pooling.setups").fetchall()
+            ((revisions,),) = run.database.sql("SELECT coalesce(max(revision), 1) FROM results").fetchall()
             pooled = Pooled(run.tally, run.searches_wanted(), revisions)
             if not (unless_in_doubt and len(pooled.in_doubt)):
                 run.save_tables()
