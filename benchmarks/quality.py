@@ -96,17 +96,21 @@ def large_settings():
                     yield family.__name__, case, settings[policy]
 
 
+def gaps_to_more_effort(case, setting: Setting, seeds) -> list[tuple[float, float]]:
+    """Each seed's green gap and seconds, against the best of those runs and of one with 30 times the effort."""
+    results = [solve(case, setting, Options(seed=seed)) for seed in seeds]
+    longer = solve(case, setting, Options(seed=99, effort=30))
+    best = min((result.figures for result in (*results, longer)), key=lambda figures: figures.paid_cost)
+    logistics = best.travel_cost + best.transport_cost
+    return [((result.figures.paid_cost - best.paid_cost) / logistics, result.seconds) for result in results]
+
+
 def large() -> str:
     """Default effort against the best that 30 times the effort, or any of the runs, finds."""
     groups: dict[tuple[str, int, str], list[tuple[float, float]]] = {}
     for family, case, setting in large_settings():
-        results = [solve(case, setting, Options(seed=seed)) for seed in SEEDS]
-        longer = solve(case, setting, Options(seed=99, effort=30))
-        best = min((result.figures for result in (*results, longer)), key=lambda figures: figures.paid_cost)
-        groups.setdefault((family, len(case.places) - 1, setting.shipping), []).extend(
-            ((result.figures.paid_cost - best.paid_cost) / (best.travel_cost + best.transport_cost), result.seconds)
-            for result in results
-        )
+        runs = gaps_to_more_effort(case, setting, SEEDS)
+        groups.setdefault((family, len(case.places) - 1, setting.shipping), []).extend(runs)
     groups["**All**", "", ""] = [run for runs in groups.values() for run in runs]
     rows = [
         [*group, *_summary([gap for gap, _ in runs]), f"{np.mean([seconds for _, seconds in runs]):.1f} s"]

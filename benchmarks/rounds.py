@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks import cases, mixed, proofs
+from benchmarks.quality import gaps_to_more_effort
 from benchmarks.tables import share, table
 from solver import Case, Item, Options, Setting, evaluate, solve
 from solver.solving import load_solver
@@ -105,14 +106,6 @@ def regional(seed: int) -> tuple[Case, Setting]:
     return case, replace(ROUNDS, **({"cap": level, "penalty": 3} if seed % 4 == 2 else {"max_emission": level}))
 
 
-def _gaps_to_more_effort(case: Case, setting: Setting, seeds: int) -> list[tuple[float, float]]:
-    """Each run's gap and seconds."""
-    results = [solve(case, setting, Options(seed=each)) for each in range(seeds)]
-    runs = [*results, solve(case, setting, Options(seed=99, effort=30))]
-    best = min((run.figures for run in runs), key=lambda figures: figures.paid_cost)
-    return [((result.figures.paid_cost - best.paid_cost) / best.transport_cost, result.seconds) for result in results]
-
-
 def large_rounds() -> str:
     load_solver("qiga", rounds=True)
     alike = [
@@ -124,6 +117,6 @@ def large_rounds() -> str:
         ("100 markets, 20 truckloads", alike, 3),
         ("Of many shapes", map(regional, range(1000, 1012)), 2),
     ):
-        gaps, seconds = zip(*(run for each in drawn for run in _gaps_to_more_effort(*each, seeds)), strict=True)
+        gaps, seconds = zip(*(run for each in drawn for run in gaps_to_more_effort(*each, range(seeds))), strict=True)
         rows.append([name, len(gaps), share(np.mean(gaps)), share(max(gaps)), f"{np.mean(seconds):.1f} s"])
     return table(["Cases", "Runs", "Mean gap", "Worst", "Mean time"], rows)

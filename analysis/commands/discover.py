@@ -8,8 +8,7 @@ from analysis import discovery
 from analysis.axes import Axes
 from analysis.commands.results import named_values
 from analysis.export import printable, write_rows
-from analysis.report.parts import Context
-from analysis.report.sections.abatement import some
+from analysis.report.parts import Context, some
 from analysis.report.sections.discovery import box_sentences
 from analysis.run import load_run
 

@@ -170,3 +170,8 @@ class Context:
         note += " Dashed lines are the trucks that go straight to the depot." * (plan["shipped"] == "direct")
         spec = route_map(question.rows, geographic, self.energies(plan, "goods", "travel"), plan["shipped"])
         return Figure(name, title, question, spec, note)
+
+
+def some(rows: list[Row], most: int) -> list[Row]:
+    """Evenly spaced rows, with the first and the last."""
+    return rows if len(rows) <= most else [rows[round(at * (len(rows) - 1) / (most - 1))] for at in range(most)]

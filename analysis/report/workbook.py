@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from analysis.export import Rows
 from analysis.files import write_workbook
 from analysis.report.assumptions import Table
-from analysis.report.parts import Context, Figure
-from analysis.report.sections.abatement import some
+from analysis.report.parts import Context, Figure, some
 
 TITLE_LENGTH, MOST_ROWS = 31, 5_000
 

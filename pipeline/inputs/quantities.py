@@ -117,16 +117,13 @@ class ItemUnit:
             number = math.floor(exact)
             self._rounded += [quantity.line] * (number != exact)
         if number % 1 or number > limits.UNITS:
-            remedy = f" Count {self.item} in a smaller unit{self._where_unit}." * bool(number % 1)
+            how = ": it is enough to give its demand in one, as in kg for t" if self.unit else ""
+            remedy = f" Count {self.item} in a smaller unit{how}." * bool(number % 1)
             try:
                 WHOLE(number, f"{self.sheet.where(quantity.line)}: {column}")
             except InputError as error:
                 raise InputError(f"{error}{remedy}") from None
         return int(number)
-
-    @property
-    def _where_unit(self) -> str:
-        return ": it is enough to give its demand in one, as in kg for t" if self.unit else ""
 
     def warn_of_rounding(self) -> None:
         if self._rounded and self.unit:

@@ -63,7 +63,6 @@ class Budget:
         unit = carriage * np.count_nonzero(rounds.size[WORKING]) / supply.total_load
         if not rounds.multiplier.any():
             rounds.multiplier[:] = supply.usual @ (1, search.objective.credit) + carriage * supply.weight
-        stage = Stage(0.0, 0.0, 0.0, carriage)
         for work, share, _ in self._slices(until, 30):
             load_penalty, item_penalty = (
                 unit * math.exp(np.interp(share, (0, RELAXED.tighten_from, 1), np.log(levels)))
@@ -71,7 +70,7 @@ class Budget:
             )
             temperature = leg * _between(RELAXED.hot * heat, SCHEDULE.cold, share)
             anneal_relaxed(search, Stage(temperature, load_penalty, item_penalty, carriage), work, False)
-        anneal_relaxed(search, stage, 0, True)
+        anneal_relaxed(search, Stage(0.0, 0.0, 0.0, 0.0), 0, True)
 
     def _priced_logistics(self) -> float:
         rounds = self.search.rounds

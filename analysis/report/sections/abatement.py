@@ -4,7 +4,7 @@ from analysis.axes import POLICY, RISK, conditions
 from analysis.queries import Row
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Live, Section
+from analysis.report.parts import Context, Figure, Finding, Live, Section, some
 from analysis.report.words import counted, number, percent
 
 TABLE_ROWS = 14
@@ -27,11 +27,6 @@ def main_step(steps: list[Row]) -> Row:
     """The first step that makes four fifths of the deepest cut."""
     level = steps[0]["emission"] - 0.8 * (steps[0]["emission"] - steps[-1]["emission"])
     return next((row for row in steps if row["emission"] <= level), steps[-1])
-
-
-def some(rows: list[Row], most: int) -> list[Row]:
-    """Evenly spaced rows, with the first and the last."""
-    return rows if len(rows) <= most else [rows[round(at * (len(rows) - 1) / (most - 1))] for at in range(most)]
 
 
 def section(context: Context) -> Section | None:

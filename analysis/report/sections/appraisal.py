@@ -5,9 +5,8 @@ import math
 from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Live, Section
+from analysis.report.parts import Context, Figure, Finding, Live, Section, some
 from analysis.report.policies import across_states, of_all_firms, policy_of
-from analysis.report.sections.abatement import some
 from analysis.report.words import capital, counted, listed, number, percent
 
 MOST_POLICIES = 200_000

@@ -3,8 +3,8 @@
 from analysis.queries import Row
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.sections.abatement import has_pool, main_step, some
+from analysis.report.parts import Context, Figure, Finding, Section, some
+from analysis.report.sections.abatement import has_pool, main_step
 from analysis.report.words import counted, listed, number, percent, shipped
 
 KINDS = {"travel": "Travel legs", "goods": "Goods trips"}

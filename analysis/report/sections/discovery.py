@@ -6,9 +6,8 @@ from analysis.discovery import Discovery, discover
 from analysis.queries import Computed
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.parts import Context, Figure, Finding, Section, some
 from analysis.report.policies import states_of
-from analysis.report.sections.abatement import some
 from analysis.report.words import Words, counted, listed, percent
 
 FEWEST_CELLS = 30

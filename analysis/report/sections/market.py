@@ -7,10 +7,10 @@ from analysis.queries import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.market_words import path_sentences, sentences
-from analysis.report.parts import Context, Figure, Finding, Section
+from analysis.report.parts import Context, Figure, Finding, Section, some
 from analysis.report.policies import states_of
 from analysis.report.sections import firms
-from analysis.report.sections.abatement import before_the_tail, some
+from analysis.report.sections.abatement import before_the_tail
 from analysis.report.words import Words, number
 from conf import InputError
 

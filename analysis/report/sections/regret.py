@@ -2,8 +2,8 @@
 
 from analysis.report import charts
 from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.sections.abatement import has_pool, some
+from analysis.report.parts import Context, Figure, Finding, Section, some
+from analysis.report.sections.abatement import has_pool
 from analysis.report.words import counted, number, shipped
 
 

@@ -1,7 +1,6 @@
 """How a policy fares across the states of the world."""
 
 from collections.abc import Callable
-from typing import Any
 
 from analysis.queries import Question, Row
 from analysis.report import charts
@@ -89,7 +88,7 @@ def _fan(context: Context, question: Question, usual: Row) -> list[Figure]:
     return [Figure("fan", "The cut across the states of the world", question, spec, note)]
 
 
-def other_winners(rows: list[dict[str, Any]], name: Callable[[dict[str, Any]], str]) -> str:
+def other_winners(rows: list[Row], name: Callable[[Row], str]) -> str:
     """The sentences on the worst tenth and on regret. They follow one that names the first row."""
     text, named = "", rows[0]
     for rank, phrase in (

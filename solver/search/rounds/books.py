@@ -83,6 +83,24 @@ def choose_vehicle(trucks: Trucks, rounds: Rounds, number: int) -> bool:
 
 
 @inline
+def position_of(rounds: Rounds, number: int, market: int) -> int:
+    """0 if the round does not call there."""
+    for at in range(1, rounds.size[WORKING, number] + 1):
+        if rounds.stop[WORKING, number, at] == market:
+            return at
+    return 0
+
+
+@kernel
+def offer_of(supply: Supply, market: int, item: int) -> int:
+    """-1 if the market has none of the item."""
+    for offer in range(supply.offers[market]):
+        if supply.item[market, offer] == item:
+            return offer
+    return -1
+
+
+@inline
 def buy(supply: Supply, rounds: Rounds, number: int, at: int, offer: int, units: float) -> None:
     """Buy more at a stop, or fewer."""
     market = rounds.stop[WORKING, number, at]
@@ -110,10 +128,16 @@ def add_stop(rounds: Rounds, number: int, at: int, market: int) -> None:
 
 
 @kernel
-def remove_stops(supply: Supply, rounds: Rounds, number: int, first: int, count: int) -> None:
+def unload(supply: Supply, rounds: Rounds, number: int, first: int, count: int) -> None:
+    """Cancel all that is bought at these stops."""
     for at in range(first, first + count):
         for offer in range(supply.offers[rounds.stop[WORKING, number, at]]):
             buy(supply, rounds, number, at, offer, -rounds.units[WORKING, number, at, offer])
+
+
+@kernel
+def remove_stops(supply: Supply, rounds: Rounds, number: int, first: int, count: int) -> None:
+    unload(supply, rounds, number, first, count)
     rounds.size[WORKING, number] -= count
     for at in range(first, rounds.size[WORKING, number] + 1):
         copy_stop(rounds, number, WORKING, at + count, WORKING, at)

@@ -31,13 +31,6 @@ def missing_load(supply: Supply, rounds: Rounds) -> float:
 
 
 @kernel
-def unload(supply: Supply, rounds: Rounds, number: int) -> None:
-    for at in range(1, rounds.size[WORKING, number] + 1):
-        for offer in range(supply.offers[rounds.stop[WORKING, number, at]]):
-            buy(supply, rounds, number, at, offer, -rounds.units[WORKING, number, at, offer])
-
-
-@kernel
 def _vehicle_to_fill(trucks: Trucks, rounds: Rounds, rng: Rng, number: int, length: float) -> int:
     """Mostly the round's own. Else the largest of a few that have the range, or NONE."""
     own, chosen, capacity = rounds.vehicle[WORKING, number], NONE, trucks.fleet.capacity

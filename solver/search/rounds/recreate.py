@@ -7,7 +7,18 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
 from solver.search.parameters import ROUNDS
-from solver.search.rounds.books import add_stop, assign, buy, is_free, priced, priced_rate, refresh, spare_round, touch
+from solver.search.rounds.books import (
+    add_stop,
+    assign,
+    buy,
+    is_free,
+    offer_of,
+    priced,
+    priced_rate,
+    refresh,
+    spare_round,
+    touch,
+)
 from solver.search.rounds.state import NONE, WORKING, Rounds, Supply, Trucks
 from solver.search.state import COST, EMISSION, FIXED, PER_DISTANCE, PER_LOAD_DISTANCE
 from solver.search.trips import bend
@@ -146,14 +157,6 @@ def _best_insertion(
 
 
 @kernel
-def _offer_of(supply: Supply, market: int, item: int) -> int:
-    for offer in range(supply.offers[market]):
-        if supply.item[market, offer] == item:
-            return offer
-    return -1
-
-
-@kernel
 def _draw_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: int) -> tuple[int, int]:
     """A market and its offer: near the ruin, or on a round that it touched, or with a low price."""
     draw, first = uniform(rng), supply.first_seller[item]
@@ -167,7 +170,7 @@ def _draw_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: in
             rounds.stop[slot, number, 1 + below(rng, rounds.size[slot, number])] if rounds.size[slot, number] else 0
         )
     rank = 0 if draw < 0.6 and centre else mostly_small(rng, min(25, supply.near.shape[1]))
-    return supply.near[centre, rank], _offer_of(supply, supply.near[centre, rank], item)
+    return supply.near[centre, rank], offer_of(supply, supply.near[centre, rank], item)
 
 
 @kernel

@@ -16,24 +16,19 @@ from solver.search.rounds.books import (
     buy,
     choose_vehicle,
     end_step,
+    offer_of,
+    position_of,
     priced_rate,
     refresh,
     remove_stops,
     reverse,
     touch,
+    unload,
 )
-from solver.search.rounds.loading import MISSING_LOAD, MISSING_UNITS, WHILE_IT_GAINS, gain, load, missing_load, unload
+from solver.search.rounds.loading import MISSING_LOAD, MISSING_UNITS, WHILE_IT_GAINS, gain, load, missing_load
 from solver.search.rounds.scoring import adapt_fine, add_up, draw_price, fined_cost, keep_if_best
 from solver.search.rounds.state import WORKING, Rounds, RoundsSearch, Stage, Supply, Trucks
 from solver.search.state import PER_DISTANCE
-
-
-@inline
-def _position(rounds: Rounds, number: int, market: int) -> int:
-    for at in range(1, rounds.size[WORKING, number] + 1):
-        if rounds.stop[WORKING, number, at] == market:
-            return at
-    return 0
 
 
 @kernel
@@ -51,7 +46,7 @@ def _least_detour(supply: Supply, rounds: Rounds, number: int, market: int) -> t
 
 @kernel
 def _insert(supply: Supply, rounds: Rounds, number: int, market: int) -> None:
-    if market and rounds.size[WORKING, number] + 2 < rounds.stop.shape[2] and not _position(rounds, number, market):
+    if market and rounds.size[WORKING, number] + 2 < rounds.stop.shape[2] and not position_of(rounds, number, market):
         add_stop(rounds, number, _least_detour(supply, rounds, number, market)[1], market)
 
 
@@ -65,7 +60,7 @@ def _draw_market(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, numbe
         if size and supply.near.shape[1] > 1 and not chance(rng, RELAXATION.anywhere):
             rank = int(uniform(rng) ** 2 * min(RELAXATION.neighbours, supply.near.shape[1] - 1))
             market = supply.near[rounds.stop[WORKING, number, 1 + below(rng, size)], rank + 1]
-        if not _position(rounds, number, market):
+        if not position_of(rounds, number, market):
             promise = -rate * _least_detour(supply, rounds, number, market)[0]
             for offer in range(supply.offers[market]):
                 least = RELAXATION.least_gain * carriage * supply.weight[supply.item[market, offer]]
@@ -90,7 +85,7 @@ def _change_stops(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, numb
     for _ in range(below(rng, 4) if rounds.size[WORKING, number] == 0 else 0 if draw < 0.15 else 1 + (draw > 0.85)):
         market = _draw_market(supply, trucks, rounds, rng, number, carriage)
         other = rounds.home[market]
-        at = _position(rounds, other, market) if other != number else 0
+        at = position_of(rounds, other, market) if other != number else 0
         _insert(supply, rounds, number, market)
         if at and chance(rng, 0.9):
             touch(rounds, other)
@@ -136,7 +131,7 @@ def _step(search: RoundsSearch, stage: Stage) -> None:
     may_open = totals.rounds < rounds.size.shape[1] and chance(rng, 0.2)
     _change_stops(supply, trucks, rounds, rng, below(rng, totals.rounds + may_open), stage.carriage)
     for number in rounds.touched[: totals.touched]:
-        unload(supply, rounds, number)
+        unload(supply, rounds, number, 1, rounds.size[WORKING, number])
     draw, is_backwards, is_sound = uniform(rng), chance(rng, 0.3), True
     rule = MISSING_LOAD if draw < 0.15 else MISSING_UNITS if draw < 0.3 else WHILE_IT_GAINS
     for turn in range(totals.touched):
@@ -150,19 +145,24 @@ def _step(search: RoundsSearch, stage: Stage) -> None:
 
 
 @kernel
+def _dearest_purchase(supply: Supply, rounds: Rounds, item: int) -> tuple[int, int, int]:
+    """Its round, position and offer."""
+    dearest, chosen = -math.inf, (0, 0, 0)
+    for number in range(rounds.totals.rounds):
+        for at in range(1, rounds.size[WORKING, number] + 1):
+            market = rounds.stop[WORKING, number, at]
+            offer = offer_of(supply, market, item)
+            if offer >= 0 and rounds.units[WORKING, number, at, offer] > 0 and supply.price[market, offer] > dearest:
+                dearest, chosen = supply.price[market, offer], (number, at, offer)
+    return chosen
+
+
+@kernel
 def _drop_surplus(supply: Supply, trucks: Trucks, rounds: Rounds) -> None:
     """Give back what is beyond the demand, the dearest units first."""
     for item in range(len(rounds.missing)):
         while rounds.missing[item] < 0:
-            dearest, chosen = -math.inf, (0, 0, 0)
-            for number in range(rounds.totals.rounds):
-                for at in range(1, rounds.size[WORKING, number] + 1):
-                    market = rounds.stop[WORKING, number, at]
-                    for offer in range(supply.offers[market]):
-                        is_bought = supply.item[market, offer] == item and rounds.units[WORKING, number, at, offer] > 0
-                        if is_bought and supply.price[market, offer] > dearest:
-                            dearest, chosen = supply.price[market, offer], (number, at, offer)
-            number, at, offer = chosen
+            number, at, offer = _dearest_purchase(supply, rounds, item)
             buy(supply, rounds, number, at, offer, max(rounds.missing[item], -rounds.units[WORKING, number, at, offer]))
             refresh(supply, trucks, rounds, number)
 

@@ -11,6 +11,7 @@ from solver.search.rounds.books import (
     buy,
     choose_vehicle,
     fits,
+    position_of,
     refresh,
     remove_stops,
     reverse,
@@ -95,9 +96,7 @@ def add_short_cut(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -
     for at in range(1, size + 2 if 0 < size < len(stop) - 2 else 0):
         for market in supply.near[stop[at], :10]:
             extra = distance[stop[at - 1], market] + distance[market, stop[at]] - distance[stop[at - 1], stop[at]]
-            for other in stop[1 : size + 1 if extra < best else 0]:
-                extra *= other != market
-            if extra < best:
+            if extra < best and not position_of(rounds, number, market):
                 best, chosen, where = extra, market, at
     if chosen:
         add_stop(rounds, number, where, chosen)
