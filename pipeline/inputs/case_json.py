@@ -20,7 +20,7 @@ from pipeline.inputs.units import DISTANCE, MASS, known_currency, known_unit
 from solver import Case, Item
 
 REQUIRED = ("places", "distance", "items", "price", "available")
-OPTIONAL = ("name", "coordinates", "travel_vehicles", "goods_emission", "goods_vehicles", "units", "daily_distance")
+OPTIONAL = ("name", "coordinates", *KINDS, "goods_emission", "units", "daily_distance", "empty_stops")
 UNITS = checks.Number(high=limits.UNITS, whole=True)
 
 
@@ -65,6 +65,7 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
         stated=Stated(where, length if length and length.kind == DISTANCE else None, money, weights),
         coordinates=coordinates,
         offers=Offers(items, price, available, listed, embodied),
+        empty_stops=checks.switch(data.get("empty_stops", True), f"{where}: empty_stops"),
     )
 
 
@@ -81,6 +82,7 @@ def case_json(case: Case, units: Any) -> dict[str, Any]:
         "travel_vehicles": [vehicle_json(vehicle) for vehicle in case.travel_vehicles],
         "goods_vehicles": [vehicle_json(vehicle) for vehicle in case.goods_vehicles],
         "units": dict(units) or None,
+        "empty_stops": None if case.empty_stops else False,
     }
     return {key: value for key, value in written.items() if value is not None}
 

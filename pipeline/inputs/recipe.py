@@ -169,6 +169,7 @@ def build_case(recipe: Recipe, source: Source | None) -> Case:
         points,
         offers.emission,
         recipe.coverage,
+        empty_stops=source.empty_stops if source else True,
     )
 
 

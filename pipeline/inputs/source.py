@@ -69,6 +69,9 @@ class Source:
     """If it has one, it has no places or offers until a part of that is selected."""
     converted: dict[tuple[str | None, ...], "Source"] = field(default_factory=dict)
     """Its forms in the units of each fleet."""
+    empty_stops: bool = True
+    has_customers: bool = False
+    """Whether each item is a customer's whole load, as in a .vrp file."""
 
     @property
     def has_offers(self) -> bool:

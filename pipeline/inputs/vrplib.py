@@ -60,6 +60,8 @@ def with_customers(source: Source, document: Document) -> Source:
         offers=Offers(items, np.zeros(available.shape), available, available > 0),
         fleet=_fleet(document),
         shipping="rounds",
+        empty_stops=False,
+        has_customers=True,
     )
 
 

@@ -82,6 +82,7 @@ class Case:
 
     `distance` is (place, place); `price`, `available` and `goods_emission` (for each unit) are (place, item);
     `coordinates` is (place, 2). `coverage` lists the sources of emission that the policy counts.
+    Without `empty_stops`, every call at a market must buy something.
     """
 
     name: str
@@ -95,6 +96,7 @@ class Case:
     coordinates: Floats | None = None
     goods_emission: Floats | None = None
     coverage: tuple[str, ...] = SOURCES[:2]
+    empty_stops: bool = True
 
     @cached_property
     def demand(self) -> Ints:
