@@ -14,6 +14,7 @@ STUDY = ["policy.penalty=range(0,3,0.0125)", "policy.cap=0,900", "shipping=direc
 STUDY += ["trace.searches=0"]
 TRACED = ["trace.searches=null", "solver.effort=2", "seed=0,1,2", "instance.markets=11"]
 CELLS = 480
+_started = []
 
 
 def _can_mount():
@@ -36,9 +37,18 @@ def start(folder, *words, prefix=(), **environment):
     # Tests that run in the background ignore Ctrl-C, and their children would inherit that.
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        return subprocess.Popen(command, env=os.environ | environment, start_new_session=True, **pipes)
+        _started.append(subprocess.Popen(command, env=os.environ | environment, start_new_session=True, **pipes))
     finally:
         signal.signal(signal.SIGINT, usual)
+    return _started[-1]
+
+
+def end_sweeps():
+    """Kill those that a test has left running, which would take the next test's nodes."""
+    while _started:
+        process = _started.pop()
+        process.kill()
+        process.wait()
 
 
 def finish(process):

@@ -13,6 +13,7 @@ spec:
     rayVersion: "2.61.0"  # As in constraints.txt.
     authOptions: {mode: token}
     enableInTreeAutoscaling: true
+    autoscalerOptions: {version: v2}
     headGroupSpec:
       rayStartParams: {num-cpus: "0"}
       template:

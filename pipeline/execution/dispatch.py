@@ -13,7 +13,7 @@ from analysis.run_format.folder import Folder
 from conf import RunError
 from pipeline.cells.grid import ROUNDS, Grid
 from pipeline.cells.pools import Traces
-from pipeline.execution.autoscaling import NodeRequest
+from pipeline.execution.autoscaling import NodeRequest, processors_wanted
 from pipeline.execution.backlog import Backlog
 from pipeline.execution.batches import Batch, Receipt, SearchBatch
 from pipeline.execution.progress import Effort
@@ -48,8 +48,9 @@ class Dispatcher:
                 options = grid.setups[code // 2].options
                 solvers.add((options.name, bool(code % 2), is_traced and explores(options)))
         sources = [ray.put(source) for source in grid.study.sources]
-        self.pool = WorkerPool(folder, token, sorted(solvers), sources, grid.study.run_setting("cluster.workers"))
-        self.request = NodeRequest(may_grow, grid.study.run_setting("cluster.workers"))
+        self.most_workers, self.may_grow = grid.study.run_setting("cluster.workers"), may_grow
+        self.pool = WorkerPool(folder, token, sorted(solvers), sources, self.most_workers)
+        self.request = NodeRequest()
         self.calls: dict[Any, tuple[WorkerHandle, Batch | None]] = {}
         self.idle: list[WorkerHandle] = []
 
@@ -60,9 +61,7 @@ class Dispatcher:
             while self.searches.left or self.traces.left:
                 if time.monotonic() >= next_upkeep:
                     next_upkeep = time.monotonic() + UPKEEP_SECONDS
-                    self.request.update(self._useful_workers(), self.effort)
-                    starts = self.pool.grow(self._useful_workers(), self.request.processors)
-                    self.calls |= {start: (worker, None) for start, worker in starts.items()}
+                    self._grow()
                     self.traces.save()
                     if merging is None or merging.done():
                         if merging:
@@ -89,8 +88,14 @@ class Dispatcher:
         self.effort.driver = time.process_time() - started
         return self.effort
 
-    def _useful_workers(self) -> int:
-        return self.searches.left + self.traces.left * min(4 * ROUND_SEARCHES, self.traces.budget)
+    def _grow(self) -> None:
+        """Start workers on the nodes that there are, and ask for the processors that are then still lacking."""
+        useful = self.searches.left + self.traces.left * min(4 * ROUND_SEARCHES, self.traces.budget)
+        wanted = processors_wanted(useful, self.effort, self.most_workers)
+        self.calls |= {start: (worker, None) for start, worker in self.pool.grow(useful, wanted).items()}
+        # The request's tasks would compete for processors with workers that Ray is about to place.
+        if self.may_grow and not any(worker.is_arriving() for worker in self.pool.workers):
+            self.request.update(wanted - self.pool.processors(), self.pool.restricted_nodes())
 
     def _count(self) -> None:
         effort, traces = self.effort, self.traces

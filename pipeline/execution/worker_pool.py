@@ -5,7 +5,7 @@ import math
 import pickle
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import ray
@@ -19,7 +19,7 @@ from pipeline.execution.worker import code_version
 
 log = logging.getLogger("greentpp")
 LONG_WAIT = 15.0
-"""Seconds without a worker, after which the user is told why."""
+"""Seconds after which an actor without a processor is taken to be waiting for another job."""
 FAILED_STARTS = 3
 """For each processor of a node, in a row, before the node is given up."""
 
@@ -33,9 +33,16 @@ class WorkerHandle:
     placed: Any
     """A call that ends as soon as the actor has a processor."""
     ready: bool = False
+    created: float = field(default_factory=time.monotonic)
 
     def is_placed(self) -> bool:
-        return bool(ray.wait([self.placed], timeout=0)[0])
+        return self.ready or bool(ray.wait([self.placed], timeout=0)[0])
+
+    def is_arriving(self) -> bool:
+        return time.monotonic() - self.created <= LONG_WAIT and not self.is_placed()
+
+    def is_blocked(self) -> bool:
+        return time.monotonic() - self.created > LONG_WAIT and not self.is_placed()
 
 
 class WorkerPool:
@@ -72,17 +79,31 @@ class WorkerPool:
             log.warning("Other jobs hold all processors of the cluster. Waiting for one to be free.")
         self._told_of_wait = not usable
         taken, starts = Counter(worker.node for worker in self.workers), {}
-        room = {node: self._memory_for.get(node, int(self._nodes[node]["Resources"]["CPU"])) for node in usable}
-        slots = [(slot, node) for node in usable for slot in range(taken[node], room[node])]
+        slots = [(slot, node) for node in usable for slot in range(taken[node], self._room(node))]
         # An actor may wait long for a processor that another job holds, so only those at work count as enough.
         wanted = useful - sum(worker.ready for worker in self.workers)
-        for _, node in sorted(slots)[
-            : max(0, min(wanted, (self._most or len(slots) + len(self.workers)) - len(self.workers)))
-        ]:
+        if self._most:
+            wanted = min(wanted, self._most - sum(not worker.is_blocked() for worker in self.workers))
+        for _, node in sorted(slots)[: max(0, wanted)]:
             actor = self._class.options(scheduling_strategy=NodeAffinitySchedulingStrategy(node, soft=False)).remote()
             self.workers.add(worker := WorkerHandle(actor, node, actor.__ray_ready__.remote()))
             starts[actor.start.remote(*self._start)] = worker
         return starts
+
+    def _cpus(self, node: str) -> int:
+        return int(self._nodes[node]["Resources"]["CPU"])
+
+    def _room(self, node: str) -> int:
+        return 0 if node in self._refused else self._memory_for.get(node, self._cpus(node))
+
+    def restricted_nodes(self) -> list[str]:
+        """Those with processors that this sweep cannot use, because they are refused or short of memory."""
+        return sorted(node for node in self._nodes if self._room(node) < self._cpus(node))
+
+    def processors(self) -> int:
+        """Those that the cluster has given. Unusable ones count, or it would add more nodes like theirs for ever."""
+        unusable = sum(self._cpus(node) - self._room(node) for node in self.restricted_nodes())
+        return unusable + sum(worker.is_placed() for worker in self.workers)
 
     def finish_start(self, worker: WorkerHandle, start: Any) -> None:
         """Take the answer to an actor's start: it is then ready, or gone."""
@@ -94,7 +115,9 @@ class WorkerPool:
             hopeless = self._failures[worker.node] >= FAILED_STARTS * self._memory_for.get(worker.node, slots)
             refusal = f"its workers fail to start: {_cause(error)}" if hopeless else None
         else:
-            worker.ready, self._failures[worker.node] = refusal is None, 0
+            # Another worker may have taken this one's place while it was blocked.
+            is_spare = sum(other.ready for other in self.workers) >= (self._most or math.inf)
+            worker.ready, self._failures[worker.node] = refusal is None and not is_spare, 0
             refusal = refusal and f"{refusal}. Install the same greentpp on every node"
         if not worker.ready:
             self.remove(worker)

@@ -2,16 +2,20 @@
 
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import sys
 import tempfile
+import tomllib
+from importlib.metadata import metadata
 from pathlib import Path
 
 import psutil
 import pytest
 import yaml
 from helpers import GREENTPP, ROOT, ok, refusal
+from packaging.specifiers import SpecifierSet
 from processes import STUDY, everything, finish, needs_mounts, start, stored, wait_for
 
 from solver.jit.cache import cache_root
@@ -64,7 +68,7 @@ def launch(tmp_path, tmp_path_factory):
 @pytest.mark.slow
 @needs_namespace
 def test_the_slurm_script_sweeps_stops_on_sigterm_and_resumes(launch, undisturbed):
-    job = {"SLURM_JOB_NODELIST": "a,b", "SLURM_CPUS_PER_TASK": "1"}
+    job = {"SLURM_JOB_NODELIST": "a,b", "SLURM_JOB_CPUS_PER_NODE": "1(x2)"}
     command = ["bash", LAUNCH / "slurm.sbatch", *STUDY, "--out", "run"]
     first = launch(*command, **job)
     wait_for(lambda: stored(Path("run")), first)
@@ -72,6 +76,31 @@ def test_the_slurm_script_sweeps_stops_on_sigterm_and_resumes(launch, undisturbe
     assert first.wait(60) == 130 and "To resume" in Path("log").read_text()
     assert launch(*command, **job).wait(300) == 0, Path("log").read_text()
     assert everything("run") == undisturbed and Path("srun.log").read_text().count("--cpus-per-task 1") == 4
+
+
+@pytest.mark.parametrize(("listed", "cpus"), [("128(x2),36,8", [128, 128, 36, 8]), ("1", [1])])
+def test_the_slurm_script_uses_every_cpu_of_every_node(tmp_path, listed, cpus):
+    """Nothing is started: the stand-ins only note what they are asked."""
+    names = [f"n{number}" for number in range(len(cpus))]
+    stand_ins = {"srun": 'echo "$@" >> srun.log', "scontrol": f"printf '%s\\n' {' '.join(names)}", "python": "echo 1"}
+    for name, text in (stand_ins | {"ray": "", "greentpp": ""}).items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+    job = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "SLURM_JOB_NODELIST": "n", "SLURM_JOB_CPUS_PER_NODE": listed}
+    subprocess.run(["bash", LAUNCH / "slurm.sbatch"], env=job, check=True, capture_output=True)
+    steps = re.findall(r"--cpus-per-task (\d+) --nodelist (\w+) .*--num-cpus (\d+)", Path("srun.log").read_text())
+    workers = [max(cpus[0] - 1, 1), *cpus[1:]]
+    assert {name: (int(held), int(used)) for held, name, used in steps} == {
+        name: (held, used) for name, held, used in zip(names, cpus, workers, strict=True)
+    }
+    assert "#SBATCH --cpus-per-task" not in (LAUNCH / "slurm.sbatch").read_text()
+
+
+def test_the_readme_and_the_package_name_the_pythons_that_ray_is_built_for():
+    allowed = SpecifierSet(tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["requires-python"])
+    pythons = list(allowed.filter(f"3.{minor}" for minor in range(30)))
+    assert {f"Programming Language :: Python :: {each}" for each in pythons} <= {*metadata("ray").get_all("Classifier")}
+    assert f"Python {pythons[0]} to {pythons[-1]}" in (ROOT / "README.md").read_text()
 
 
 @pytest.mark.slow
@@ -93,6 +122,7 @@ def test_the_manifest_names_the_pinned_ray_and_can_resume():
     job = yaml.safe_load((LAUNCH / "kuberay.yaml").read_text())["spec"]
     assert f"ray=={job['rayClusterSpec']['rayVersion']}" in (ROOT / "constraints.txt").read_text()
     assert job["backoffLimit"] > 0 and job["rayClusterSpec"]["authOptions"] == {"mode": "token"}
+    assert job["rayClusterSpec"]["autoscalerOptions"] == {"version": "v2"}
     assert "are compiled" in ok(*(LAUNCH / "Dockerfile").read_text().split("RUN greentpp ")[1].split()).out
 
 
