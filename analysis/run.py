@@ -29,6 +29,8 @@ TABLES_VERSION = 4
 ADDED_KEYS = {"coverage": "fuel,power", "substitution.pass_through": "0", "instance.price_scale": "1"}
 """The values that format 1 implies for keys that it does not know."""
 STAMP = "tables/current.json"
+ATTEMPTS = 6
+"""At reading a folder whose files a running sweep merges away."""
 
 
 @dataclass(frozen=True)
@@ -61,18 +63,25 @@ class Run:
         folder.check_format()
         self.folder, self._pool_unfinished = folder, pool_unfinished
         self.prices: dict[tuple[str, str], float] = {}
-        for attempts_left in range(5, -1, -1):
-            self.database = connect(**settings)
+        for attempts_left in reversed(range(ATTEMPTS)):
+            self._records = {part: folder.listing(part) for part in RECORDS}
+            self._tables = folder.listing("tables")
             try:
-                self._load()
+                folder.retrying(lambda: self._load(settings))
                 return
-            except (FileNotFoundError, duckdb.IOException):  # A running sweep has merged its files.
-                if not attempts_left:
+            except (OSError, duckdb.Error, pa.ArrowException) as error:
+                if not self.has_lost_files():
                     raise
+                if not attempts_left:
+                    raise OSError("a sweep changes it too fast. Try again, or wait for its end.") from error
 
-    def _load(self) -> None:
-        folder = self.folder
-        self._records = {part: folder.listing(part) for part in RECORDS}
+    def has_lost_files(self) -> bool:
+        """Whether a sweep has merged away or replaced a file since the folder was opened."""
+        listed = self._records | {"tables": self._tables}
+        return any(files.items() - self.folder.listing(part).items() for part, files in listed.items())
+
+    def _load(self, settings: dict[str, Any]) -> None:
+        folder, self.database = self.folder, connect(**settings)
         self.studies, damaged = _read_studies(folder)
         self.key_columns = _key_columns(self.studies)
         self._fingerprint = content_name(json.dumps([TABLES_VERSION, self._records, self.key_columns]).encode())
@@ -102,7 +111,7 @@ class Run:
         """The tally of the saved tables, if they are whole and derive from today's records."""
         try:
             stamp = json.loads(self.folder.read(STAMP))
-            current = stamp["fingerprint"] == self._fingerprint and stamp["files"] == self.folder.listing("tables")
+            current = stamp["fingerprint"] == self._fingerprint and stamp["files"] == self._tables
             return Tally(**stamp["tally"]) if current else None
         except (OSError, ValueError, KeyError, TypeError):
             return None

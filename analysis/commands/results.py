@@ -5,26 +5,26 @@ import io
 import math
 import sys
 import textwrap
-from typing import Any
 
 import duckdb
 
 from analysis.axes import Axes
-from analysis.database import explaining_shortages, within_memory
+from analysis.database import explaining_shortages
 from analysis.export import printable, write_rows
 from analysis.files import columns_of, rows_of, save_result
 from analysis.market import check_market
 from analysis.queries import Question, catalogue, named_sql
+from analysis.reading import read_run
 from analysis.report.tracing_notes import tracing_notes
-from analysis.run import Run, load_run
+from analysis.run import Run
 from conf import InputError
 from conf.errors import suggestion
 
-MEMORY = "1GB"
-
 
 def sql(arguments: argparse.Namespace) -> None:
-    within_memory(lambda settings: _sql(arguments, load_run(arguments.folder, **settings)), MEMORY)
+    if arguments.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8")  # Data must not lose its names to a code page.
+    read_run(arguments.folder, lambda run: _sql(arguments, run))
 
 
 def _sql(arguments: argparse.Namespace, run: Run) -> None:
@@ -37,8 +37,6 @@ def _sql(arguments: argparse.Namespace, run: Run) -> None:
     if arguments.show:
         print(text)
         return
-    if arguments.format == "csv" and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")  # Data must not lose its names to a code page.
     try:
         with explaining_shortages():
             cursor = run.database.execute(text)
@@ -81,7 +79,10 @@ def named_values(words: list[str]) -> dict[str, str]:
 
 
 def status(arguments: argparse.Namespace) -> None:
-    run = load_run(arguments.folder, warn=False)
+    read_run(arguments.folder, _status, warn=False)
+
+
+def _status(run: Run) -> None:
     print(f"The run in {run.folder} is {run.tally}.")
     for name in run.tally.damaged:
         print(f"  damaged, and left out: {run.folder.shown(name)}")
@@ -102,11 +103,5 @@ def report(arguments: argparse.Namespace) -> None:
     from analysis.report.page import write_report
     from analysis.report.parts import BRIEF
 
-    def write(settings: dict[str, Any]) -> str:
-        return write_report(
-            load_run(arguments.folder, **settings),
-            named_values(arguments.settings),
-            {name: getattr(arguments, name) for name in BRIEF},
-        )
-
-    print(within_memory(write, MEMORY))
+    held, brief = named_values(arguments.settings), {name: getattr(arguments, name) for name in BRIEF}
+    read_run(arguments.folder, lambda run: print(write_report(run, held, brief)))

@@ -19,8 +19,10 @@ log = logging.getLogger("greentpp")
 T = TypeVar("T")
 PATIENCE, LONGEST_PAUSE = 600.0, 15.0
 """Seconds for which one failing request is tried again, and between two tries."""
-_BUSY = re.compile(r"SLOW_DOWN|SERVICE_UNAVAILABLE|INTERNAL_FAILURE|THROTTLING|REQUEST_TIMEOUT|HTTP status (5\d\d|429)")
-_AWAY = re.compile(r"NETWORK_CONNECTION|curlCode")
+_BUSY = re.compile(
+    r"AWS Error .*(SLOW_DOWN|SERVICE_UNAVAILABLE|INTERNAL_FAILURE|THROTTLING|REQUEST_TIMEOUT|HTTP status (5\d\d|429))"
+)
+_AWAY = re.compile(r"AWS Error .*(NETWORK_CONNECTION|curlCode)")
 _FORMS = {
     "endpoint_override": r"(https?://)?([\w.-]+|\[[\da-fA-F:]+\])(:\d{1,5})?(/[\w./-]*)?",
     "region": r"[\w-]+",

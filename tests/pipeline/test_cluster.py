@@ -1,9 +1,11 @@
 """A real Ray cluster of several nodes, and S3, all on loopback."""
 
-import json
+import io
+import math
 import os
 import pickle
 import shutil
+import signal
 import socket
 import threading
 import time
@@ -11,12 +13,15 @@ from pathlib import Path
 from types import SimpleNamespace
 from unittest.mock import patch
 
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from helpers import DATA, ROOT, ok, refusal, rows
 from moto.server import DomainDispatcherApplication, create_backend_app
-from processes import busy_actors, everything, finish, needs_mounts, start, stored, wait_for
+from processes import busy_actors, end_sweeps, everything, finish, needs_mounts, start, stored, wait_for
 from werkzeug.serving import make_server
 
+import analysis.run
 from analysis.run_format.folder import Folder
 from conf import InputError
 from pipeline.execution.connection import embedded
@@ -35,6 +40,7 @@ def head():
 @pytest.fixture
 def cluster(head):
     yield head
+    end_sweeps()
     for node in list(head.worker_nodes):
         head.remove_node(node)
 
@@ -48,25 +54,76 @@ def raylet(node):
     return node.all_processes["raylet"][0].process.pid
 
 
-def requested(cluster):
-    """The processors that the autoscaler has been asked for, in either of its versions."""
+def demand(cluster):
+    """What the head tells an autoscaler."""
     from ray._raylet import GcsClient
     from ray.autoscaler.v2.sdk import get_cluster_resource_state
 
-    client = GcsClient(address=cluster.address)
-    constraints = get_cluster_resource_state(client).cluster_resource_constraints
-    old = json.loads(client.internal_kv_get(b"autoscaler_resource_request", None) or "[]")
-    return len(old) or sum(request.count for each in constraints for request in each.resource_requests)
+    return get_cluster_resource_state(GcsClient(address=cluster.address))
+
+
+def requested(cluster):
+    """The processors that are asked for, but for those of workers that wait for one particular node."""
+    from ray.core.generated.common_pb2 import LABEL_OPERATOR_IN
+
+    def is_pinned(request):
+        rules = [rule for selector in request.label_selectors for rule in selector.label_constraints]
+        return any(rule.operator == LABEL_OPERATOR_IN for rule in rules)
+
+    return sum(each.count for each in demand(cluster).pending_resource_requests if not is_pinned(each.request))
+
+
+def pods_started(cluster, most):
+    """What the scheduler of Ray's autoscaler v2 makes of the demand, given up to `most` new pods of 8 CPUs."""
+    from ray.autoscaler.v2.instance_manager.config import NodeTypeConfig
+    from ray.autoscaler.v2.scheduler import ResourceDemandScheduler, SchedulingRequest
+
+    state = demand(cluster)
+    request = SchedulingRequest(
+        disable_launch_config_check=True,
+        node_type_configs={"workers": NodeTypeConfig("workers", 0, most, resources={"CPU": 8})},
+        resource_requests=state.pending_resource_requests,
+        cluster_resource_constraints=state.cluster_resource_constraints,
+    )
+    return sum(launch.count for launch in ResourceDemandScheduler().schedule(request).to_launch)
 
 
 @pytest.mark.slow
 def test_a_cluster_without_workers_is_asked_for_some_and_then_released(cluster, tmp_path, undisturbed):
     sweep = start("run", "cluster.workers=5", RAY_ADDRESS=cluster.address)
-    assert wait_for(lambda: requested(cluster), sweep) == 5
+    wait_for(lambda: requested(cluster) == 5, sweep)
     add_node(cluster)
     done = finish(sweep)
     assert done.code == 0 and "Asked its autoscaler for 5" in done.err
-    assert requested(cluster) == 0 and everything("run") == undisturbed
+    wait_for(lambda: requested(cluster) == 0)
+    assert everything("run") == undisturbed
+
+
+@pytest.mark.slow
+def test_demand_is_met_in_part_adds_up_over_sweeps_and_dies_with_its_driver(cluster):
+    first = start("first", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: requested(cluster) == 64, first)
+    assert [pods_started(cluster, most) for most in (1, 7, 8, 20)] == [1, 7, 8, 8]
+    second = start("second", "cluster.workers=9", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: requested(cluster) == 64 + 9, second)
+    assert pods_started(cluster, 20) == 10
+    first.kill()
+    wait_for(lambda: requested(cluster) == 9, second)
+    second.kill()
+    wait_for(lambda: requested(cluster) == 0)
+    assert pods_started(cluster, 20) == 0
+
+
+@pytest.mark.slow
+def test_a_sweep_asks_for_what_it_lacks_and_moves_on_from_a_node_that_another_holds(cluster):
+    node, endless = add_node(cluster), ["solver.effort=2000", "policy.penalty=range(0,3,0.001)"]
+    first = start("first", *endless, "cluster.workers=3", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: busy_actors(raylet(node)) and requested(cluster) == 2, first)
+    second = start("second", *endless, "cluster.workers=1", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: requested(cluster) == 3, second)
+    first.send_signal(signal.SIGSTOP)  # It keeps its node, and leaves the next one to the second sweep.
+    other = add_node(cluster)
+    wait_for(lambda: busy_actors(raylet(other)), second)
 
 
 @pytest.mark.slow
@@ -155,6 +212,76 @@ def test_a_sweep_rides_out_throttling(cluster, s3, undisturbed):
     s3.busy_until = time.monotonic() + 25
     done = finish(sweep)
     assert done.code == 0 and "S3 is busy" in done.err and everything("s3://studies/two") == undisturbed
+
+
+@pytest.fixture(params=["disk", "s3"])
+def unsaved(request, tmp_path):
+    """A run without saved tables, as a running sweep has it."""
+    shutil.copytree(DATA / "run-format-2", tmp_path / "run", ignore=shutil.ignore_patterns("tables"))
+    if request.param == "disk":
+        return Folder(tmp_path / "run")
+    request.getfixturevalue("s3")
+    folder = Folder("s3://studies/run")
+    for file in (tmp_path / "run").rglob("*.*"):
+        folder.write(file.relative_to(tmp_path / "run").as_posix(), file.read_bytes())
+    return folder
+
+
+def after_first_call(monkeypatch, owner, name, event, when=lambda *arguments: True):
+    original, events = getattr(owner, name), [event]
+
+    def disturbed(*arguments):
+        answer = original(*arguments)
+        if events and when(*arguments):
+            events.pop()()
+        return answer
+
+    monkeypatch.setattr(owner, name, disturbed)
+    return events
+
+
+def at_moment(monkeypatch, moment, event):
+    """Have something happen once: before DuckDB first reads the searches, or when the run has been opened."""
+    if moment == "opening":
+        return after_first_call(monkeypatch, analysis.run, "attach_files", event, lambda *a: a[1] == "stored_searches")
+    return after_first_call(monkeypatch, analysis.run.Run, "_count", event)
+
+
+READERS = [["sql", "FROM purchases ORDER BY ALL"], ["status"], pytest.param(["report"], marks=pytest.mark.slow)]
+
+
+@pytest.mark.parametrize("moment", ["opening", "open"])
+@pytest.mark.parametrize("words", READERS, ids=lambda words: words[0])
+def test_a_file_that_is_merged_away_under_a_reader_changes_nothing(unsaved, monkeypatch, words, moment):
+    def merge():
+        names = list(unsaved.listing("searches"))
+        tables = [pq.read_table(pa.BufferReader(unsaved.read(name))) for name in names]
+        pq.write_table(pa.concat_tables(tables), merged := io.BytesIO(), compression="gzip")
+        unsaved.add_record("searches", merged.getvalue())
+        for name in names:
+            unsaved.delete(name)
+
+    command = [words[0], unsaved, *words[1:]]
+    expected = ok(*command).out
+    to_come = at_moment(monkeypatch, moment, merge)
+    assert ok(*command).out == expected and not to_come
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("unsaved", ["s3"], indirect=True)
+@pytest.mark.parametrize("moment", ["opening", "open"])
+@pytest.mark.parametrize("words", READERS, ids=lambda words: words[0])
+def test_a_reader_waits_out_throttling(unsaved, s3, monkeypatch, words, moment):
+    command = [words[0], unsaved, *words[1:]]
+    expected = ok(*command).out
+    to_come = at_moment(monkeypatch, moment, lambda: setattr(s3, "busy_until", math.inf))
+    monkeypatch.setattr("analysis.run_format.s3.log.warning", lambda *_: setattr(s3, "busy_until", 0))
+    assert ok(*command).out == expected and not to_come
+
+
+@pytest.mark.parametrize("unsaved", ["s3"], indirect=True)
+def test_a_wrong_query_is_not_taken_for_throttling(unsaved):
+    assert "SLOW_DOWN" in refusal("sql", unsaved, "SELECT SLOW_DOWN FROM results")
 
 
 def test_a_profile_gives_the_region_and_a_malformed_address_is_refused(tmp_path, monkeypatch):
