@@ -1,7 +1,6 @@
 """Query results as files, in the format that their names say."""
 
 import codecs
-import math
 import re
 import tempfile
 import warnings
@@ -18,7 +17,10 @@ from conf import InputError
 
 FORMATS = ("csv", "tsv", "json", "parquet", "xlsx")
 NOT_WRITTEN = ("xls", "xlsm", "ods", "feather", "arrow", "pq", "jsonl", "ndjson", "html", "gz", "zip", "db", "duckdb")
-SHEET_ROWS, CELL_TEXT = 2**20, 32_767
+SHEET_ROWS, SHEET_COLUMNS, CELL_TEXT = 2**20, 2**14, 32_767
+"""Excel's limits. It counts text in UTF-16, where an emoji takes two places."""
+DIGITS, SMALLEST_NUMBER, LARGEST_NUMBER, FIRST_YEAR = 15, 2.2251e-308, 9.99999999999999e307, 1900
+"""Excel would change a number or a date beyond these, so it is written as text."""
 
 
 def columns_of(cursor: duckdb.DuckDBPyConnection) -> list[str]:
@@ -87,6 +89,10 @@ def write_workbook(sheets: Mapping[str, tuple[Sequence[str], Rows]], file: IO[by
     try:
         for title, (columns, rows) in sheets.items():
             sheet = book.create_sheet(title)
+            if len(columns) > SHEET_COLUMNS:
+                raise InputError(
+                    f"A sheet holds {SHEET_COLUMNS:,} columns, and there are {len(columns):,}. Write Parquet or CSV."
+                )
             sheet.freeze_panes = "A2"
             sheet.append([_cell(sheet, name) for name in columns])
             for count, row in enumerate(rows, 2):
@@ -97,16 +103,35 @@ def write_workbook(sheets: Mapping[str, tuple[Sequence[str], Rows]], file: IO[by
         book.save(file)
 
 
+def fits_a_cell(value: Any) -> bool:
+    return _is_native(value) or len(_cell_text(value).encode("utf-16-le")) <= 2 * CELL_TEXT
+
+
+def _cell_text(value: Any) -> str:
+    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", str(value))  # Not in XML.
+    return re.sub(r"_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)  # Excel would read _x0041_ as A.
+
+
+def _is_native(value: Any) -> bool:
+    """Whether Excel holds the value as it is, and not as text."""
+    if isinstance(value, int):
+        return abs(value) < 10**DIGITS
+    if isinstance(value, Decimal):
+        return value.is_finite() and abs(value) < 10**DIGITS
+    if isinstance(value, float):
+        return value == 0 or SMALLEST_NUMBER <= abs(value) <= LARGEST_NUMBER
+    if isinstance(value, date | time):
+        return getattr(value, "tzinfo", None) is None and getattr(value, "year", FIRST_YEAR) >= FIRST_YEAR
+    return value is None
+
+
 def _cell(sheet: Any, value: Any) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
-    is_number = isinstance(value, float | Decimal) and math.isfinite(value)
-    is_moment = isinstance(value, date | time) and getattr(value, "tzinfo", None) is None
-    if value is None or is_number or is_moment or (isinstance(value, int) and abs(value) < 10**15):
+    if _is_native(value):
         return value
-    text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "\ufffd", str(value))
-    if len(text) > CELL_TEXT:
+    if not fits_a_cell(value):
         raise InputError(f"A cell of a sheet holds {CELL_TEXT:,} characters, and one has more. Write Parquet or CSV.")
-    cell = WriteOnlyCell(sheet, text)
+    cell = WriteOnlyCell(sheet, _cell_text(value))
     cell.data_type = "s"
     return cell

@@ -2,13 +2,16 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 from analysis.export import Rows
-from analysis.files import write_workbook
+from analysis.files import SHEET_COLUMNS, SHEET_ROWS, fits_a_cell, write_workbook
 from analysis.report.assumptions import Table
 from analysis.report.parts import Context, Figure, some
 
 TITLE_LENGTH, MOST_ROWS = 31, 5_000
+KEPT_TEXT = 1_000
+"""Characters of a text that is too long for a cell."""
 
 
 def workbook(context: Context, figures: Sequence[Figure], tables: Sequence[Table]) -> bytes:
@@ -39,5 +42,22 @@ def workbook(context: Context, figures: Sequence[Figure], tables: Sequence[Table
         [units + " Carbon prices are for each kg here, and for each tonne in the report." * (words.rate_scale > 1)],
     ]
     file = io.BytesIO()
-    write_workbook(sheets, file)
+    write_workbook({title: fitted(*sheet) for title, sheet in sheets.items()}, file)
     return file.getvalue()
+
+
+def fitted(columns: Sequence[str], rows: Rows) -> tuple[Sequence[str], Rows]:
+    """A table cut to Excel's limits, which says where it was cut. They are no reason to go without a report."""
+
+    def cell(value: Any) -> Any:
+        return value if fits_a_cell(value) else f"{str(value)[:KEPT_TEXT]} (cut: too long for a cell)"
+
+    def line(values: Sequence[Any]) -> list[Any]:
+        if len(values) > SHEET_COLUMNS:
+            values = [*values[: SHEET_COLUMNS - 1], f"(cut: {len(values):,} columns are too many for a sheet)"]
+        return [cell(value) for value in values]
+
+    body = [line(row) for row in rows]
+    if len(body) >= SHEET_ROWS:
+        body[SHEET_ROWS - 2 :] = [[f"(cut: {len(body):,} rows are too many for a sheet)"]]
+    return line(columns), body

@@ -1,9 +1,12 @@
 """What leaves a run folder: files, text on any terminal, and stored cells."""
 
+import io
 import json
 import os
 import shutil
 import subprocess
+from datetime import UTC, date, datetime
+from decimal import Decimal
 from pathlib import Path
 
 import openpyxl
@@ -11,7 +14,10 @@ import pyarrow.parquet as pq
 import pytest
 from helpers import DATA, GREENTPP, ROOT, cli, converted, ok, refusal, rows
 
+from analysis.files import write_workbook
 from analysis.report.charts import undrawable
+from analysis.report.workbook import fitted
+from conf import InputError
 from pipeline import sweep
 
 
@@ -45,6 +51,59 @@ def test_a_file_has_the_format_that_its_name_says_and_text_stays_text(run):
     assert Path("x.csv").read_text().startswith("\ufeffplace,n\n'=1+1,1.5") and "\t" in Path("x.tsv").read_text()
     assert "not written" in refusal("sql", run, query, "--output", "x.xls")
     assert "--format csv" in refusal("sql", run, query, "--output", "x.parquet", "--format", "csv")
+
+
+def through_a_workbook(columns, table):
+    write_workbook({"sheet": (columns, table)}, file := io.BytesIO())
+    return [list(row) for row in openpyxl.load_workbook(file).active.values]
+
+
+def test_a_table_past_a_limit_of_excel_is_refused_and_an_older_file_stays(run, monkeypatch):
+    assert len(through_a_workbook(["c"] * 16_384, [])[0]) == 16_384
+    assert through_a_workbook(["c"], [["x" * 32_767]])[1] == ["x" * 32_767]
+    with pytest.raises(InputError, match="16,384 columns, and there are 16,385"):
+        through_a_workbook(["c"] * 16_385, [])
+    monkeypatch.setattr("analysis.files.SHEET_ROWS", 3)
+    ok("sql", run, "FROM range(2)", "--output", "x.xlsx")
+    before = Path("x.xlsx").read_bytes()
+    assert "3 rows" in refusal("sql", run, "FROM range(3)", "--output", "x.xlsx")
+    for text in ("repeat('x', 32768)", "repeat('🚚', 16384)"):
+        assert "32,767 characters" in refusal("sql", run, f"SELECT {text}", "--output", "x.xlsx")
+    assert Path("x.xlsx").read_bytes() == before
+
+
+def test_a_report_cuts_a_table_that_excel_cannot_hold_and_says_so(monkeypatch):
+    monkeypatch.setattr("analysis.report.workbook.SHEET_ROWS", 3)
+    header, first, last = through_a_workbook(*fitted(["c"] * 20_000, [["x" * 40_000], [2], [3]]))
+    assert len(header) == 16_384 and header[-1] == "(cut: 20,000 columns are too many for a sheet)"
+    assert first[0] == "x" * 1000 + " (cut: too long for a cell)" and last[0].startswith("(cut: 3 rows")
+
+
+@pytest.mark.parametrize(
+    ("value", "stored"),
+    [
+        ("Bard\x01haman\udc80\uffff", "Bard\ufffdhaman\ufffd\ufffd"),
+        ("a\tb\nc", "a\tb\nc"),
+        ("_x0041_", "_x005F_x0041_"),
+        (10**15 - 1, 10**15 - 1),
+        (10**15 + 1, "1000000000000001"),
+        (Decimal(10**15 + 1), "1000000000000001"),
+        (Decimal("1.5"), 1.5),
+        (1.7e308, "1.7e+308"),
+        (5e-324, "5e-324"),
+        (float("nan"), "nan"),
+        (date(1899, 12, 31), "1899-12-31"),
+        (date(2021, 5, 15), datetime(2021, 5, 15)),
+    ],
+    ids=ascii,
+)
+def test_what_excel_would_change_or_refuse_is_written_as_text(value, stored):
+    assert through_a_workbook(["c"], [[value]])[1] == [stored]
+
+
+def test_a_time_with_a_zone_can_be_asked_for(run):
+    (row,) = json.loads(ok("sql", run, "SELECT to_timestamp(86400) AS t, now()", "--format", "json").out)
+    assert datetime.fromisoformat(row["t"]) == datetime(1970, 1, 2, tzinfo=UTC)
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
