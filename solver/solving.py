@@ -5,9 +5,10 @@ import time
 from dataclasses import replace
 from importlib import import_module
 
-from solver.model.bounds import MOST_TRUCKLOADS, PROVEN_GAP, obstacle, truckloads
+from solver.model.bounds import MOST_TRUCKLOADS, PROVEN_GAP, truckloads
 from solver.model.case import Case
 from solver.model.evaluate import evaluate
+from solver.model.obstacles import obstacle
 from solver.model.plan import Figures, Plan, Result
 from solver.model.setting import Goal, Setting, goal_of
 from solver.options import Options

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.case import ROUNDING, Case, Floats, Ints
+from solver.model.case import Case, Floats, Ints
 from solver.model.setting import Goal
 
 MOST_TRUCKLOADS = 500
@@ -42,48 +42,3 @@ def least_emission(case: Case, shipping: str) -> float:
 def truckloads(case: Case) -> float:
     """How often the demand fills the largest goods vehicle."""
     return case.total_load / (max(vehicle.capacity for vehicle in case.goods_vehicles) or np.inf)
-
-
-def obstacle(case: Case, goal: Goal, shipping: str) -> str | None:
-    """Why no plan exists, where a simple argument shows it."""
-    for item, stock in zip(case.items, case.stock.sum(axis=0), strict=True):
-        if stock < item.demand:
-            return f"{item.name} is short: the demand is {item.demand} and the markets stock {stock}"
-    if shipping != "rounds" and not case.travel_vehicles:
-        return "the fleet has no travel vehicle, so it can only ship in rounds"
-    if case.goods_vehicles and (reason := _overload(case, shipping)):
-        return reason
-    if goal.limit < np.inf and not goal.allows(least := least_emission(case, shipping)):
-        return f"every plan emits at least {least:g}, above max_emission {goal.limit:g}"
-    return None
-
-
-def _overload(case: Case, shipping: str) -> str | None:
-    largest = max(case.goods_vehicles, key=lambda vehicle: vehicle.capacity)
-    limit = f"the largest, {largest.name}, carries {largest.capacity:g}"
-    if shipping == "rounds":
-        most = sum(
-            v.capacity * (np.inf if v.count is None else v.count)
-            for v in case.goods_vehicles
-            if v.count != 0 and v.capacity
-        )
-        if most * (1 + ROUNDING) < case.total_load or all(v.count == 0 for v in case.goods_vehicles):
-            return f"all rounds that the fleet may drive bring {most:g} of a load of {case.total_load:g}"
-    if largest.carries(case.total_load):
-        return None
-    for item in case.items:
-        if item.demand and not largest.carries(item.weight):
-            return f"one unit of {item.name} weighs {item.weight:g} and fits no vehicle: {limit}"
-    if shipping == "rounds":
-        return None
-    if shipping == "along":
-        return f"the whole load of {case.total_load:g} fits no vehicle: {limit}"
-    room = largest.capacity * (1 + ROUNDING)
-    for item, stock in zip(case.items, case.stock.T, strict=True):
-        most = np.minimum(stock, room // item.weight).sum() if item.weight else item.demand
-        if most < item.demand:
-            return f"one vehicle from each market brings {most:g} of {item.demand} {item.name}: {limit}"
-    most = np.minimum(case.stock @ case.weight, room).sum()
-    if most * (1 + ROUNDING) < case.total_load:
-        return f"one vehicle from each market brings {most:g} of a load of {case.total_load:g}: {limit}"
-    return None

@@ -1,0 +1,162 @@
+"""Simple arguments that a case has no plan. Each gives its reason, or None where it does not apply."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.model.bounds import least_emission
+from solver.model.case import ROUNDING, Case, Floats, Vehicle
+from solver.model.setting import Goal
+
+LENIENCE = 1 + 2 * ROUNDING
+"""More than the evaluator allows past a limit, so that no argument rests on rounding."""
+
+
+def obstacle(case: Case, goal: Goal, shipping: str) -> str | None:
+    """Why no plan exists, where a simple argument shows it."""
+    for item, stock in zip(case.items, case.stock.sum(axis=0), strict=True):
+        if stock < item.demand:
+            return f"{item.name} is short: the demand is {item.demand} and the markets stock {stock}"
+    if shipping == "rounds":
+        reason = _against_rounds(case)
+    elif not case.travel_vehicles:
+        reason = "the fleet has no travel vehicle, so it can only ship in rounds"
+    else:
+        reason = _against_one_tour(case, shipping) if case.goods_vehicles else None
+    if not reason and goal.limit < math.inf and not goal.allows(least := least_emission(case, shipping)):
+        return f"every plan emits at least {least:g}, above max_emission {goal.limit:g}"
+    return reason
+
+
+def _largest(vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, str]:
+    largest = max(vehicles, key=lambda vehicle: vehicle.capacity)
+    return largest, f"the largest, {largest.name}, carries {largest.capacity:g}"
+
+
+def _too_heavy(case: Case, vehicles: tuple[Vehicle, ...]) -> str | None:
+    largest, limit = _largest(vehicles)
+    for item in case.items:
+        if item.demand and not largest.carries(item.weight):
+            return f"one unit of {item.name} weighs {item.weight:g} and fits no vehicle: {limit}"
+    return None
+
+
+def _against_one_tour(case: Case, shipping: str) -> str | None:
+    largest, limit = _largest(case.goods_vehicles)
+    if largest.carries(case.total_load):
+        return None
+    if reason := _too_heavy(case, case.goods_vehicles):
+        return reason
+    if shipping == "along":
+        return f"the whole load of {case.total_load:g} fits no vehicle: {limit}"
+    room = largest.capacity * LENIENCE
+    for item, stock in zip(case.items, case.stock.T, strict=True):
+        most = np.minimum(stock, room // item.weight).sum() if item.weight else item.demand
+        if most < item.demand:
+            return f"one vehicle from each market brings {most:g} of {item.demand} {item.name}: {limit}"
+    most = np.minimum(case.stock @ case.weight, room).sum()
+    if most < case.total_load:
+        return f"one vehicle from each market brings {most:g} of a load of {case.total_load:g}: {limit}"
+    return None
+
+
+def _against_rounds(case: Case) -> str | None:
+    trucks = tuple(truck for truck in case.goods_vehicles if truck.count != 0)
+    if not trucks:
+        return "the fleet may drive no round: every truck has a count of 0"
+    if reason := _too_heavy(case, trucks):
+        return reason
+    if (most := _capacity(trucks)) * LENIENCE < case.total_load:
+        return f"all rounds that the fleet may drive bring {most:g} of a load of {case.total_load:g}"
+    trips = _shortest_trips(case, min(truck.range for truck in trucks))
+    carries = case.weight <= np.array([[truck.capacity * LENIENCE] for truck in trucks])
+    return (
+        _out_of_range(case, trucks, trips, carries)
+        or _too_few_for_the_far(case, trucks, trips)
+        or _too_few_for_the_heavy(case, trucks)
+    )
+
+
+def _rounds(truck: Vehicle) -> float:
+    return math.inf if truck.count is None else truck.count
+
+
+def _capacity(trucks: tuple[Vehicle, ...]) -> float:
+    """Of all the rounds that they may drive."""
+    return sum(truck.capacity * _rounds(truck) for truck in trucks if truck.capacity)
+
+
+def _shortest_trips(case: Case, shortest_range: float) -> Floats:
+    """For each place, the least length of a round that calls there. 0 throughout, if every truck reaches all."""
+    if (case.distance[0] + case.distance[:, 0]).max() <= shortest_range:
+        return np.zeros(len(case.places))
+    passable = (case.stock.sum(axis=1) > 0) | case.empty_stops
+    return _from_depot(case.distance, passable) + _from_depot(case.distance.T, passable)
+
+
+def _from_depot(distance: Floats, passable: NDArray[np.bool_]) -> Floats:
+    """The shortest ways through passable places, by Dijkstra's method."""
+    length, waiting = distance[0].astype(np.float64), passable.copy()
+    length[0], waiting[0] = 0.0, False
+    for _ in range(int(waiting.sum())):
+        nearest = int(np.where(waiting, length, np.inf).argmin())
+        if not waiting[nearest]:  # No road leads to the rest.
+            break
+        waiting[nearest] = False
+        np.minimum(length, length[nearest] + distance[nearest], out=length)
+    return length
+
+
+def _out_of_range(case: Case, trucks: tuple[Vehicle, ...], trips: Floats, carries: NDArray[np.bool_]) -> str | None:
+    """`carries` is (truck, item)."""
+    reach = np.where(carries, [[truck.range] for truck in trucks], 0.0).max(axis=0)
+    is_near = trips[:, None] <= reach * LENIENCE
+    near_stock = (case.stock * is_near).sum(axis=0)
+    for column in np.flatnonzero(near_stock < case.demand)[:1]:
+        item, far = case.items[column], np.flatnonzero((case.stock[:, column] > 0) & ~is_near[:, column])
+        place = far[trips[far].argmin()]
+        able = "truck" if carries[:, column].all() else "truck that can carry its load"
+        way = f"is {trips[place]:g} there and back by the shortest ways, "
+        way += f"and no {able} has a range above {reach[column]:g}"
+        if item.name == case.places[place]:
+            return f"customer {item.name} {way}"
+        return (
+            f"{item.name} is short within range: the demand is {item.demand} and the markets in range stock "
+            f"{near_stock[column]}. The next, {case.places[place]}, {way}"
+        )
+    return None
+
+
+def _too_few_for_the_far(case: Case, trucks: tuple[Vehicle, ...], trips: Floats) -> str | None:
+    """What the markets within one range lack must come by the trucks that go further."""
+    for reach in sorted({truck.range for truck in trucks})[:-1]:
+        lacking = np.maximum(case.demand - case.stock[trips <= reach * LENIENCE].sum(axis=0), 0)
+        load, most = float(lacking @ case.weight), _capacity(tuple(truck for truck in trucks if truck.range > reach))
+        if most * LENIENCE < load:
+            return (
+                f"a load of {load:g} must come from markets that are more than {reach:g} there and back, "
+                f"and all rounds of the trucks with such a range bring {most:g}"
+            )
+    return None
+
+
+def _too_few_for_the_heavy(case: Case, trucks: tuple[Vehicle, ...]) -> str | None:
+    """Units are not divided, so the heavy ones need trucks that are large enough, and room for each whole unit."""
+    if _largest(trucks)[0].count is None:
+        return None
+    for weight in np.unique(case.weight[(case.demand > 0) & (case.weight > 0)])[::-1].tolist():
+        able = tuple(truck for truck in trucks if weight <= truck.capacity * LENIENCE)
+        heavy = case.demand * (case.weight >= weight)
+        room = sum(np.floor(truck.capacity * LENIENCE / weight) * _rounds(truck) for truck in able)
+        if room < heavy.sum():
+            return (
+                f"{heavy.sum()} units weigh {weight:g} or more, "
+                f"and all rounds that the fleet may drive hold {room:g} of them"
+            )
+        if (most := _capacity(able)) * LENIENCE < (load := float(heavy @ case.weight)):
+            return (
+                f"the units that weigh {weight:g} or more make a load of {load:g}, "
+                f"and all rounds of the trucks that can carry one bring {most:g}"
+            )
+    return None
