@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks import cases, mixed, proofs
 from benchmarks.quality import gaps_to_more_effort
 from benchmarks.tables import share, table
-from solver import Case, Item, Options, Setting, evaluate, solve
+from solver import Case, Item, Options, Setting, solve
 from solver.solving import load_solver
 
 ROUNDS = Setting(shipping="rounds")
@@ -30,10 +30,7 @@ def vrplib() -> str:
         case = cases.load(path)
         kind = "Mixed fleets" if "FSM" in path.name else "GVRP" if path.name.startswith("M-") else "CVRP"
         kind, seconds = (kind, 10) if len(case.places) <= 201 else (f"`{path.stem}`, 60 s", 60)
-        plan = solve(case, ROUNDS, Options(seed=1, time_limit=seconds)).plan
-        # A call without a purchase can shorten a round where distances are rounded, but these problems forbid it.
-        stops = tuple(stop for stop in plan.stops if stop.bought or stop.place == case.places[0])
-        ours = evaluate(case, ROUNDS, replace(plan, stops=stops)).paid_cost
+        ours = solve(case, ROUNDS, Options(seed=1, time_limit=seconds)).figures.paid_cost
         pair = ours / best - 1, _pyvrp(path, seconds) / best - 1
         for name in (kind, "**All up to 200 customers**")[: 1 + (seconds == 10)]:
             gaps.setdefault(name, []).append(pair)

@@ -58,7 +58,9 @@ def stored_cell(location: str, cell_id: str, config_dir: Path | None) -> StoredC
     setups = _rows(run, "FROM stored_setups WHERE hex_id(case_id) = ?", row["case_id"])
     setup_id = _rows(run, "FROM stored_cells WHERE hex_id(cell) = ? LIMIT 1", row["cell_id"])[0]["setup_id"]
     settings = dict(next(setup for setup in setups if setup["setup_id"] == setup_id)["settings"])
-    study = _study(settings, row, json.loads(case["vehicles"]), Groups(config_dir))
+    vehicles = json.loads(case["vehicles"])
+    case["empty_stops"] = vehicles.pop("empty_stops", True)
+    study = _study(settings, row, vehicles, Groups(config_dir))
     with tempfile.TemporaryDirectory() as scratch:
         for attempt in _with_inputs(study, run, case, Path(scratch)):
             if Grid(attempt).setups[0].case_id == case["case_id"]:
@@ -134,11 +136,11 @@ def _with_inputs(study: Study, run: Run, case: Mapping[str, Any], scratch: Path)
         flags = dict(itertools.pairwise(shlex.split(stored["command"])))
         roads = [name for name in copies if name.endswith("-" + Path(flags.get("--distances", "?")).name[-60:])]
         for road in roads or [""]:
-            how = (flags.get(flag) for flag in ("--encoding", "--decimal", "--distance-unit"))
+            how = (flags.get(flag) for flag in ("--encoding", "--decimal", "--distance-unit", "--rounding"))
             reading, path = Reading(fetched(road) if road else None, *how), fetched(case["input"])
             try:
                 with keeping(study.warnings):
-                    source = replace(read_source(path, reading), name=case["instance"])
+                    source = replace(read_source(path, reading), name=case["instance"], empty_stops=case["empty_stops"])
             except InputError:
                 continue
             yield replace(study, files=(Path(run.folder.shown(case["input"])),), sources=(source,))

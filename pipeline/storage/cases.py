@@ -35,10 +35,10 @@ def store_cases(folder: Folder, grid: Grid) -> None:
         return layout(source.distance) if source.coordinates is None else source.coordinates
 
     @cache
-    def vehicles(fleet: Fleet) -> str:
-        return json.dumps(
-            {kind: [vehicle_json(replace(v, leg_cost=None)) for v in getattr(fleet, kind)] for kind in KINDS}
-        )
+    def vehicles(fleet: Fleet, empty_stops: bool) -> str:
+        """As case JSON has them, with the rule on where they may stop."""
+        kinds = {kind: [vehicle_json(replace(v, leg_cost=None)) for v in getattr(fleet, kind)] for kind in KINDS}
+        return json.dumps(kinds if empty_stops else {**kinds, "empty_stops": False})
 
     def case_row(setup: Setup) -> dict[str, Any]:
         recipe, source = setup.recipe, grid.builder.source_of(setup.recipe)
@@ -57,7 +57,7 @@ def store_cases(folder: Folder, grid: Grid) -> None:
             "weight": [item.weight for item in offers.items],
             "price": offers.price.ravel(),
             "available": offers.available.ravel(),
-            "vehicles": vehicles(recipe.fleet),
+            "vehicles": vehicles(recipe.fleet, source.empty_stops if source else True),
             "units": list(recipe.fleet.units.items()),
             "input": None if recipe.source is None else copies[recipe.source],
         }

@@ -80,6 +80,11 @@ class Formulation:
         self.units = self.programme.columns(case.stock, case.price, whole=True)
         self.programme.rows(len(case.items), [(np.arange(len(case.items)), self.units, 1)], case.demand, case.demand)
         self._needs(self.visit[:, None])
+        if not case.empty_stops:
+            markets = np.arange(self.places - 1)
+            self.programme.rows(
+                len(markets), [(markets[:, None], self.units[1:], 1), (markets, self.visit[1:], -1)], low=0
+            )
         if case.goods_emission is not None:
             self._emission.append((0, self.units, case.goods_emission))
 

@@ -1,7 +1,8 @@
 """Proofs for rounds on tiny cases: a programme with a column for every possible round.
 
 A column may be driven several times, with its purchases summed. That is a relaxation. Where its solution cannot be
-shared out at the same cost, the column is split into single rounds and the programme solved again.
+shared out at the same cost, the column gets single rounds and the programme is solved again. Each single round must
+load something, and all must be driven before the summed column is, so the splitting comes to an end.
 """
 
 import itertools
@@ -114,11 +115,17 @@ def _programme(
             emission += [(0, times, tour.empty[1]), (0, units, embodied[at] + tour.ride[:, [1]] * case.weight)]
             each = np.arange(units.size).reshape(units.shape)
             programme.rows(units.size, [(each, units, 1), (each, times, -case.stock[at])], high=0)
+            if not case.empty_stops:
+                calls = np.arange(len(at))
+                programme.rows(len(at), [(calls[:, None], units, 1), (calls, times, -1)], low=0)
             capacity = min(vehicle.capacity, case.total_load) * (1 + ROUNDING / 2)
             programme.rows(1, [(0, units, case.weight), (0, times, -capacity)], high=0)
             columns.append(_Column(number, times, units))
             loads = np.array(sorted(touched[number] | set(np.linspace(0, capacity, 5).tolist())))
             emission += _power_terms(case, goal, programme, columns[-1], vehicle, loads)
+        for single in columns[-1 - singles[number] : -1]:
+            programme.rows(1, [(0, single.units, 1), (0, single.times, -1)], low=0)
+            programme.rows(1, [(0, columns[-1].times, 1), (0, single.times, -int(case.demand.sum()))], high=0)
     programme.rows(len(items), [(items, column.units, 1) for column in columns], case.demand, case.demand)
     offer = np.arange(case.stock.size).reshape(case.stock.shape)
     taken = [(offer[list(tours[column.tour].markets)], column.units, 1) for column in columns]
@@ -155,7 +162,10 @@ def _shared_out(case: Case, tour: Tour, units: Ints, times: int) -> list[Stop]:
     """The stops of a round that is driven so many times, with the units (stop, item) dealt out evenly."""
     shares = np.repeat(units[None] // times, times, axis=0)
     for stop, item in sorted(np.ndindex(units.shape), key=lambda at: -case.weight[at[1]]):
-        shares[np.argsort(shares.sum(axis=1) @ case.weight)[: units[stop, item] % times], stop, item] += 1
+        turns = np.argsort(shares.sum(axis=1) @ case.weight)
+        if not case.empty_stops:  # Rounds that have nothing from this stop come first.
+            turns = turns[np.argsort(shares[turns, stop].any(axis=1), kind="stable")]
+        shares[turns[: units[stop, item] % times], stop, item] += 1
     stops = []
     for share in shares.tolist():
         for market, row in zip(tour.markets, share, strict=True):

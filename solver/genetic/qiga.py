@@ -14,6 +14,7 @@ from solver.options import OPERATORS, Options
 from solver.search.annealing import adapt_price, begin_run, begin_true_run, improve, score_record, take_step
 from solver.search.covering.bill import count_cover
 from solver.search.covering.moves import add_drop
+from solver.search.freight.empty_stops import close_empty_stops
 from solver.search.freight.repair import restock
 from solver.search.route import clear_tabu, copy, priced_value, reload_all
 from solver.search.setup import new_search
@@ -79,6 +80,7 @@ def _next_run(search: Search, population: Population) -> None:
     _make_child(search, population)
     if searching:
         improve(problem, search.tariff, search.route, search.cover, search.rng)
+    close_empty_stops(problem, search.tariff, search.route)
     begin_run(search, population.steps_per_child if searching else 0)
 
 

@@ -41,7 +41,8 @@ def next_generation(arrays: Search, members: Population) -> None:
 
 def _chromosomes(case: Case, goal: Goal, options: Options) -> tuple[Search, Population]:
     trucks = tuple(replace(vehicle, leg_cost=None) for vehicle in case.goods_vehicles)
-    plain = replace(case, travel_vehicles=(Vehicle("", Formula(per_distance=1)),), goods_vehicles=trucks)
+    walker = Vehicle("", Formula(per_distance=1))
+    plain = replace(case, travel_vehicles=(walker,), goods_vehicles=trucks, empty_stops=True)
     search = new_search(plain, goal, "direct", options.seed, BREEDING.members)
     return search, new_population(search, BREEDING, options)
 

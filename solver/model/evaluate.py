@@ -24,6 +24,8 @@ def evaluate(case: Case, setting: Setting, plan: Plan) -> Figures:
     if plan.shipping not in (("direct", "along") if setting.shipping == "best" else (setting.shipping,)):
         raise InvalidPlan(f"the plan ships {plan.shipping}, but the setting asks for {setting.shipping}")
     stops = (_price_rounds if plan.shipping == "rounds" else _price_stops)(case, plan)
+    if not case.empty_stops and (place := first_empty_stop(case, plan)) is not None:
+        raise InvalidPlan(f"the plan calls at {place} and buys nothing, but the case has empty_stops: false")
     totals: Counter[str] = Counter()
     for stop in plan.stops:
         totals.update(stop.bought)
@@ -38,6 +40,12 @@ def evaluate(case: Case, setting: Setting, plan: Plan) -> Figures:
         raise InvalidPlan(f"the plan emits {emission:g}, above the limit of {goal.limit:g}")
     cost, carbon = at_stance(low, mode, high, goal.stance), goal.carbon_cost(emission)
     return Figures(purchase, travel, transport, low, mode, high, cost, emission, carbon, cost + carbon, stops, total)
+
+
+def first_empty_stop(case: Case, plan: Plan) -> str | None:
+    """The first market at which the plan calls without buying."""
+    calls = (stop for stop in plan.stops if stop.place != case.places[0])
+    return next((stop.place for stop in calls if not any(stop.bought.values())), None)
 
 
 def _price_stops(case: Case, plan: Plan) -> tuple[StopFigures, ...]:

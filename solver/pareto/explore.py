@@ -13,6 +13,7 @@ from solver.pareto.archive import KNOWN, Archive, cleaner_entries
 from solver.pareto.neighbours import Labels, scan_quantities, scan_vehicles
 from solver.search.covering.bill import count_cover
 from solver.search.covering.moves import cover_step
+from solver.search.freight.empty_stops import close_empty_stops
 from solver.search.freight.moves import descend, freight_step
 from solver.search.route import clear_tabu, copy, priced_value, reload_all, restore
 from solver.search.state import ACCEPTED, POPULATION, WORKING, Search, Store, Tariff
@@ -98,6 +99,7 @@ def _explore_spot(search: Search, archive: Archive, labels: Labels, starts: int)
             cover_step(problem, tariff, route, search.cover, rng, 0.0)
         elif step:
             perturb_order(problem, tariff, route, rng)
+        close_empty_stops(problem, tariff, route)
         while route.marks.counts.queued:
             next_active(route)
         value = priced_value(problem, tariff, route)

@@ -9,6 +9,7 @@ import numpy as np
 from solver.genetic.run import SLICE, smallest_case, usual_work
 from solver.jit.cache import compile_once
 from solver.model.case import Case, Floats
+from solver.model.evaluate import first_empty_stop
 from solver.model.frontier import Frontier
 from solver.model.plan import Plan
 from solver.model.setting import Goal
@@ -60,7 +61,8 @@ def undominated_plans(
     work = 1 + int(WORK_SHARE * min(usual, WORK_PER_SECOND * (options.time_limit or math.inf)))
     for until in (*range(SLICE, work, SLICE), work):
         explore(search, archive, labels, len(starts), until)
-    return [plan_in(case, search, slot, shipping) for slot in _worth_keeping(archive)]
+    plans = [plan_in(case, search, slot, shipping) for slot in _worth_keeping(archive)]
+    return [plan for plan in plans if case.empty_stops or first_empty_stop(case, plan) is None]
 
 
 def _worth_keeping(archive: Archive) -> Iterator[int]:

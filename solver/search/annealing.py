@@ -9,6 +9,7 @@ from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, chance, uniform
 from solver.search.covering.moves import add_drop, cover_step
 from solver.search.freight.cap_fitting import fit_to_cap
+from solver.search.freight.empty_stops import close_empty_stops
 from solver.search.freight.moves import descend, freight_step, is_long_tour
 from solver.search.freight.sequencing import resequence
 from solver.search.objective import offset, slope
@@ -126,6 +127,7 @@ def adapt_price(search: Search) -> bool:
     run.small_loss *= route.totals.logistics / before if before > 0 else 1.0
     activate_all(route)
     improve(problem, tariff, route, search.cover, search.rng)
+    close_empty_stops(problem, tariff, route)
     return True
 
 
@@ -217,6 +219,7 @@ def take_step(search: Search) -> None:
         set_price(problem, tariff, _allowed_price(problem, run.shadow * math.exp(spread)))
         reload_all(problem, tariff, route)
     is_annealed = _disturb(search)
+    close_empty_stops(problem, tariff, route)
     while route.marks.counts.queued:
         next_active(route)
     temperature = run.small_loss * run.start * run.steps_left / run.steps

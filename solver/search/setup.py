@@ -20,7 +20,8 @@ COVER_ENTRIES = 2**24
 
 def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, cover: bool = True) -> Search:
     """A search for a convex goal, with room for `parents` routes. `cover` allows the covering search."""
-    levels = _price_levels(case) if cover and not case.goods_vehicles and case.goods_emission is None else []
+    is_classical = case.empty_stops and not case.goods_vehicles and case.goods_emission is None
+    levels = _price_levels(case) if cover and is_classical else []
     problem = _problem(case, goal, shipping == "along" and bool(case.goods_vehicles), bool(levels))
     rows = _cover(case, levels)
     places = len(case.places)
@@ -76,6 +77,7 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
         tiered=bool(np.isfinite(goods.capacity).any()),
         covering=covering,
         symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
+        empty_stops=bool(case.empty_stops),
         short_cuts=short_cuts,
         takes_all=bool((case.stock.sum(axis=0) == case.demand).all()),
         flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),

@@ -66,6 +66,7 @@ class Problem(NamedTuple):
     tiered: bool  # not every goods vehicle holds everything
     covering: bool  # goods move for nothing, and `Cover` is filled
     symmetric: bool
+    empty_stops: bool  # whether a plan may call at a market without buying
     short_cuts: float  # the share of legs that are dearer than a way through another place
     takes_all: bool  # the demand is the whole stock, so only the order is open
     flat: bool  # one rate and no limit: the priced objective is the true one

@@ -166,4 +166,8 @@ def choose_vehicles(problem: Problem, tariff: Tariff, route: Route, knapsack: Kn
     route.totals.score = score(problem, route.totals.cost, route.totals.emission)
     if route.totals.short > 0:
         route.totals.score = INFEASIBLE * (3 + route.totals.short)
+    elif not problem.empty_stops:
+        for market in route.tour[1 : route.totals.size + 1]:
+            if route.load[market] == 0:
+                route.totals.score = INFEASIBLE * 3
     return route.totals.score

@@ -83,9 +83,13 @@ def exhaustive(case, setting):
     return best(0, np.zeros_like(case.stock), ())
 
 
+@pytest.mark.parametrize("empty_stops", [True, False])
 @pytest.mark.parametrize("seed", range(24))
-def test_exact_and_qiga_agree_with_exhaustive_search(seed):
+def test_exact_and_qiga_agree_with_exhaustive_search(seed, empty_stops):
     case, setting = tiny_rounds(seed)
+    if not empty_stops:  # Some roads are then far longer than a way round.
+        longer = np.where(np.random.default_rng(seed).random(case.distance.shape) < 0.4, 4, 0.5)
+        case = replace(case, distance=case.distance * longer, empty_stops=False)
     best, proven = (
         exhaustive(case, setting),
         solve(case, setting, Options("exact", effort=1e-5, without=("local_search",))),
@@ -96,30 +100,31 @@ def test_exact_and_qiga_agree_with_exhaustive_search(seed):
 
 
 def annealed(case, goal, relaxed, effort):
-    """The scores of the first plan and of the best one after a run, and that plan."""
+    """The score of the best plan after a run, and that plan."""
     load_solver("qiga", rounds=True)
     search = new_rounds_search(case.covered, goal, 0)
     budget = Budget(case, search, Options(effort=effort), 0.0)
     budget.run(0.0, 1.0)
-    first = float(search.rounds.totals["best"])
     budget.run(1.0, 1.0, relaxed)
     assert (search.rounds.missing >= 0).all() and (search.rounds.left >= 0).all()
-    return first, float(search.rounds.totals["best"]), best_plan(case, search)
+    return float(search.rounds.totals["best"]), best_plan(case, search)
 
 
 @pytest.mark.parametrize("seed", range(1, 25))
-def test_a_run_with_the_demand_relaxed_ends_in_a_valid_plan_that_is_no_worse_than_its_start(seed):
+def test_a_run_with_the_demand_relaxed_ends_at_the_proven_optimum(seed):
     case, goal = tiny_rounds(seed)[0], Goal(0.0, 0.0, 0.5, 0.5, math.inf)
-    first, best, plan = annealed(case, goal, True, 1)
-    assert best <= first
+    (best, plan), setting = annealed(case, goal, True, 1), replace(ROUNDS, penalty=0.5)
+    proven = solve(case, setting, Options("exact", effort=1e-5, without=("local_search",)))
+    assert proven.status == ("optimal" if plan else "infeasible")
     if plan:
-        assert evaluate(case, replace(ROUNDS, penalty=0.5), plan).paid_cost == pytest.approx(best, rel=1e-5)
+        assert evaluate(case, setting, plan).paid_cost == pytest.approx(best, rel=1e-5)
+        assert best == pytest.approx(proven.figures.paid_cost, rel=1e-5)
 
 
 def test_relaxing_the_demand_finds_cheaper_rounds_where_the_trucks_are_full():
     region = "fleet=freight", "instance.markets=60", "instance.weight=100", "instance.demand=[1500,1300]"
     case, goal = case_of(*region, "instance.price_spread=0.05"), Goal(0.0, 0.0, 0.0, 0.0, math.inf)
-    plain, relaxed = (evaluate(case, ROUNDS, annealed(case, goal, each, 0.3)[2]) for each in (False, True))
+    plain, relaxed = (evaluate(case, ROUNDS, annealed(case, goal, each, 0.3)[1]) for each in (False, True))
     assert relaxed.paid_cost < plain.paid_cost - 0.01 * plain.transport_cost
 
 
@@ -168,7 +173,7 @@ def test_a_vrp_file_ships_in_rounds_from_its_depot():
 @needs_libraries
 @pytest.mark.parametrize(("name", "best"), [("X-n101-k25", 27591), ("M-n101-k10-C51-V5", 542), ("X120-FSMF", 26778.84)])
 def test_published_instances_come_near_their_best_known_values(name, best):
-    assert -0.005 < solve(case_of(SHARED / f"vrplib/{name}.vrp"), ROUNDS).figures.paid_cost / best - 1 < 0.02
+    assert -1e-6 < solve(case_of(SHARED / f"vrplib/{name}.vrp"), ROUNDS).figures.paid_cost / best - 1 < 0.02
 
 
 @pytest.mark.parametrize(
@@ -181,3 +186,12 @@ def test_published_instances_come_near_their_best_known_values(name, best):
 )
 def test_what_rounds_cannot_do_is_refused_at_once(words, message):
     assert message in refusal("solve", "shipping=rounds", *words.split())
+
+
+def test_the_exact_solver_ends_where_units_cannot_be_shared_out_evenly():
+    """Two rounds hold the load of 6, but not the three units."""
+    truck = Vehicle("t", Formula(per_distance=1), capacity=3)
+    case = replace(tiny_problem(0)[0], items=(Item("a", 3, 2),), goods_vehicles=(truck,), distance=1 - np.eye(4))
+    case = replace(case, price=np.zeros((4, 1)), available=np.array([[0], [3], [0], [0]]))
+    result = solve(case, ROUNDS, Options("exact", time_limit=10))
+    assert (result.status, result.figures.paid_cost) == ("optimal", 6)

@@ -49,6 +49,8 @@ def _exchange_once(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> 
         draw = turn if everything <= NEIGHBOURHOOD.exchanges else below(rng, everything)
         item, source, target = draw % items, tour[1 + draw // items % size], tour[1 + draw // items // size]
         most = movable(problem, route, item, source, target)
+        if not problem.empty_stops and most > 0 and route.load[source] - most * problem.weight[item] < problem.empty:
+            most -= 1
         if source == target or most == 0:
             continue
         units = 1.0

@@ -83,22 +83,25 @@ def drop(problem: Problem, tariff: Tariff, route: Route, market: int) -> None:
 
 
 @kernel
+def idle_detour(problem: Problem, tariff: Tariff, route: Route, position: int) -> float:
+    """What a stop that buys nothing adds to the cost. Below 0, it is a short cut."""
+    before, market, after = route.tour[position - 1], route.tour[position], route.tour[position + 1]
+    extra = detour(tariff, before, market, after)
+    if problem.along:
+        direct = goods_fare(problem, tariff, before, after, route.aboard[before])
+        extra += route.fare[before] + route.fare[market] - direct
+    return extra
+
+
+@kernel
 def drop_idle(problem: Problem, tariff: Tariff, route: Route) -> bool:
     """Drop the stops that buy nothing, unless they are short cuts."""
     dropped = False
     for position in range(route.totals.size, 0, -1):
-        before, market, after = route.tour[position - 1], route.tour[position], route.tour[position + 1]
-        if route.load[market] == 0:
-            saving = detour(tariff, before, market, after)
-            if problem.along:
-                saving += (
-                    route.fare[before]
-                    + route.fare[market]
-                    - goods_fare(problem, tariff, before, after, route.aboard[before])
-                )
-            if saving > -problem.tolerance:
-                drop(problem, tariff, route, market)
-                dropped = True
+        market = route.tour[position]
+        if route.load[market] == 0 and idle_detour(problem, tariff, route, position) > -problem.tolerance:
+            drop(problem, tariff, route, market)
+            dropped = True
     return dropped
 
 

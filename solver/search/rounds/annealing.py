@@ -5,11 +5,19 @@ import math
 from solver.jit.decorators import entry, kernel
 from solver.jit.reference import by_reference
 from solver.jit.rng import chance, uniform
-from solver.search.rounds.books import choose_vehicle, end_step, restore_round
+from solver.search.rounds.books import (
+    choose_vehicle,
+    end_step,
+    is_empty_stop,
+    refresh,
+    remove_stops,
+    restore_round,
+    touch,
+)
 from solver.search.rounds.recreate import recreate
 from solver.search.rounds.ruin import add_short_cut, ruin
 from solver.search.rounds.scoring import adapt_fine, add_up, draw_price, fined_cost, keep_if_best
-from solver.search.rounds.state import BEST, Objective, Rounds, RoundsSearch, Supply
+from solver.search.rounds.state import BEST, WORKING, Objective, Rounds, RoundsSearch, Supply, Trucks
 
 
 @kernel
@@ -21,10 +29,24 @@ def _value(supply: Supply, objective: Objective, rounds: Rounds) -> float:
 
 
 @kernel
+def _drop_empty_stops(supply: Supply, trucks: Trucks, rounds: Rounds) -> None:
+    """From the rounds that this step has changed, or from all if the plan has not been valued yet."""
+    for number in range(rounds.totals.rounds):
+        if rounds.is_touched[number] or rounds.totals.value == math.inf:
+            for at in range(rounds.size[WORKING, number], 0, -1):
+                if is_empty_stop(supply, rounds, number, at):
+                    touch(rounds, number)
+                    remove_stops(supply, rounds, number, at, 1)
+                    refresh(supply, trucks, rounds, number)
+
+
+@kernel
 def _step(search: RoundsSearch, temperature: float, ruining: bool) -> None:
     supply, trucks, rounds, rng, totals = search.supply, search.trucks, search.rounds, search.rng, search.rounds.totals
     draw_price(search.objective, rounds, rng)
     recreate(supply, trucks, rounds, rng, ruin(supply, trucks, rounds, rng) if ruining else 0)
+    if not supply.empty_stops:
+        _drop_empty_stops(supply, trucks, rounds)
     is_sound = True
     for number in rounds.touched[: totals.touched]:
         if supply.short_cuts and chance(rng, 0.7):
@@ -37,7 +59,8 @@ def _step(search: RoundsSearch, temperature: float, ruining: bool) -> None:
     keep = value < totals.value - temperature * math.log(1 - uniform(rng))
     end_step(supply, trucks, rounds, keep)
     totals.value, totals.steps = value if keep else totals.value, totals.steps + 1
-    if search.objective.limit < math.inf and totals.steps % 30 == 0:
+    is_valid = supply.empty_stops or totals.value < math.inf
+    if search.objective.limit < math.inf and totals.steps % 30 == 0 and is_valid:
         add_up(supply, rounds)
         adapt_fine(search.objective, rounds)
         totals.value = _value(supply, search.objective, rounds)

@@ -143,6 +143,14 @@ def remove_stops(supply: Supply, rounds: Rounds, number: int, first: int, count:
         copy_stop(rounds, number, WORKING, at + count, WORKING, at)
 
 
+@inline
+def is_empty_stop(supply: Supply, rounds: Rounds, number: int, at: int) -> bool:
+    bought = 0.0
+    for offer in range(supply.offers[rounds.stop[WORKING, number, at]]):
+        bought += rounds.units[WORKING, number, at, offer]
+    return bought == 0
+
+
 @kernel
 def copy_round(rounds: Rounds, number: int, source: int, target: int) -> None:
     rounds.size[target, number], rounds.vehicle[target, number] = (

@@ -7,7 +7,7 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance
 from solver.search.parameters import RELAXATION
-from solver.search.rounds.books import buy, is_free, priced_rate, refresh, remove_stops
+from solver.search.rounds.books import buy, is_empty_stop, is_free, priced_rate, refresh, remove_stops
 from solver.search.rounds.state import NONE, WORKING, Rounds, Supply, Trucks
 from solver.search.state import PER_LOAD_DISTANCE
 
@@ -85,9 +85,6 @@ def load(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, number: int, 
         buy(supply, rounds, number, at, offer, units)
         room -= units * supply.weight[item]
     for at in range(size, 0, -1):
-        bought = 0.0
-        for offer in range(supply.offers[stop[at]]):
-            bought += rounds.units[WORKING, number, at, offer]
-        if bought == 0:
+        if is_empty_stop(supply, rounds, number, at):
             remove_stops(supply, rounds, number, at, 1)
     refresh(supply, trucks, rounds, number)

@@ -70,7 +70,8 @@ def _supply(case: Case, goal: Goal, shortage_cost: float) -> Supply:
         first_seller=np.searchsorted(sold[order], np.arange(len(case.items) + 1)),
         sellers=np.ascontiguousarray(sellers[order]),
         splits=bool(case.demand.max() > 1),
-        short_cuts=share_of_short_cuts(distance) > 0.02,
+        empty_stops=bool(case.empty_stops),
+        short_cuts=bool(case.empty_stops) and share_of_short_cuts(distance) > 0.02,
         total_load=float(case.demand @ weight),
         shortage_cost=shortage_cost + float((case.price + goal.penalty * embodied).max(axis=0) @ case.demand),
     )

@@ -41,7 +41,8 @@ class Supply(NamedTuple):
     first_seller: Ints  # (K + 1,) where each item starts in `sellers`
     sellers: Ints  # (entry, 2) market and offer
     splits: bool  # some demand is above one unit, so that quantities are open
-    short_cuts: bool
+    empty_stops: bool  # whether a round may call at a market without loading
+    short_cuts: bool  # whether such calls are worth trying
     total_load: float
     shortage_cost: float  # of each item that is short
 
