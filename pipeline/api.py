@@ -18,6 +18,7 @@ def sweep(
     encoding: str | None = None,
     decimal: str | None = None,
     distance_unit: str | None = None,
+    rounding: str | None = None,
 ) -> str:
     """Run or resume a sweep, as `greentpp sweep` does, and return its run folder for `analysis.open_run`.
 
@@ -29,7 +30,7 @@ def sweep(
     from pipeline.sweeping import checked_grid, command_line, folder_for, run_sweep
 
     paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
-    reading = Reading(Path(distances) if distances else None, encoding, decimal, distance_unit)
+    reading = Reading(Path(distances) if distances else None, encoding, decimal, distance_unit, rounding)
     study = read_study(paths, overrides, Path(config_dir) if config_dir else None, reading)
     folder = folder_for(study, out)
     outcome = run_sweep(checked_grid(study), folder, command_line(study, overrides, config_dir, folder))

@@ -41,25 +41,33 @@ def geo_degrees(points: Floats) -> Floats:
 def _geo(here: Floats, there: Floats) -> Floats:
     a, b = (3.141592 * geo_degrees(points) / 180.0 for points in (here, there))
     q1, q2, q3 = np.cos(a[..., 1] - b[..., 1]), np.cos(a[..., 0] - b[..., 0]), np.cos(a[..., 0] + b[..., 0])
-    return np.floor(6378.388 * np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1)) + 1.0)
+    return 6378.388 * np.arccos(np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1))
+
+
+def _unrounded(values: Floats) -> Floats:
+    return values
 
 
 def _nearest(values: Floats) -> Floats:
     return np.floor(values + 0.5)
 
 
-_BY_NORM: dict[str, Metric] = {
-    "EUC": lambda a, b: _nearest(straight(a, b)),
-    "MAN": lambda a, b: _nearest(np.abs(a - b).sum(axis=2)),
-    "MAX": lambda a, b: _nearest(np.abs(a - b).max(axis=2)),
+Rounding = Callable[[Floats], Floats]
+ROUNDINGS: dict[str, Rounding] = {"nearest": _nearest, "none": _unrounded}
+_NORMS: dict[str, tuple[Metric, Rounding]] = {
+    "EUC": (straight, _nearest),
+    "MAN": (lambda a, b: np.abs(a - b).sum(axis=2), _nearest),
+    "MAX": (lambda a, b: np.abs(a - b).max(axis=2), _nearest),
+    "CEIL": (straight, np.ceil),
+    "FLOOR": (straight, np.floor),
+    "EXACT": (straight, _unrounded),
 }
-TSPLIB_METRICS: dict[str, Metric] = {
-    **{f"{norm}_{axes}D": metric for norm, metric in _BY_NORM.items() for axes in (2, 3)},
-    "CEIL_2D": lambda a, b: np.ceil(straight(a, b)),
-    "ATT": lambda a, b: np.ceil(np.sqrt(((a - b) ** 2).sum(axis=2) / 10.0)),
-    "GEO": _geo,
+EDGE_WEIGHT_TYPES: dict[str, tuple[Metric, Rounding]] = {
+    **{f"{norm}_{axes}D": rule for norm, rule in _NORMS.items() for axes in (2, 3)},
+    "ATT": (lambda a, b: np.sqrt(((a - b) ** 2).sum(axis=2) / 10.0), np.ceil),
+    "GEO": (_geo, lambda lengths: np.floor(lengths + 1.0)),
 }
-TPPLIB_METRICS: dict[str, Metric] = TSPLIB_METRICS | {"EUC_2D": lambda a, b: np.floor(straight(a, b))}
+"""Those of TSPLIB and of LKH: how a length is measured, and how it is then rounded."""
 
 
 def layout(distance: Floats) -> Floats:

@@ -38,7 +38,11 @@ def read_source(path: Path, reading: Reading) -> Source:
                 raise InputError(
                     f"--distances and --distance-unit go with a market table, and {path} has distances of its own."
                 )
-            return (read_case_json if is_json else read_tsplib)(content, path, stem)
+            if not is_json:
+                return read_tsplib(content, path, stem, reading.rounding)
+            _refuse_rounding(path, reading)
+            return read_case_json(content, path, stem)
+    _refuse_rounding(path, reading)
     roads = (
         _sheets(_content(reading.distances, reading, limits.TABLE_BYTES), reading.distances)
         if reading.distances
@@ -49,6 +53,11 @@ def read_source(path: Path, reading: Reading) -> Source:
         prices = read_price_list(*found, roads, reading)
         return Source(stem, (), np.zeros((0, 0)), "freight", price_list=prices)
     return read_market_table(sheets, roads, stem, reading)
+
+
+def _refuse_rounding(path: Path, reading: Reading) -> None:
+    if reading.rounding:
+        raise InputError(f"--rounding goes with a .vrp, TSPLIB or TPPLIB file, and {path} is none of these.")
 
 
 def _content(path: Path, reading: Reading, limit: int) -> str | list[Sheet]:

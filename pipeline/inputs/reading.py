@@ -15,10 +15,13 @@ class Reading:
     encoding: str | None = None
     decimal: str | None = None
     distance_unit: str | None = None
+    rounding: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark must be . or , and not {self.decimal}.")
+        if self.rounding not in (None, "nearest", "none"):
+            raise InputError(f"--rounding must be nearest or none, not {self.rounding}.")
         if self.distance_unit and not (self.road_unit and self.road_unit.kind == DISTANCE):
             raise InputError(f"--distance-unit must be km, m, mi or the like, not {self.distance_unit}.")
 

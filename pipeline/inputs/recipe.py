@@ -90,6 +90,8 @@ def generated_map(recipe: Recipe) -> tuple[tuple[str, ...], Floats]:
 def offers_of(recipe: Recipe, source: Source | None) -> Offers:
     """Prices, stock and base demand: the file's where it has them and no setting replaces them."""
     source = in_fleet_units(recipe, source)
+    if source and source.has_customers:
+        _check_customers(recipe, source)
     places = len(source.places) if source else recipe.markets + 1
     if source and source.offers:
         items, price, listed = source.offers.items, source.offers.price, source.offers.listed
@@ -111,7 +113,9 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
         available = listed * drawing.draw_stock(recipe.seed, rows, columns, recipe.availability or drawing.STOCK_RANGE)
     if recipe.stock_scale != 1:
         available = _scaled(available, recipe.stock_scale, 0.0, "instance.stock_scale")
-    if recipe.demand_scale != 1:
+    if source and source.has_customers and recipe.demand_scale not in (0, 1):
+        items = tuple(replace(item, weight=item.weight * recipe.demand_scale) for item in items)
+    elif recipe.demand_scale != 1:
         demand = _scaled(np.array([item.demand for item in items]), recipe.demand_scale, 0.5, "instance.demand_scale")
         items = tuple(replace(item, demand=units) for item, units in zip(items, demand.tolist(), strict=True))
     if recipe.price_scale != 1:
@@ -124,6 +128,21 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
             raise InputError(f"instance.goods_emission needs {len(items)} entries, one for each item.")
         emission = listed * np.array(recipe.goods_emission)
     return Offers(items, price, available, listed, emission)
+
+
+def _check_customers(recipe: Recipe, source: Source) -> None:
+    """Refuse the settings that have no meaning where each item is one customer's load."""
+    is_set = {
+        "instance.availability": recipe.availability is not None,
+        "instance.stock_scale": recipe.stock_scale != 1,
+        "instance.price_scale": recipe.price_scale != 1,
+        "instance.demand": max(recipe.demand or [0]) > 1,
+    }
+    for key in filter(is_set.get, is_set):
+        raise InputError(
+            f"{key} cannot apply to {source.name}: a .vrp file has no stock or prices, and each customer's load is "
+            "fetched once and whole. To change the loads, use instance.demand_scale."
+        )
 
 
 def _scaled(units: np.ndarray, factor: float, half: float, key: str) -> np.ndarray:

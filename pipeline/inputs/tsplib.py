@@ -7,6 +7,7 @@ import numpy as np
 
 from conf import InputError, limits
 from pipeline.inputs import distances, vrplib
+from pipeline.inputs.notices import warn
 from pipeline.inputs.source import Source, Stated
 from pipeline.inputs.tpplib import read_offers
 from pipeline.inputs.tsplib_text import KEYWORDS, Document, Section, check_keywords, parse
@@ -26,22 +27,23 @@ TRIANGLES = {
     "UPPER_DIAG_COL": (False, True),
     "LOWER_DIAG_COL": (True, True),
 }
+COARSE_ROUNDING = 0.05
+"""A rounding that moves the distances by more than this share gets a warning."""
+SAMPLE = 256
+"""The nodes on which that is measured."""
 
 
-def read_tsplib(text: str, path: Path, stem: str) -> Source:
+def read_tsplib(text: str, path: Path, stem: str, rounding: str | None = None) -> Source:
     document = parse(text, path)
-    routing = document.word("TYPE") in vrplib.TYPES or (path.suffix == ".vrp" and not document.word("TYPE"))
+    routing = document.word("TYPE") in vrplib.TYPES or (".vrp" in path.name.lower() and not document.word("TYPE"))
     purchasing = not routing and _is_purchasing(document)
     if routing:
         vrplib.check_document(document, SECTIONS)
     size, kind = document.dimension, document.word("EDGE_WEIGHT_TYPE")
-    metrics = distances.TPPLIB_METRICS if purchasing else distances.TSPLIB_METRICS
-    if routing and vrplib.is_mixed(document):
-        metrics = metrics | {"EUC_2D": distances.straight}
     numbers, points = np.arange(1, size + 1), None
     if kind == "EXPLICIT":
-        distance = _explicit(document, size)
-    elif kind in metrics:
+        distance = distances.ROUNDINGS[rounding or "none"](_explicit(document, size))
+    elif kind in distances.EDGE_WEIGHT_TYPES:
         if "EDGE_WEIGHT_SECTION" in document.sections:
             document.refuse("EDGE_WEIGHT_TYPE", f"{kind} contradicts the EDGE_WEIGHT_SECTION. Write EXPLICIT to use it")
         numbers, points = _nodes(document.section("NODE_COORD_SECTION"), size, 3 if kind.endswith("3D") else 2)
@@ -54,10 +56,10 @@ def read_tsplib(text: str, path: Path, stem: str) -> Source:
             section.refuse(
                 3 * int(at), f"node {node} is off the globe. GEO takes a latitude within ±90, then a longitude"
             )
-        distance = distances.matrix(points, metrics[kind])
+        distance = _measured(document, points, rounding, purchasing)
         points = distances.geo_degrees(points[:, ::-1]) if kind == "GEO" else points[:, :2]
     else:
-        known = ", ".join([*metrics, "EXPLICIT"])
+        known = ", ".join([*distances.EDGE_WEIGHT_TYPES, "EXPLICIT"])
         document.refuse(
             "EDGE_WEIGHT_TYPE", f"EDGE_WEIGHT_TYPE {kind or '(missing)'} is not supported. Use one of {known}"
         )
@@ -76,6 +78,34 @@ def read_tsplib(text: str, path: Path, stem: str) -> Source:
         stated=Stated(str(path), KM) if kind == "GEO" else None,
     )
     return vrplib.with_customers(source, document) if routing else source
+
+
+def _measured(document: Document, points: Floats, rounding: str | None, purchasing: bool) -> Floats:
+    """The distances between points, rounded as asked, or else as the file's library does."""
+    kind = document.word("EDGE_WEIGHT_TYPE")
+    metric, rounded = distances.EDGE_WEIGHT_TYPES[kind]
+    if rounding:
+        rounded = distances.ROUNDINGS[rounding]
+    elif kind == "EUC_2D" and purchasing:
+        rounded = np.floor
+    elif kind == "EUC_2D" and vrplib.is_mixed(document):
+        rounded = distances.ROUNDINGS["none"]
+    distance = distances.matrix(points, lambda here, there: rounded(metric(here, there)))
+    if not rounding:
+        step = 1 + len(points) // SAMPLE
+        _warn_if_coarse(document.path, distance[::step, ::step], distances.matrix(points[::step], metric))
+    return distance
+
+
+def _warn_if_coarse(path: Path, rounded: Floats, exact: Floats) -> None:
+    """The median share is taken, so that one far node hides nothing."""
+    apart = exact > 0
+    moved = float(np.median(np.abs(rounded - exact)[apart] / exact[apart])) if apart.any() else 0.0
+    if moved > COARSE_ROUNDING:
+        warn(
+            f"{path}: the nodes lie so close that rounding to whole numbers changes a typical distance by {moved:.0%}. "
+            "Give --rounding none to keep the distances as they are, or --rounding nearest if rounding is meant."
+        )
 
 
 def _is_purchasing(document: Document) -> bool:

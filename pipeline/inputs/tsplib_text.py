@@ -20,7 +20,10 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _HEADERS = ("NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "DISPLAY_DATA_TYPE")
 KEYWORDS = (*_HEADERS, "NODE_COORD_TYPE", "EDGE_DATA_FORMAT")
 _REMARKS = re.compile(r"COMMENT|AUTHOR|SOURCE|DATE|VERSION|BEST|OPTIM|BOUND|LICEN|DESCRIPTION|CREATED|SEED")
-_NEUTRAL = {"SCALE": "1", "SALESMEN": "1", "VEHICLES": "1", "CAPACITY": "0", "SERVICE_TIME": "0"}
+_NEUTRAL = {
+    **dict.fromkeys(("SCALE", "SALESMEN", "VEHICLES", "DEMAND_DIMENSION", "DEPOTS"), 1),
+    **dict.fromkeys(("CAPACITY", "SERVICE_TIME", "DISTANCE", "RELEASE_TIME", "BACKHAUL", "PRIZE"), 0),
+}
 """The values at which these keywords change nothing."""
 
 
@@ -126,7 +129,9 @@ def parse(text: str, path: Path) -> Document:
 def check_keywords(document: Document, honoured: Sequence[str]) -> None:
     """Refuse any other keyword that gives a number, since it could change the problem."""
     for key, (value, line) in document.headers.items():
-        if key in honoured or _REMARKS.search(key) or value in ("", _NEUTRAL.get(key)):
+        if key in honoured or _REMARKS.search(key) or not value:
+            continue
+        if _NUMBER.fullmatch(value) and float(value) == _NEUTRAL.get(key):
             continue
         if _NUMBER.match(value) or value.upper() in ("YES", "TRUE"):
             document.refuse(

@@ -8,6 +8,7 @@ import numpy as np
 
 from conf import InputError, limits
 from pipeline.inputs.fleet import Fleet, read_fleet
+from pipeline.inputs.notices import warn
 from pipeline.inputs.source import Offers, Source
 from pipeline.inputs.tsplib_text import KEYWORDS, Document, Section, check_keywords
 from solver import Item
@@ -15,8 +16,12 @@ from solver.model.case import Floats
 
 TYPES = ("CVRP", "ACVRP", "DCVRP", "GVRP", "HFVRP", "VRP")
 GROUPS = "MUTUALLY_EXCLUSIVE_GROUP_SECTION"
-BY_VEHICLE = ("CAPACITY_SECTION", "VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION")
-RANGES = ("DISTANCE", "VEHICLES_MAX_DISTANCE")
+CAPACITY, FIXED_COST = "CAPACITY", "VEHICLES_FIXED_COST"
+DISTANCE_COST, RANGE = "VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DISTANCE"
+BY_VEHICLE = (CAPACITY, FIXED_COST, DISTANCE_COST, RANGE)
+"""Each is a keyword for all vehicles or, with _SECTION, a list that has a line for each."""
+IDLE_AT_ZERO = ("SERVICE_TIME_SECTION", "RELEASE_TIME_SECTION", "PRIZE_SECTION", "BACKHAUL_SECTION")
+SERVICE_TIMES = ("SERVICE_TIME", "SERVICE_TIME_SECTION")
 
 
 def is_mixed(document: Document) -> bool:
@@ -24,13 +29,38 @@ def is_mixed(document: Document) -> bool:
 
 
 def check_document(document: Document, usual: Sequence[str]) -> None:
+    """Refuse whatever is not supported, unless it changes nothing."""
+    is_limited = _range(document) or f"{RANGE}_SECTION" in document.sections
+    idle = () if is_limited else SERVICE_TIMES  # They count only against a limit on a round.
+    read = (*usual, *(f"{key}_SECTION" for key in BY_VEHICLE), GROUPS, "DEMAND_SECTION", "DEPOT_SECTION")
     for name, section in document.sections.items():
-        if name not in (*usual, *BY_VEHICLE, GROUPS, "DEMAND_SECTION", "DEPOT_SECTION"):
+        if name in read or _changes_nothing(section, document):
+            continue
+        if name not in idle:
             raise InputError(
                 f"{document.path}, line {section.line}: {name} is not supported. greentpp has no time windows, "
                 "service times, backhauls or prizes. Remove the section to go on without."
             )
-    check_keywords(document, (*KEYWORDS, "CAPACITY", "VEHICLES", *RANGES))
+        _warn_of_service_times(document, name)
+    check_keywords(document, (*KEYWORDS, *BY_VEHICLE, "VEHICLES", "DISTANCE", *idle))
+    if _number(document, "SERVICE_TIME"):
+        _warn_of_service_times(document, "SERVICE_TIME")
+
+
+def _warn_of_service_times(document: Document, name: str) -> None:
+    warn(f"{document.path}: {name} is left out. It changes no plan, since the file sets no limit on a round.")
+
+
+def _changes_nothing(section: Section, document: Document) -> bool:
+    """Whether it is empty, gives each node a 0, or puts each vehicle at the one depot."""
+    lines = [words for words in map(str.split, section.body.splitlines()) if words not in ([], ["-1"])]
+    if not lines or any(len(words) != 2 for words in lines):
+        return not lines
+    values = section.numbers(2 * len(lines))[1 : 2 * len(lines) : 2]
+    if section.name == "VEHICLES_DEPOT_SECTION":
+        depots = document.sections.get("DEPOT_SECTION")
+        return set(values) == ({*depots.numbers(10)} - {-1} if depots else {1})
+    return section.name in IDLE_AT_ZERO and not values.any()
 
 
 def with_customers(source: Source, document: Document) -> Source:
@@ -105,25 +135,41 @@ def _number(document: Document, key: str) -> float | None:
 
 
 def _fleet(document: Document) -> Fleet:
-    """Costs are in hundredths, and equal vehicles form one type."""
-    count, capacity = _number(document, "VEHICLES"), _number(document, "CAPACITY")
-    reach = next(filter(None, (_number(document, key) for key in RANGES)), None)
-    if capacity is None and BY_VEHICLE[0] not in document.sections:
-        document.refuse("CAPACITY", "there is no CAPACITY. Add it")
-    types: dict[tuple[float | None, ...], float | None] = {(capacity, 0, 100): count}
-    if given := [document.sections[name] for name in BY_VEHICLE if name in document.sections]:
-        keys = np.arange(1, 1 + min(int(count or len(given[0].numbers(10**6)) // 2), 10**6)).astype(np.float64)
-        columns = (
-            _column(document.sections[name], keys).tolist() if name in document.sections else [usual] * len(keys)
-            for name, usual in zip(BY_VEHICLE, (capacity, 0, 100), strict=True)
+    """Equal vehicles form one type. The costs of a mixed-fleet file are in hundredths."""
+    count, scale = _number(document, "VEHICLES"), 100 if is_mixed(document) else 1
+    usual = {
+        CAPACITY: _number(document, CAPACITY),
+        FIXED_COST: _number(document, FIXED_COST) or 0,
+        DISTANCE_COST: scale if (rate := _number(document, DISTANCE_COST)) is None else rate,
+        RANGE: _range(document),
+    }
+    sections = {key: document.sections[f"{key}_SECTION"] for key in usual if f"{key}_SECTION" in document.sections}
+    if usual[CAPACITY] is None and CAPACITY not in sections:
+        document.refuse(CAPACITY, "there is no CAPACITY. Add it")
+    if scale != 1 and any(key in sections or key in document.headers for key in (FIXED_COST, DISTANCE_COST)):
+        warn(
+            f"{document.path}: under TYPE: HFVRP the vehicles' costs are taken for hundredths, as in the published "
+            "mixed-fleet files, and divided by 100. To keep them as written, use TYPE: CVRP with --rounding none."
         )
-        types = dict(Counter(zip(*columns, strict=True)))
+    types: dict[tuple[float | None, ...], float | None] = {tuple(usual.values()): count}
+    if sections:
+        listed = int(count or len(next(iter(sections.values())).numbers(10**6)) // 2)
+        keys = np.arange(1, 1 + min(listed, 10**6)).astype(np.float64)
+        columns = {key: _column(section, keys).tolist() for key, section in sections.items()}
+        if RANGE in columns and (shared := usual[RANGE]):
+            columns[RANGE] = [min(own, shared) for own in columns[RANGE]]
+        types = dict(Counter(zip(*(columns.get(key, [usual[key]] * len(keys)) for key in usual), strict=True)))
     trucks = {
         f"truck-{number}" if len(types) > 1 else "truck": {
             "capacity": size,
-            "cost": {"per_distance": (rate or 0) / 100},
+            "cost": {"per_distance": (rate or 0) / scale},
         }
-        | {"cost_per_round": (fixed or 0) / 100, "count": many, "range": reach}
-        for number, ((size, fixed, rate), many) in enumerate(types.items(), 1)
+        | {"cost_per_round": (fixed or 0) / scale, "count": many, "range": reach}
+        for number, ((size, fixed, rate, reach), many) in enumerate(types.items(), 1)
     }
     return read_fleet("own", {"travel_vehicles": {}, "goods_vehicles": trucks}, str(document.path))
+
+
+def _range(document: Document) -> float | None:
+    """The one that holds for all vehicles. A range of 0 is no limit."""
+    return min(filter(None, (_number(document, key) for key in ("DISTANCE", RANGE))), default=None)
