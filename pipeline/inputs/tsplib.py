@@ -91,7 +91,7 @@ def _measured(document: Document, points: Floats, rounding: str | None, purchasi
     elif kind == "EUC_2D" and vrplib.is_mixed(document):
         rounded = distances.ROUNDINGS["none"]
     distance = distances.matrix(points, lambda here, there: rounded(metric(here, there)))
-    if not rounding:
+    if not (rounding or purchasing):
         step = 1 + len(points) // SAMPLE
         _warn_if_coarse(document.path, distance[::step, ::step], distances.matrix(points[::step], metric))
     return distance
