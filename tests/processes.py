@@ -74,11 +74,15 @@ def stored(folder):
 
 
 def busy_actors(pid):
-    """The searching actors among the descendants of a process that the test started."""
+    return actors(pid, "GreentppWorker.run")
+
+
+def actors(pid, title="GreentppWorker"):
+    """The actors among the descendants of a process that the test started. Any descendant may end meanwhile."""
     found = []
     for child in psutil.Process(pid).children(recursive=True):
         try:
-            found += [child] * ("GreentppWorker.run" in " ".join(child.cmdline()))
+            found += [child] * (title in " ".join(child.cmdline()))
         except psutil.Error:
             continue
     return found

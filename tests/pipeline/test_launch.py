@@ -16,7 +16,7 @@ import pytest
 import yaml
 from helpers import GREENTPP, ROOT, ok, refusal
 from packaging.specifiers import SpecifierSet
-from processes import STUDY, everything, finish, needs_mounts, start, stored, wait_for
+from processes import STUDY, actors, everything, finish, needs_mounts, start, stored, wait_for
 
 from solver.jit.cache import cache_root
 
@@ -138,10 +138,10 @@ def test_sigterm_ends_a_sweep_as_ctrl_c_does_and_affinity_bounds_the_workers(tmp
         "run", prefix=["taskset", "-c", str(min(os.sched_getaffinity(0)))], RAY_ADDRESS="http://127.0.0.1:8265"
     )
     wait_for(lambda: len(stored(Path("run"))) > 1, sweep)
-    commands = [" ".join(child.cmdline()) for child in psutil.Process(sweep.pid).children(recursive=True)]
+    workers = actors(sweep.pid)
     sweep.send_signal(signal.SIGTERM)
     stopped = finish(sweep)
-    assert sum("GreentppWorker" in command for command in commands) == 1
+    assert len(workers) == 1
     assert stopped.code == 130 and "To resume" in stopped.err and "runs on this machine" in stopped.err
     resumed = finish(start("run", "cluster=local", RAY_ADDRESS="ray://127.0.0.1:10001"))
     assert resumed.err.count("starting workers") == 1 and "warning" not in resumed.err
