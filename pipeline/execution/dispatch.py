@@ -93,8 +93,9 @@ class Dispatcher:
         useful = self.searches.left + self.traces.left * min(4 * ROUND_SEARCHES, self.traces.budget)
         wanted = processors_wanted(useful, self.effort, self.most_workers)
         self.calls |= {start: (worker, None) for start, worker in self.pool.grow(useful, wanted).items()}
-        # The request's tasks would compete for processors with workers that Ray is about to place.
-        if self.may_grow and not any(worker.is_arriving() for worker in self.pool.workers):
+        if any(worker.is_arriving() for worker in self.pool.workers):
+            self.request.release()  # Its placeholders would take their processors.
+        elif self.may_grow:
             self.request.update(wanted - self.pool.processors(), self.pool.restricted_nodes())
 
     def _count(self) -> None:

@@ -5,7 +5,6 @@ import math
 import os
 import pickle
 import shutil
-import signal
 import socket
 import threading
 import time
@@ -25,6 +24,8 @@ import analysis.run
 from analysis.run_format.folder import Folder
 from conf import InputError
 from pipeline.execution.connection import embedded
+
+ENDLESS = ["solver.effort=2000", "policy.penalty=range(0,3,0.01)"]
 
 
 @pytest.fixture(scope="module")
@@ -115,15 +116,15 @@ def test_demand_is_met_in_part_adds_up_over_sweeps_and_dies_with_its_driver(clus
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("undisturbed")  # The solver is then compiled.
 def test_a_sweep_asks_for_what_it_lacks_and_moves_on_from_a_node_that_another_holds(cluster):
-    node, endless = add_node(cluster), ["solver.effort=2000", "policy.penalty=range(0,3,0.001)"]
-    first = start("first", *endless, "cluster.workers=3", RAY_ADDRESS=cluster.address)
-    wait_for(lambda: busy_actors(raylet(node)) and requested(cluster) == 2, first)
-    second = start("second", *endless, "cluster.workers=1", RAY_ADDRESS=cluster.address)
-    wait_for(lambda: requested(cluster) == 3, second)
-    first.send_signal(signal.SIGSTOP)  # It keeps its node, and leaves the next one to the second sweep.
+    node = add_node(cluster)
+    first = start("first", *ENDLESS, "cluster.workers=1", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: busy_actors(raylet(node)) and requested(cluster) == 0, first)
+    second = start("second", *ENDLESS, "cluster.workers=1", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: requested(cluster) == 1, second)
     other = add_node(cluster)
-    wait_for(lambda: busy_actors(raylet(other)), second)
+    wait_for(lambda: busy_actors(raylet(other)) and requested(cluster) == 0, second)
 
 
 @pytest.mark.slow
@@ -143,12 +144,20 @@ def test_a_node_with_other_code_is_refused(cluster, tmp_path):
         shutil.copytree(ROOT / package, tmp_path / "other" / package)
     with (tmp_path / "other/solver/options.py").open("a") as file:
         file.write("# another version\n")
-    add_node(cluster, PYTHONPATH=str(tmp_path / "other"))
+    refused = add_node(cluster, PYTHONPATH=str(tmp_path / "other"))
     words = [f"cluster.address={cluster.address}", "policy.penalty=1,2"]
     alone = finish(start(tmp_path / "run", *words))
     assert alone.code == 1 and "different greentpp code" in alone.err and not stored(tmp_path / "run")
     add_node(cluster)
     assert finish(start(tmp_path / "run", *words)).code == 0
+
+    def avoiding_the_refused_node():
+        pending = demand(cluster).pending_resource_requests
+        return sum(each.count for each in pending if refused.node_id in str(each.request.label_selectors))
+
+    # Its free processor must not use up the demand.
+    sweep = start("more", *ENDLESS, "cluster.workers=12", RAY_ADDRESS=cluster.address)
+    wait_for(lambda: avoiding_the_refused_node() == 10 and pods_started(cluster, 20) == 2, sweep)
 
 
 @pytest.mark.slow
@@ -191,12 +200,15 @@ def s3(monkeypatch):
 
 @pytest.mark.slow
 def test_a_run_folder_on_s3(cluster, s3, undisturbed):
-    add_node(cluster)
+    node = add_node(cluster)
     where, address = "s3://studies/one", f"cluster.address={cluster.address}"
     first = start(where, address)
     wait_for(lambda: Folder(where).listing("searches"), first)
+    cluster.remove_node(node)  # Else the sweep might end before the status is read.
     assert "unfinished" in ok("status", where).out
-    ends = [finish(sweep) for sweep in (start(where, address), first)]
+    second = start(where, address)
+    add_node(cluster)
+    ends = [finish(sweep) for sweep in (second, first)]
     assert [end.code for end in ends] == [0, 0] and " 0 to do" in ends[0].err
     assert everything(where) == undisturbed
     assert ok("report", where).out.strip() == f"{where}/report.html" and Folder(where).has("report.html")
