@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import psutil
 import pytest
-from helpers import GREENTPP, rows
+from helpers import GREENTPP, ROOT, rows
 
 STUDY = ["policy.penalty=range(0,3,0.0125)", "policy.cap=0,900", "shipping=direct", "solver.effort=5", "report=false"]
 STUDY += ["trace.searches=0"]
@@ -33,6 +33,8 @@ needs_mounts = pytest.mark.skipif(not _can_mount(), reason="needs a mount namesp
 def start(folder, *words, prefix=(), **environment):
     """Start the study in a process group of its own, as a shell would."""
     command = [*prefix, GREENTPP, "sweep", *STUDY, *map(str, words), "--out", str(folder)]
+    if "PYTHONPATH" in environment:  # It must still run this checkout, whichever one is installed.
+        environment["PYTHONPATH"] += f"{os.pathsep}{ROOT}"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     # Tests that run in the background ignore Ctrl-C, and their children would inherit that.
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
