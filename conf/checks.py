@@ -2,13 +2,12 @@
 
 import datetime
 import math
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
-from conf import limits
+from conf import dates, limits
 from conf.errors import InputError, shown, suggestion
 
 Check = Callable[[Any, str], Any]
@@ -79,8 +78,8 @@ def name(value: Any, where: str) -> str:
 def date(value: Any, where: str) -> str:
     """A day or a month. A price list says which ones it has."""
     text = value.isoformat() if isinstance(value, datetime.date) else name(value, where)
-    found = re.fullmatch(r"(\d{4})-(\d\d?)(?:-(\d\d?))?", text)
-    return "-".join(part.zfill(2) for part in found.groups() if part) if found else text
+    meant = set(dates.readings(text).values())
+    return meant.pop() if len(meant) == 1 else text
 
 
 def switch(value: Any, where: str) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from conf import InputError
 from conf.errors import suggestion
 from conf.keys import KEYS, Scope
+from pipeline.cells.comparable import ListTerms
 from pipeline.cells.design import FILE
 from pipeline.config.groups import flattened, merged
 from pipeline.config.study import Study, group_settings
@@ -81,6 +82,7 @@ class Setups:
         self._fleets: dict[str, Fleet] = {}
         self._solvers: dict[str, dict[str, Any]] = {}
         self._checked: set[Any] = set()
+        self._list_terms = ListTerms(study)
 
     def source_of(self, recipe: Recipe) -> Source | None:
         return None if recipe.source is None else in_fleet_units(recipe, self.study.sources[recipe.source])
@@ -101,7 +103,9 @@ class Setups:
         selection = Selection(*(settings[f"instance.{name}"] for name in Selection._fields))
         instance |= {"pairs": settings["substitution.pairs"], "coverage": settings["coverage"], "selection": selection}
         recipe = Recipe(index, fleet, own is not None, **instance)
-        source = chosen_part(recipe, source)
+        prices_listed, source = source and source.price_list, chosen_part(recipe, source)
+        if prices_listed:
+            self._list_terms.check(prices_listed, selection, values)
         without = tuple(sorted(set(settings["solver.without"])))
         options = Options(settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without)
 

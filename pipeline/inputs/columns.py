@@ -9,7 +9,7 @@ from conf.errors import shown
 from pipeline.inputs.notices import some, warn
 from pipeline.inputs.numerals import decimal_marks, read_amount
 from pipeline.inputs.sheets import HEAD_ROWS, Cell, Sheet, as_name, computed
-from pipeline.inputs.units import Label, read_label
+from pipeline.inputs.units import Label, any_unit, read_label
 
 Aliases = Mapping[str, Sequence[str]]
 """Other headings for each column, the likeliest first."""
@@ -131,6 +131,8 @@ class Table:
             )
         if label.rest and not label.unit:  # As in `stock (t, March)`.
             label = label._replace(unit=next(filter(None, (read_label(part).unit for part in text.split(","))), None))
+        if not label.unit and column == "price" and (lot := re.search(r"(?i)(?:\bper |[^\d]/ ?)(\d+ [a-z]+)$", text)):
+            label = label._replace(unit=any_unit(lot[1]))  # As in `price (per 100 tubers)`.
         return label
 
     def require(self, *columns: str) -> None:

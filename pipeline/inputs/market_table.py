@@ -187,6 +187,7 @@ class _Reader:
                     )
                 free += [cost.line] * (cost.number == 0 < stock.number)
             unit.warn_of_rounding()
+            unit.warn_of_assumptions(key in self.weights)
             number, weight = self._weight(key, unit)
             items.append(Item(self.items[key], unit.count(wanted, "demand"), number))
             weights.append(weight)

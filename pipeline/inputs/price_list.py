@@ -1,34 +1,32 @@
-"""Price lists as the World Food Programme publishes them: many dates and goods, with no stock and no depot."""
+"""Price lists as WFP, FEWS NET and HDX HAPI publish them: many dates and goods, with no stock and no depot."""
 
-import datetime
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from conf import InputError
+from conf import InputError, dates
 from conf.errors import shown
-from pipeline.inputs import market_table, positions, quantities
-from pipeline.inputs.columns import Record, Table, header_row, matches
+from pipeline.inputs import list_markets, market_table, positions, quantities
+from pipeline.inputs.columns import Aliases, Record, Table, header_row, matches
 from pipeline.inputs.notices import warn
 from pipeline.inputs.numerals import is_blank
 from pipeline.inputs.places import Place
 from pipeline.inputs.reading import Reading
-from pipeline.inputs.sheets import Sheet
+from pipeline.inputs.sheets import Cell, Sheet, as_name
 from pipeline.inputs.units import Unit
 
 ALIASES = {
-    "date": (),
+    "date": ("perioddate", "referenceperiodstart", "pricedate"),
     "market": ("marketname",),
-    "district": ("admin2", "admin1"),
-    "item": ("commodity", "product"),
+    "item": ("commodity", "product", "commodityname", "productname", "itemname"),
     "price": (),
     "usdprice": (),
     "pricetype": (),
     "priceflag": (),
     **{axis: positions.ALIASES[axis] for axis in ("lat", "lon")},
     **quantities.ALIASES,
+    **list_markets.ALIASES,
 }
 NUMERIC = ("price", "usdprice", "lat", "lon")
 
@@ -64,17 +62,23 @@ class PriceList:
 def find_list(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:
     """The sheet and the header of a table with dates and prices, but with neither stock nor demand."""
     for sheet in sheets:
-        if (header := header_row(sheet, ALIASES, 4)) is not None:
+        if (header := header_row(sheet, ALIASES, 3)) is not None:
             cells = sheet.rows[header][1]
-            is_listing = {"date", "market", "item", "price"} <= matches(cells, ALIASES).keys()
+            is_listing = {"date", "market", "item", "price"} <= matches(cells, _aliases(cells)).keys()
             if is_listing and not {"available", "demand"} & matches(cells, market_table.ALIASES).keys():
                 return sheet, header
     return None
 
 
+def _aliases(header: Sequence[Cell]) -> Aliases:
+    """FEWS NET calls its prices `value`. Beside a column of prices, that is something else."""
+    return ALIASES if "price" in matches(header, ALIASES) else ALIASES | {"price": ("value",)}
+
+
 def read_price_list(sheet: Sheet, header: int, roads: Sequence[Sheet], reading: Reading) -> PriceList:
-    table = Table(sheet, header, ALIASES, NUMERIC, reading.decimal)
-    markets = _Markets(positions.Positions(table))
+    aliases = _aliases(sheet.rows[header][1])
+    table = Table(sheet, header, aliases, NUMERIC, reading.decimal)
+    markets, order = list_markets.Markets(positions.Positions(table)), _order_of_dates(table)
     quotes: dict[str, dict[str, list[Quote]]] = defaultdict(lambda: defaultdict(list))
     names: dict[str, str] = {}
     forecasts = unpriced = 0
@@ -84,16 +88,22 @@ def read_price_list(sheet: Sheet, header: int, roads: Sequence[Sheet], reading: 
         elif is_blank(record["price"]) or not record.amount("price", quantities.AMOUNT)[0]:
             unpriced += 1
         else:
-            item, quote = _named(record, "item"), _quote(record, markets.index_of(record))
-            quotes[names.setdefault(item.casefold(), item)][quote.date[:7]].append(quote)
+            item, quote = _named(record, "item"), _quote(record, order)
+            item = names.setdefault(item.casefold(), item)
+            address = markets.add(record, _named(record, "market"), (item, quote.date, quote.kind))
+            quotes[item][quote.date[:7]].append(quote._replace(market=address))
     for count, what in ((forecasts, "are forecasts"), (unpriced, "have no price, or one of 0")):
         if count:
             warn(f"{sheet.where()}: rows that {what} are left out. There {'is' if count == 1 else 'are'} {count:,}.")
     if not quotes:
         raise InputError(f"{sheet.where()} has the header of a price list, but no prices.")
-    head = Table(replace(sheet, rows=[sheet.rows[header]]), 0, ALIASES, NUMERIC, reading.decimal)
+    head = Table(replace(sheet, rows=[sheet.rows[header]]), 0, aliases, NUMERIC, reading.decimal)
+    places, market_of = markets.told_apart()
+    if len(places) < len(market_of):
+        for listed in (each for months in quotes.values() for each in months.values()):
+            listed[:] = [quote._replace(market=market_of[quote.market]) for quote in listed]
     by_item = {item: dict(months) for item, months in quotes.items()}
-    return PriceList(markets.named_apart(), by_item, positions.Positions(head), roads, reading)
+    return PriceList(places, by_item, positions.Positions(head), roads, reading)
 
 
 def _named(record: Record, column: str) -> str:
@@ -102,56 +112,33 @@ def _named(record: Record, column: str) -> str:
     return name
 
 
-def _quote(record: Record, market: int) -> Quote:
+def _quote(record: Record, order: str | None) -> Quote:
+    """Its market is not yet known."""
     price, stated = quantities.read_quantity(record, "price"), record.amount("price", quantities.AMOUNT)[1].currency
     stated = stated or record.table.labels["price"].currency
     dollars = None if is_blank(record["usdprice"]) else record.amount("usdprice", quantities.AMOUNT)[0]
     currency, kind = record.name("currency").upper() or (stated.name if stated else ""), record.name("pricetype")
-    return Quote(_date(record), market, price.number, dollars, currency, price.unit, kind.casefold(), record.line)
+    return Quote(_date(record, order), -1, price.number, dollars, currency, price.unit, kind.casefold(), record.line)
 
 
-def _date(record: Record) -> str:
-    """As 2024-11-15, or as 2024-11. A spreadsheet may have rewritten it, and only a certain reading is taken."""
-    text = record.name("date")
-    if iso := re.fullmatch(r"(\d{4})[-/](\d\d?)(?:[-/](\d\d?)(?:[T ][\d:.]+Z?)?)?", text):
-        year, month, day = map(int, iso.groups("0"))
-    elif local := re.fullmatch(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})", text):
-        month, day, year = *sorted((int(local[1]), int(local[2]))), int(local[3])
-        month = month if day > 12 or day == month else 0
-    else:
-        year = month = day = 0
-    try:
-        return datetime.date(year, month, day or 1).isoformat()[: 10 if day else 7]
-    except ValueError:
-        raise InputError(f"{record.where}: date is {shown(text)}, which is not certain. Write 2024-11-15.") from None
+def _order_of_dates(table: Table) -> str | None:
+    """Whether the day or the month comes first, if dates such as 15/2/25 prove the one and none the other."""
+    at = table.columns["date"]
+    texts = {as_name(cell) for cell in {cells[at] for _, cells in table.sheet.rows if at < len(cells)}}
+    proven = {order for text in texts if len(found := dates.readings(text)) == 1 for order in found} - {""}
+    return proven.pop() if len(proven) == 1 else None
 
 
-class _Markets:
-    """Two districts may each have a market of one name."""
-
-    def __init__(self, reader: positions.Positions) -> None:
-        self.reader = reader
-        self.places: list[Place] = []
-        self.indices: dict[tuple[str, str], int] = {}
-
-    def index_of(self, record: Record) -> int:
-        name = _named(record, "market")
-        index = self.indices.setdefault((name.casefold(), record.name("district")), len(self.places))
-        if index == len(self.places):
-            self.places.append(Place(name, record.line))
-        if self.reader.axes and not any(is_blank(record[axis]) for axis in self.reader.axes):
-            place, position = self.places[index], self.reader.of(record)
-            if place.position and max(abs(a - b) for a, b in zip(position, place.position, strict=True)) > 0.02:
-                warn(f"{record.table.sheet.where()}: {name} has several positions. The first is used.")
-            if place.position is None and any(position):  # A geocoder gives 0,0 when it fails.
-                place.position, place.line = position, record.line
-        return index
-
-    def named_apart(self) -> list[Place]:
-        districts = defaultdict(list)
-        for name, district in self.indices:
-            districts[name].append(district)
-        for (name, district), index in self.indices.items():
-            if len(districts[name]) > 1 and district:
-                self.places[index].name += f" ({district})"
-        return self.places
+def _date(record: Record, order: str | None) -> str:
+    """As 2024-11-15, or as 2024-11. Only a certain reading is taken."""
+    text = _named(record, "date")
+    found = dates.readings(text)
+    if len(meant := sorted(set(found.values()))) == 1:
+        return meant[0]
+    if order is not None and order in found:
+        warn(
+            f"{record.table.sheet.where()}: dates that could be read two ways are read {order}, as the others must be."
+        )
+        return found[order]
+    doubt = f"which is not certain: it may be {' or '.join(meant)}" if meant else "which is no certain day or month"
+    raise InputError(f"{record.where}: date is {shown(text)}, {doubt}. Write it as 2024-11-15 or 15 Nov 2024.")

@@ -11,7 +11,7 @@ from pipeline.inputs.columns import Record
 from pipeline.inputs.notices import some, warn
 from pipeline.inputs.numerals import is_blank
 from pipeline.inputs.sheets import Sheet
-from pipeline.inputs.units import MASS, Currency, Unit, any_currency, any_unit, known_unit, scaled
+from pipeline.inputs.units import MASS, Currency, Unit, any_currency, any_unit, known_unit, scaled, single
 
 ALIASES = {"unit": ("units", "uom", "unitofmeasure"), "currency": ("currencycode", "ccy")}
 AMOUNT, WHOLE = checks.Number(), checks.Number(high=limits.UNITS, whole=True)
@@ -77,6 +77,7 @@ class ItemUnit:
         stated = [each for each in (demand, *(part for offer in offers for part in offer)) if each.unit]
         self.unit = stated[0].unit if stated else None
         self._rounded: list[int] = []
+        self.is_assumed = demand.unit is None
         others = [each for each in stated if each.unit and self.unit and not each.unit.same_as(self.unit)]
         if not (others and self.unit and others[0].unit):
             return
@@ -124,6 +125,16 @@ class ItemUnit:
             except InputError as error:
                 raise InputError(f"{error}{remedy}") from None
         return int(number)
+
+    def warn_of_assumptions(self, has_weight: bool) -> None:
+        """Name the unit, where the table leaves open what is counted or what it weighs."""
+        if self.unit is None:
+            return
+        where, name = self.sheet.where(self.line), self.unit.name
+        if self.is_assumed and not self.unit.same_as(single(self.unit)) and re.search(r"\d", name):
+            warn(f"{where}: the demand for {self.item} names no unit, so it is counted in lots of {name}, as offered.")
+        if self.unit.kind != MASS and not has_weight:
+            warn(f"{where}: {self.item} is counted in {name}, and has no weight. Each is taken to weigh 1.")
 
     def warn_of_rounding(self) -> None:
         if self._rounded and self.unit:

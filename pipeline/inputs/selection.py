@@ -1,6 +1,6 @@
 """From a price list to one case: the prices of some goods on one date, and a depot."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import lru_cache
@@ -15,11 +15,13 @@ from pipeline.inputs.notices import some, warn
 from pipeline.inputs.places import located
 from pipeline.inputs.price_list import PriceList, Quote
 from pipeline.inputs.source import Offers, Source, Stated, Weight
-from pipeline.inputs.units import KG, MASS, any_currency, scaled
+from pipeline.inputs.units import KG, MASS, PIECE, VOLUME, Unit, any_currency, scaled, single
 from solver import Item
 
 OUTLIER = 4
 """A price is doubted if it is this many times above or below its item's median."""
+THIN, MONTHS_COMPARED = 0.75, 12
+"""A month is thin if an item has under this share of the markets that it has in one of the months before."""
 
 
 class NoDepotError(InputError):
@@ -36,17 +38,46 @@ class Selection(NamedTuple):
     currency: str | None = None
 
 
+class Terms(NamedTuple):
+    """The prices that a selection picks, by item, and what they are counted in."""
+
+    date: str
+    quotes: dict[str, list[Quote]]
+    currency: str
+    units: dict[str, Unit | None]
+
+    @property
+    def has_dollars(self) -> bool:
+        return all(any(_is_in(quote, "USD") for quote in quotes) for quotes in self.quotes.values())
+
+    def counted(self, item: str) -> str:
+        unit = self.units[item]
+        return f"the {unit.name}" if unit else "a unit that the list does not name"
+
+
 @lru_cache(16)
-def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> Source:
-    """Its offers have no stock and no demand yet. `weight` is that of a unit which is no mass."""
+def terms_of(prices: PriceList, wanted: Selection) -> Terms:
     where = prices.sheet.where()
     items = [_chosen("instance.items", each, prices.quotes, where) for each in wanted.items or ()]
     if len(set(items)) < len(items):
         raise InputError("instance.items names an item twice. Give each name once.")
-    depot = _depot(prices, wanted.depot)
+    if wanted.price_type:
+        kinds = {quote.kind for quote in _every_quote(prices)} - {""}
+        wanted = wanted._replace(price_type=_chosen("instance.price_type", wanted.price_type, kinds, where))
+    if wanted.currency:
+        known = _currencies(_every_quote(prices))
+        wanted = wanted._replace(currency=_chosen("instance.currency", wanted.currency, known, where))
     date, quotes = _on_date(prices, items, wanted)
     quotes, currency = _in_one_currency(quotes, wanted.currency, where)
-    offered = {item: _offers(prices, item, each, date) for item, each in quotes.items()}
+    return Terms(date, quotes, currency, {item: _usual_unit(each) for item, each in quotes.items()})
+
+
+@lru_cache(16)
+def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> Source:
+    """Its offers have no stock and no demand yet. `weight` is that of a unit which is no mass."""
+    where, depot = prices.sheet.where(), _depot(prices, wanted.depot)
+    terms = terms_of(prices, wanted)
+    offered = {item: _offers(prices, item, terms) for item in terms.quotes}
     sellers = sorted({market for offers in offered.values() for market in offers} - {depot})
     if len(sellers) + 2 > limits.PLACES or len(offered) > limits.ITEMS:
         raise InputError(f"{where}: past the limit of {limits.PLACES:,} places or {limits.ITEMS:,} items. Name fewer.")
@@ -58,21 +89,15 @@ def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> 
     price = np.array([[offers[at].price if at in offers else 0.0 for offers in offered.values()] for at in kept])
     price[0] = 0
     places = (f"{site.names[0]} (depot)", *(site.names[at] for at in order[1:]))
-    units = [next(iter(offers.values())).unit for offers in offered.values()]
-    is_mass = [bool(unit and unit.kind == MASS) for unit in units]
-    if counted := [item for item, by_mass in zip(offered, is_mass, strict=True) if not by_mass]:
-        warn(
-            f"{where}: {some(counted)} is not sold by mass. A litre or a piece is taken to weigh "
-            f"instance.weight={weight:g}."
-        )
-    _say_what_is_left_out(prices, date, list(offered))
+    is_mass = [unit == KG for unit in terms.units.values()]
+    _say_the_units(where, terms, weight)
+    _say_what_is_left_out(prices, terms)
     keys = tuple(np.array([digest(each) for each in names], np.uint64) for names in (places, list(offered)))
     goods = tuple(Item(item, 0, 1.0 if by_mass else weight) for item, by_mass in zip(offered, is_mass, strict=True))
     offers = Offers(goods, price, np.zeros(price.shape, np.int64), price > 0, keys=(keys[0], keys[1]))
     weights = tuple(Weight(where, False, KG if by_mass else None, None) for by_mass in is_mass)
-    stated = Stated(
-        where, site.unit, any_currency(currency) if currency else None, weights, prices.positions.unit, site.roads
-    )
+    currency = any_currency(terms.currency) if terms.currency else None
+    stated = Stated(where, site.unit, currency, weights, prices.positions.unit, site.roads)
     points = None if site.points is None else site.points[order]
     return Source(name, places, site.distance[np.ix_(order, order)], "freight", points, offers, site.geographic, stated)
 
@@ -105,32 +130,67 @@ def _depot(prices: PriceList, name: str | None) -> int:
     return every[_chosen("instance.depot", name, usable, where)]
 
 
+def _every_quote(prices: PriceList) -> Iterable[Quote]:
+    return (quote for months in prices.quotes.values() for quotes in months.values() for quote in quotes)
+
+
+def _currencies(quotes: Iterable[Quote]) -> set[str]:
+    return {name for quote in quotes for name in (quote.currency, "USD" if quote.dollars else "") if name}
+
+
+def _is_in(quote: Quote, currency: str | None) -> bool:
+    return currency in (None, quote.currency) or (currency == "USD" and bool(quote.dollars))
+
+
 def _on_date(prices: PriceList, items: Sequence[str], wanted: Selection) -> tuple[str, dict[str, list[Quote]]]:
     """By default the latest month that has all the items. Without `items`, all that have a price then."""
     where, months = prices.sheet.where(), sorted({month for each in prices.quotes.values() for month in each})
-    kind = wanted.price_type
-    if kind:
-        kinds = {quote.kind for each in prices.quotes.values() for quotes in each.values() for quote in quotes}
-        kind = _chosen("instance.price_type", kind, kinds - {""}, where)
+    kind, in_currency = wanted.price_type, f" in {wanted.currency}" if wanted.currency else ""
 
     def usable(item: str, date: str) -> list[Quote]:
         found = (quote for quote in prices.quotes[item].get(date[:7], ()) if quote.date.startswith(date))
         return [q for q in found if kind in (None, q.kind) and (prices.markets[q.market].position or prices.roads)]
 
+    def sellers(item: str, date: str) -> int:
+        return len({quote.market for quote in usable(item, date) if _is_in(quote, wanted.currency)})
+
     def has_all(date: str) -> bool:
-        return (all if items else any)(usable(item, date) for item in items or prices.quotes)
+        return (all if items else any)(sellers(item, date) for item in items or prices.quotes)
 
     date = wanted.date or next(filter(has_all, reversed(months)), months[-1])
     if not has_all(date):
-        lacking = some([item for item in items if not usable(item, date)]) or "any item"
+        lacking = some([item for item in items if not sellers(item, date)]) or "any item"
         good = list(filter(has_all, months))
         remedy = f"The choices are {_months(good)}." if good else "No month has them all. Name other items."
-        raise InputError(
-            f"instance.date: {where} has no {f'{kind} ' if kind else ''}price of {lacking} for {date}. {remedy}"
+        what = f"{f'{kind} ' if kind else ''}price of {lacking}{in_currency}"
+        raise InputError(f"instance.date: {where} has no {what} for {date}. {remedy}")
+    chosen = [item for item in items or sorted(prices.quotes) if sellers(item, date)]
+    if not wanted.date:
+        if date != months[-1]:
+            warn(
+                f"{where} goes on to {months[-1]}, but the latest month with prices of all the items{in_currency} "
+                f"is {date}."
+            )
+        recent = [month for month in reversed(months) if month <= date and all(sellers(i, month) for i in chosen)]
+        _warn_of_thin_month(where, {m: {i: sellers(i, m) for i in chosen} for m in recent[: MONTHS_COMPARED + 1]})
+    return date, {item: usable(item, date) for item in chosen}
+
+
+def _warn_of_thin_month(where: str, sellers: dict[str, dict[str, int]]) -> None:
+    """`sellers` counts markets by month and item. The case's month comes first, and then those before it."""
+    date, counts = next(iter(sellers.items()))
+    most = {item: max(each[item] for each in sellers.values()) for item in counts}
+    item = min(counts, key=lambda each: counts[each] / most[each])
+    if counts[item] < THIN * most[item]:
+        fuller = next(month for month, each in sellers.items() if each[item] >= THIN * most[item])
+        warn(
+            f"{where}: {date} has a price of {item} from only {_count(counts[item], 'market')}, and {fuller} from "
+            f"{sellers[fuller][item]:,}. For that fuller month, set instance.date={fuller}."
         )
-    if not wanted.date and date != months[-1]:
-        warn(f"{where} goes on to {months[-1]}, but the latest month with prices of all the items is {date}.")
-    return date, {item: quotes for item in items or sorted(prices.quotes) if (quotes := usable(item, date))}
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _months(months: Sequence[str]) -> str:
@@ -146,39 +206,53 @@ def _in_one_currency(
 ) -> tuple[dict[str, list[Quote]], str]:
     every = [quote for each in quotes.values() for quote in each]
     found = {quote.currency for quote in every}
-    known = (found | {"USD"} if any(quote.dollars for quote in every) else found) - {""}
     if wanted is None:
         if len(found) > 1:
+            known = choices(_currencies(every))
             raise InputError(
-                f"{where} has these prices in several currencies. Set instance.currency to one of {choices(known)}."
+                f"{where} has these prices in several currencies. Set instance.currency to one of {known}."
             )
         return quotes, found.pop()
-    currency, kept = _chosen("instance.currency", wanted, known, where), {}
+    kept = {}
     for item, each in quotes.items():
-        kept[item] = [quote for quote in each if quote.currency == currency]
-        if currency == "USD":
-            kept[item] += [q._replace(price=q.dollars) for q in each if q.dollars and q.currency != currency]
-        if not kept[item]:
-            raise InputError(f"instance.currency: {where} has no price of {item} in {currency}.")
+        kept[item] = [quote for quote in each if quote.currency == wanted]
+        if wanted == "USD":
+            kept[item] += [q._replace(price=q.dollars) for q in each if q.dollars and q.currency != wanted]
         if len(kept[item]) < len(each):
-            warn(f"{where}: prices of {item} that are not given in {currency} are left out.")
-    return kept, currency
+            warn(f"{where}: prices of {item} that are not given in {wanted} are left out.")
+    return kept, wanted
 
 
-def _offers(prices: PriceList, item: str, quotes: list[Quote], date: str) -> dict[int, Quote]:
-    """Each market's price for a kg, a litre or a piece: its wholesale one if it has several, and then its latest."""
-    sheet, kinds = prices.sheet, Counter(quote.unit and quote.unit.kind for quote in quotes)
-    measure = MASS if MASS in kinds else kinds.most_common(1)[0][0]
-    if others := sorted({q.unit.name if q.unit else "no unit" for q in quotes if (q.unit and q.unit.kind) != measure}):
-        warn(
-            f"{sheet.where()}: prices of {item} for {some(others)} cannot be converted to its other units, and "
-            f"are left out."
-        )
+def _kind(unit: Unit | None) -> str | None:
+    return unit.kind if unit else None
+
+
+def _usual_unit(quotes: list[Quote]) -> Unit | None:
+    """One of the kind that most markets use. Mass wins a tie, and then the kind with more prices."""
+    by_kind: dict[str | None, list[Quote]] = defaultdict(list)
+    for quote in quotes:
+        by_kind[_kind(quote.unit)].append(quote)
+    usual = max(by_kind, key=lambda k: (len({quote.market for quote in by_kind[k]}), k == MASS, len(by_kind[k])))
+    unit = by_kind[usual][0].unit
+    return single(unit) if unit else None
+
+
+def _offers(prices: PriceList, item: str, terms: Terms) -> dict[int, Quote]:
+    """Each market's price for one unit: its wholesale one if it has several, and then its latest."""
+    sheet, date, unit = prices.sheet, terms.date, terms.units[item]
     alike = [
-        quote._replace(price=float(f"{scaled(quote.price, 1 / quote.unit.size):.14g}")) if quote.unit else quote
-        for quote in quotes
-        if (quote.unit and quote.unit.kind) == measure
+        q._replace(price=float(f"{scaled(q.price, unit.size / q.unit.size):.14g}")) if unit and q.unit else q
+        for q in terms.quotes[item]
+        if _kind(q.unit) == _kind(unit)
     ]
+    if others := [quote for quote in terms.quotes[item] if _kind(quote.unit) != _kind(unit)]:
+        names = sorted({quote.unit.name if quote.unit else "no unit" for quote in others})
+        lost = [prices.markets[at].name for at in sorted({q.market for q in others} - {q.market for q in alike})]
+        warn(
+            f"{sheet.where()}: in {date}, most markets sell {item} by {terms.counted(item)}. Prices for {some(names)} "
+            f"cannot be converted to that, which leaves out {_count(len(others), 'price')}"
+            + (f" and {_count(len(lost), 'market')}: {some(lost)}." if lost else ".")
+        )
     offers = {quote.market: quote for quote in sorted(alike, key=lambda q: (q.kind == "wholesale", q.date, -q.price))}
     if len(types := sorted({quote.kind for quote in alike})) > 1:
         warn(
@@ -195,8 +269,20 @@ def _offers(prices: PriceList, item: str, quotes: list[Quote], date: str) -> dic
     return offers
 
 
-def _say_what_is_left_out(prices: PriceList, date: str, items: list[str]) -> None:
-    where = prices.sheet.where()
+def _say_the_units(where: str, terms: Terms, weight: float) -> None:
+    alike: dict[str, list[str]] = defaultdict(list)
+    for item in terms.units:
+        alike[terms.counted(item)].append(item)
+    for counted, items in alike.items():
+        unit = terms.units[items[0]]
+        text = f"{where}: the price, demand and stock of {some(items, len(items))} are counted by {counted}"
+        if unit and unit.kind not in (MASS, VOLUME, PIECE):
+            text += ", which has no sure mass or volume"
+        warn(f"{text}." if unit == KG else f"{text}. One is taken to weigh instance.weight={weight:g}.")
+
+
+def _say_what_is_left_out(prices: PriceList, terms: Terms) -> None:
+    where, date, items = prices.sheet.where(), terms.date, list(terms.quotes)
     quoted = {q.market for item in items for q in prices.quotes[item][date[:7]] if q.date.startswith(date)}
     unplaced = [prices.markets[at].name for at in sorted(quoted) if not (prices.markets[at].position or prices.roads)]
     if unplaced:
@@ -206,5 +292,6 @@ def _say_what_is_left_out(prices: PriceList, date: str, items: list[str]) -> Non
     )
     if idle := len(prices.markets) - len(quoted):
         left.append(f"{idle:,} of its {len(prices.markets):,} markets, which list none of the chosen items then")
-    warn(f"{where}: the case has the prices of {date}." + f" It leaves out {' and '.join(left)}." * bool(left))
+    which = f"{date}, in {terms.currency}" if terms.currency else date
+    warn(f"{where}: the case has the prices of {which}." + f" It leaves out {' and '.join(left)}." * bool(left))
     warn(f"{where} lists no stock. It is drawn from instance.availability, and was not observed.")

@@ -53,7 +53,7 @@ def test_prices_come_per_kg_and_the_depots_market_still_sells():
     [
         "latest month with prices of all the items is 2021-05",
         "without coordinates are left out: Lost",
-        "for Heap cannot be converted",
+        "for Heap cannot be converted to that, which leaves out 1 price and 1 market: Ford",
         "retail and wholesale",
         "forecasts are left out",
         "no price, or one of 0",
