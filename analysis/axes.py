@@ -36,6 +36,8 @@ COLUMN_OF = {
 POLICY = ("penalty", "cap", "credit_given", "max_emission")
 FIRM = ("instance", "instance_seed", "instance_depot")
 """The columns that tell firms apart, unless the user names others."""
+LABELS = (*FIRM, "seed", "revision")
+"""Columns whose values only name something, even where they are numbers."""
 RISK = ("measure", "alpha")
 _ORDERS = {"availability": "(availability_low + availability_high, availability_low)"}
 _FAVOURED = {
@@ -171,7 +173,8 @@ class Axes:
                 linked = linked.union(*(link for link in links if link & linked))
             return tuple(other for other in levels if other in linked - {column})
 
-        return {c: Axis(c, n, self._types[c] != "VARCHAR", c in sampled, partners(c)) for c, n in levels.items()}
+        numeric = {column for column in levels if self._types[column] != "VARCHAR" and column not in LABELS}
+        return {c: Axis(c, n, c in numeric, c in sampled, partners(c)) for c, n in levels.items()}
 
     @property
     def independent(self) -> list[Axis]:

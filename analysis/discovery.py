@@ -8,8 +8,12 @@ import pyarrow.compute as pc
 
 from analysis import prim
 from analysis.axes import Axes
+from analysis.boxes import Axis
 from analysis.database import identifier
 from conf import InputError
+
+MOST_LISTED = 12
+"""Up to so many numbers are categories if "none" is among them, which has no place in a range."""
 
 
 class Discovery(NamedTuple):
@@ -39,8 +43,10 @@ def discover(axes: Axes, condition: str) -> Discovery:
     cases, values, coded = table["holds"].fill_null(False).to_numpy(), {}, {}
     for column, data in zip(swept, table.columns[1:], strict=True):
         levels = pc.unique(data).sort()
-        is_ordered = str(data.type) != "string" and (not levels.null_count or len(levels) > 12)
-        values[column], coded[column] = levels, prim.Axis(pc.index_in(data, levels).to_numpy(), len(levels), is_ordered)
+        axis = axes.swept.get(column)  # The two ends of the availability are no axes of their own.
+        is_ordered = (axis is None or axis.numeric) and (not levels.null_count or len(levels) > MOST_LISTED)
+        codes = pc.index_in(data, levels).to_numpy()
+        values[column], coded[column] = levels, Axis(codes, len(levels), is_ordered, bool(axis and axis.sampled))
     boxes = prim.find_boxes(coded, cases) if 0 < cases.sum() < len(cases) else []
 
     def limit(column: str, allowed: Any) -> list[Any]:

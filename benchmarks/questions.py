@@ -7,6 +7,7 @@ import time
 import numpy as np
 
 from analysis import prim
+from analysis.boxes import Axis
 from benchmarks.scale import measure
 from benchmarks.tables import table
 
@@ -22,7 +23,7 @@ MATTERING = dict(zip(SHAPES, ({"a", "b"}, {"a", "c", "kind"}, {"a", "b"}, {"a", 
 
 def _ours(columns, cases):
     codes = {name: np.unique(values, return_inverse=True)[1] for name, values in columns.items()}
-    axes = {name: prim.Axis(each, int(each.max()) + 1, name != "kind") for name, each in codes.items()}
+    axes = {name: Axis(each, int(each.max()) + 1, name != "kind", name != "kind") for name, each in codes.items()}
     box = prim.find_boxes(axes, cases)[0]
     return np.logical_and.reduce([allowed[codes[name]] for name, allowed in box.limits.items()]), set(box.limits)
 

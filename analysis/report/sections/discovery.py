@@ -1,6 +1,7 @@
 """Where the policy fails: the boxes that scenario discovery finds."""
 
 import shlex
+from typing import Any
 
 from analysis.discovery import Discovery, discover
 from analysis.queries import Computed
@@ -10,7 +11,7 @@ from analysis.report.parts import Context, Figure, Finding, Section, some
 from analysis.report.policies import states_of
 from analysis.report.words import Words, counted, listed, percent
 
-FEWEST_CELLS = 30
+FEWEST_CELLS, MOST_NAMED = 30, 10
 
 
 def section(context: Context) -> Section | None:
@@ -26,7 +27,7 @@ def section(context: Context) -> Section | None:
         return None
     boxes, found = discover(context.axes, condition), Section("discovery", "When the policy fails")
     found.introduction = (
-        "A box is a range on each of a few axes, chosen by PRIM to hold many of the failures and few other cells."
+        "A box is a range on each of a few axes, chosen to hold many of the failures and few other cells."
     )
     first, *others = box_sentences(context.words, boxes, subject)
     found.findings.append(
@@ -50,6 +51,15 @@ def section(context: Context) -> Section | None:
     return found
 
 
+def _limit(words: Words, column: str, values: list[Any], is_range: bool) -> str:
+    if is_range and values[0] != values[1]:
+        return f"{words.name(column)} is from {words.bare(column, values[0])} to {words.setting(column, values[1])}"
+    names = list(dict.fromkeys(words.setting(column, value) for value in values))
+    if len(names) > MOST_NAMED + 1:
+        names[MOST_NAMED:] = [f"one of {len(names) - MOST_NAMED:,} others"]
+    return f"{words.name(column)} is {' or '.join(names)}"
+
+
 def box_sentences(words: Words, found: Discovery, subject: str) -> list[str]:
     """`subject` starts a sentence, as "The target is missed" does."""
     unknown = f" It is unknown in {counted(found.unknown, 'cell')}, which count as false." * bool(found.unknown)
@@ -57,18 +67,12 @@ def box_sentences(words: Words, found: Discovery, subject: str) -> list[str]:
         how = f"always: in all {found.cells:,} cells" if found.cases else f"never: in none of the {found.cells:,} cells"
         return [f"{subject} {how}, so no axis matters.{unknown}"]
     sentences = [f"{subject} in {found.cases:,} of {found.cells:,} cells.{unknown}"]
+    is_tied = len(found.boxes) > 1 and found.boxes[1]["coverage"] >= found.boxes[0]["coverage"]
     for rank, box in enumerate(found.boxes):
-        limits = [
-            f"{words.name(column)} is from {words.bare(column, values[0])} to {words.setting(column, values[1])}"
-            if column in box["ranges"] and values[0] != values[1]
-            else (
-                f"{words.name(column)} is "
-                f"{' or '.join(dict.fromkeys(words.setting(column, value) for value in values))}"
-            )
-            for column, values in box["limits"].items()
-        ]
+        limits = [_limit(words, column, values, column in box["ranges"]) for column, values in box["limits"].items()]
+        opening = "Also where" if rank else "Where" if is_tied else "Above all where"
         sentences.append(
-            f"{'Also where' if rank else 'Above all where'} {listed(limits)}: that box holds "
+            f"{opening} {listed(limits)}: that box holds "
             f"{percent(box['coverage'])} "
             f"of those cells (its coverage), and {percent(box['density'])} of its own cells are such (its density)."
         )
