@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from helpers import DATA, ask, converted, ok, refusal, rows
+from scipy.integrate import quad
 
 from pipeline import sweep
 
@@ -23,7 +24,9 @@ def test_rounds_work_in_a_traced_sweep_and_all_its_views():
     assert sum(stop["cost"] for stop in stops) == pytest.approx(cell["cost"]) and cell["revision"] == 1
     assert {stop["travel_vehicle"] for stop in stops} == {None} and min(stop["distance"] for stop in stops) > 0
     assert "Round" in ok("solve", folder, "--cell", cell["cell_id"], "--map", "map.svg").out
-    assert "Round 2: " in Path("map.svg").read_text() and ask(folder, "market", "total_cap=1e6", "shipping=rounds")
+    assert "Round 2: " in Path("map.svg").read_text()
+    (slack,) = ask(folder, "market", "total_cap=1e6", "shipping=rounds")
+    assert (slack["price"], slack["emission"]) == pytest.approx((0, cell["baseline_emission"]))
     assert "in rounds" in Path(ok("report", folder, "shipping=rounds").out.strip()).read_text()
 
 
@@ -62,7 +65,9 @@ def test_pass_through_moves_demand_and_no_query_mixes_the_demands():
     assert all(cell["demand_moved"] == (cell["substitution_pass_through"] == 1) for cell in cells)
     for query in ("abatement", "regret", "market total_cap=9"):
         assert "moves the demand" in refusal("sql", folder, *query.split(), "substitution.pass_through=1")
-    assert ask(folder, "abatement", "substitution.pass_through=0")
+    unmoved = next(cell for cell in cells if not cell["demand_moved"])
+    first = ask(folder, "abatement", "substitution.pass_through=0")[0]
+    assert (first["cost"], first["emission"]) == pytest.approx((unmoved["baseline_cost"], unmoved["baseline_emission"]))
 
 
 def test_a_table_gives_the_goods_emission_by_offer_or_for_all_markets():
@@ -73,3 +78,76 @@ def test_a_table_gives_the_goods_emission_by_offer_or_for_all_markets():
     Path("t.json").write_text(json.dumps(case))
     plan = json.loads(ok("solve", "t.json", "coverage=[goods]", "policy.penalty=100", "--json").out)
     assert plan["emission"] == 18_000 < plan["total_emission"]
+
+
+# Each firm drives 100 km: on fuel, which emits 100 kg, or for `extra` euro more on power, which emits `power` kg.
+DRIVERS = {"a": {"extra": 10, "power": 120}, "b": {"extra": 20, "power": 30}, "c": {"extra": 60, "power": 50}}
+
+
+@pytest.fixture(scope="module")
+def drivers(tmp_path_factory, own_ray):
+    folder = tmp_path_factory.mktemp("drivers")
+    for name, firm in DRIVERS.items():
+        electric = {
+            "cost": {"per_distance": 1 + firm["extra"] / 100},
+            "emission": {"per_distance": firm["power"] / 100},
+        }
+        cars = [
+            {"name": "diesel", "cost": {"per_distance": 1}, "emission": {"per_distance": 1}},
+            {"name": "electric", "energy": "power", **electric},
+        ]
+        case = {"name": name, "places": ["depot", "m"], "distance": [[0, 50], [50, 0]], "travel_vehicles": cars}
+        case |= {"items": [{"name": "x", "demand": 1}], "price": [[0], [9]], "available": [[0], [9]]}
+        (folder / f"{name}.json").write_text(json.dumps(case | {"units": {"money": "EUR", "emission": "kg CO2e"}}))
+    words = ["policy.penalty=0,0.15,1", "coverage=[fuel],[fuel,power]", "report=false"]
+    return sweep(*words, files=sorted(folder.glob("*.json")), out=folder / "run")
+
+
+def test_damage_rises_with_total_emission_whatever_is_covered(drivers):
+    """A tax of 0.2 turns a and b electric, and a cap of 0 turns all three."""
+    found = ask(drivers, "instruments", "cut=0.5", "firms=none", "coverage=fuel", "damage=0.5", "damage_slope=0.01")
+    under_tax = (120 + 30 + 100) / 3
+    gain = {
+        name: quad(lambda total: 0.5 + 0.01 * (total - under_tax), firm["power"], 100)[0] - firm["extra"]
+        for name, firm in DRIVERS.items()
+    }
+    tax, cap, collar = (row["net_benefit"] for row in found)
+    assert (tax, collar, cap) == pytest.approx([(gain["a"] + gain["b"]) / 3] * 2 + [sum(gain.values()) / 3])
+    assert [found[0][name] for name in ("emission", "total_emission", "abated")] == pytest.approx(
+        [100 / 3, under_tax, 100 - under_tax]
+    )
+
+
+def test_one_cap_is_never_set_across_coverages(drivers):
+    assert [row["states"] for row in ask(drivers, "instruments", "cut=0.1", "firms=none")] == [3, 3, 3]
+
+
+def test_a_market_that_raises_total_emission_has_no_cost_for_each_unit_avoided(drivers):
+    worse, better = (ask(drivers, "market", f"total_cap={cap}", "coverage=fuel")[0] for cap in (200, 100))
+    assert (worse["abated"], worse["cost_per_abated"]) == (pytest.approx(-20), None)
+    assert (better["abated"], better["cost_per_abated"]) == pytest.approx((50, 30 / 50))
+
+
+def test_the_coverage_explains_only_what_it_changes_of_total_emission(drivers):
+    """Firm b ends up with the same plans under both coverages, which only count them differently."""
+    shares = {
+        row["axis"]: row["total"] for row in ask(drivers, "sensitivity", "instance=b") if row["outcome"] == "emission"
+    }
+    assert shares == pytest.approx({"penalty": 1, "coverage": 0})
+
+
+def test_the_report_says_which_emission_it_means(drivers):
+    words = [
+        "coverage=fuel",
+        "--firms",
+        "none",
+        "--levers",
+        "policy.penalty,coverage",
+        "--damage",
+        0.5,
+        "--target",
+        0.5,
+    ]
+    page = Path(ok("report", drivers, *words, "instance=a").out.strip()).read_text()
+    assert "leaves covered emission open" in page and "Avoided, from all sources" in page
+    assert "It adds 20 kg CO2e, or 20" in page

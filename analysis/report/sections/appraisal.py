@@ -18,9 +18,11 @@ def _avoided_unit(rate: str) -> str:
 
 def _outcome(context: Context, row: Row) -> str:
     """What a policy does, from the verb on."""
-    words, share = context.words, percent(row["abated"] / row["baseline_total_emission"])
+    words, amount = context.words, abs(row["abated"])
+    is_rise = row["abated"] < -1e-9 * row["baseline_total_emission"]
     text = (
-        f"avoids {words.emission(row['abated'])}, or {share} of "
+        f"{'adds' if is_rise else 'avoids'} {words.emission(amount)}, or "
+        f"{percent(amount / row['baseline_total_emission'])} of "
         f"{'what all the firms emit' if context.firms else 'all emission'}."
     )
     if row["resource_cost"] is None:

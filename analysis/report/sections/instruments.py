@@ -24,11 +24,13 @@ def section(context: Context) -> Section | None:
         return None
     if tax["states"] < 2 or not tax["searched"] or not tax["price"]:
         return None
+    is_partial = any(row["total_emission"] > row["emission"] * (1 + 1e-9) for row in question.rows)
+    emission = "covered emission" if is_partial else "emission"
     found = Section("instruments", "A tax or a cap")
     found.introduction = (
         (
-            f"Each instrument is set before the state of the world is known, to cut expected emission by at least "
-            f"{percent(float(cut))}. "
+            f"Each instrument is set before the state of the world is known, to cut expected {emission} by "
+            f"at least {percent(float(cut))}. "
         )
         + ("The firms share one market in each state. " if context.firms else "There is one firm. ")
         + "The collar keeps a cap's price within a quarter of the tax. Ranges are the 10th to 90th percentiles."
@@ -38,19 +40,21 @@ def section(context: Context) -> Section | None:
         return " to ".join(dict.fromkeys(number(row[name + end] * scale) for end in ("_p10", "_p90")))
 
     text = (
-        f"A tax of {words.rate(tax['price'])} leaves emission open, from {span(tax, 'emission')} "
+        f"A tax of {words.rate(tax['price'])} leaves {emission} open, from {span(tax, 'emission')} "
         f"{words.emission_unit}. "
         f"A cap leaves the price open instead, from {span(cap, 'price', words.rate_scale)} {words.rate_unit}."
     )
     text += f" In {percent(cap['missed'])} of the states no known plans meet that cap." if cap["missed"] else ""
     found.findings.append(Finding(text, question, 40, f"Over {counted(tax['states'], 'state')} of the world."))
-    header = ["Instrument", f"Price ({words.rate_unit})", words.title("emission"), "Expected emission", "Expected cost"]
+    header = ["Instrument", f"Price ({words.rate_unit})", f"{capital(emission)} ({words.emission_unit})"]
+    header += [f"Expected {emission}", *["Avoided, from all sources"] * is_partial, "Expected cost"]
     body = [
         [
             capital(row["instrument"]),
             span(row, "price", words.rate_scale),
             span(row, "emission"),
             number(row["emission"], 4),
+            *[number(row["abated"])] * is_partial,
             number(row["cost"]),
             number(row["net_benefit"]),
         ]
@@ -59,5 +63,7 @@ def section(context: Context) -> Section | None:
     header += ["Expected net benefit"] * ("damage" in context.brief)
     body = [row[: len(header)] for row in body]
     note = "Plans change in lumps, so the expected emission under a cap may lie well below the tax's."
+    if is_partial and "damage" in context.brief:
+        note += " The net benefit counts the emission of all sources, covered or not."
     found.figures.append(Figure("instruments", "Three instruments", question, note=note, header=header, body=body))
     return found

@@ -19,7 +19,7 @@ firms AS (
     ) GROUP BY state, label
 ),
 {{ frontier() }},
--- Total emission and cost from each price at which some firm changes its plan.
+-- The firms' emission and cost, added up, from each price at which some firm changes its plan.
 demand AS (
     SELECT state, price{% for name in ("emission", "total_emission", "cost") %}, sum(sum({{ name }})) OVER rising AS {{ name }}{% endfor %}
 

@@ -1,5 +1,6 @@
 -- The marginal abatement cost curve: from the baseline on, the exact flat carbon prices at which the best known
--- plan changes. `searched` is false where the searches leave room for a better plan at that price.
+-- plan changes. `searched` is false where the searches leave room for a better plan at that price. The price acts on
+-- covered emission, so here `abated` and `cut` count only that; `total_emission` counts all sources.
 {% from "parts/plans.sql" import checked_steps, one_firm %}
 {{ one_firm(one_demand(held(POLICY))) }},
 {{ checked_steps() }}

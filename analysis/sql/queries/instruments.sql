@@ -1,18 +1,20 @@
 -- A tax, a cap, and a cap with a price collar, across the states of the world (Weitzman 1974). The tax is the lowest
 -- that gives the `cut` in expected emission, and each cap the highest whose expected emission is no more than the tax's.
 -- The collar is by default a quarter below and above the tax. `firms` names the axes that make firms; with `none`, every
--- case is a state. Marginal damage is `damage` at the tax's emission, and rises by `damage_slope` for each unit more.
--- `missed` is the share of states that emit more than the cap. Other `levers` than the price are held.
+-- case is a state. The cut, the cap and `emission` are of covered emission. Damage is done by `total_emission`: a unit
+-- does `damage` at the tax's expected total, and `damage_slope` more for each unit above that.
+-- `missed` is the share of states that emit more than the cap. The coverage, and other `levers` than the price, are held.
 -- Parameters: cut=0.1 damage= damage_slope=0 floor= ceiling= firms= levers=
 {% from "parts/market.sql" import firms as market %}
 {% set makers = axes.named(firms, FIRM) %}
 {% set partners = axes.with_partners(makers) %}
-{% set states = axes.states(partners + axes.named(levers, [])) %}
+{% set states = axes.states(partners + axes.named(levers, []) + ["coverage"]) %}
 {% set least, most = price(floor, "floor"), price(ceiling, "ceiling") %}
 {{ refuse("floor is above ceiling.") if least and most is not none and least > most }}
 {{ market(one_demand(held(POLICY, partners, states) ~ " AND " ~ axes.pinned), makers, states) }},
 curves AS (
-    SELECT state, price, emission, cost - first(cost) OVER own AS cost, first(total_emission) OVER own - total_emission AS abated,
+    SELECT state, price, emission, total_emission, cost - first(cost) OVER own AS cost,
+        first(total_emission) OVER own - total_emission AS abated,
         lead(price, 1, 'inf'::DOUBLE) OVER own AS until, emission - lag(emission, 1, 0) OVER own AS change
     FROM demand WINDOW own AS (PARTITION BY state ORDER BY price)
 ),
@@ -47,14 +49,16 @@ chosen AS (
 ),
 outcomes AS (
     SELECT * REPLACE (CASE WHEN emission > cap AND isfinite(ceiling) THEN ceiling ELSE greatest(price, floor) END AS price),
-        {{ price(damage, "damage") | value }} * abated - cost - {{ number(damage_slope, "damage_slope") | value }} / 2
-            * ((emission - goal) ** 2 - (emission + abated - goal) ** 2) AS net_benefit
-    FROM chosen
+        {{ price(damage, "damage") | value }} * abated - cost
+            -- Marginal damage is linear, so its mean over the units abated is its value halfway.
+            + {{ number(damage_slope, "damage_slope") | value }} * (total_emission + abated / 2 - total_under_tax) * abated AS net_benefit
+    FROM chosen, (SELECT avg(total_emission) AS total_under_tax FROM chosen WHERE instrument = 'tax')
 )
 SELECT instrument, count(*) AS states, cap, floor, nullif(ceiling, 'inf') AS ceiling,
 {% for name in ("price", "emission", "cost") %}
     avg({{ name }}) AS {{ name }}, stddev_pop({{ name }}) AS {{ name }}_sd, quantile_cont({{ name }}, 0.1) AS {{ name }}_p10, quantile_cont({{ name }}, 0.9) AS {{ name }}_p90,
 {% endfor %}
     avg(net_benefit) AS net_benefit, avg((emission > cap)::INT) AS missed,
-    (SELECT count(*) FROM settled) = (SELECT count(*) FROM firms) AS searched
+    (SELECT count(*) FROM settled) = (SELECT count(*) FROM firms) AS searched,
+    avg(total_emission) AS total_emission, avg(abated) AS abated
 FROM outcomes GROUP BY instrument, cap, floor, outcomes.ceiling ORDER BY list_position(['tax', 'cap', 'collar'], instrument)

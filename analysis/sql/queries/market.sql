@@ -1,7 +1,8 @@
 -- The permit market in one row. `revenue` is what the firms together pay the regulator, who buys unused
 -- permits back. `saving` is against the mildest equal percentage cut that emits no more in total, with the
 -- little that it emits less valued at the permit price; none if a firm has no known plan for such a cut.
--- `searched` is true if every firm's frontier is traced.
+-- `searched` is true if every firm's frontier is traced. Permits are for covered `emission`; `abated`, `cost_per_abated`
+-- and `net_benefit` count total emission.
 -- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered free_share= floor_kind=buyback firms= damage=
 {% from "parts/market.sql" import cleared %}
 {% set asked = terms() %}
@@ -34,6 +35,7 @@ SELECT market_price AS price, totals.emission, total_cap, baseline_emission, cle
     market_price * bought + 0 AS revenue, abatement_cost, 1 - share AS equal_cut, equal_cut.emission AS equal_cut_emission,
     round(equal_cut.cost - totals.cost - market_price * (totals.emission - equal_cut.emission), 6) + 0 AS saving,
     (SELECT count(*) FROM settled) = totals.firms AS searched,
-    totals.total_emission, abated, abatement_cost AS resource_cost, abatement_cost / nullif(abated, 0) AS cost_per_abated,
+    totals.total_emission, abated, abatement_cost AS resource_cost,
+    CASE WHEN abated > 1e-9 * (totals.total_emission + abated) THEN abatement_cost / abated END AS cost_per_abated,
     abatement_cost / nullif(freight_cost, 0) AS freight_share, {{ price(damage, "damage") | value }} * abated - abatement_cost AS net_benefit
 FROM totals CROSS JOIN terms LEFT JOIN equal_cut ON true

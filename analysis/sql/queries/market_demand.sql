@@ -1,4 +1,4 @@
--- The demand for permits: the firms' total emission from each flat carbon price at which one changes its plan.
+-- The demand for permits: the firms' covered emission from each flat carbon price at which one changes its plan.
 -- Parameters: firms=
 {% from "parts/market.sql" import firms as market %}
 {{ market(one_demand(axes.pinned), axes.named(firms, FIRM)) }}

@@ -2,11 +2,13 @@
 -- grid with a plan in every cell these are exact first-order and total Sobol indices. Otherwise they are
 -- correlation ratios among the cells with a plan, corrected for bias (epsilon squared), with long axes in
 -- quantile bins: valid for any design, but first order only, and correlated axes share their effects.
+-- Where the coverage is swept, emission is the total, since what different policies cover cannot be compared.
 {# One block of rows for each design. #}
 {% set blocks = axes.independent or refuse("this run has no axes.") %}
 {% set complete = axes.is_complete_grid %}
+{% set emitted = "total_emission" if "coverage" in axes.swept else "emission" %}
 WITH cells AS (
-    SELECT paid_cost - avg(paid_cost) OVER () AS paid_cost, emission - avg(emission) OVER () AS emission
+    SELECT paid_cost - avg(paid_cost) OVER () AS paid_cost, {{ emitted }} - avg({{ emitted }}) OVER () AS emission
     {% for axis in blocks %}
         {% if not complete and axis.numeric and (axis.sampled or axis.levels > 20) %}
         , floor(percent_rank() OVER (ORDER BY {{ ordering(axis.column) }}) * least(20, ceil(sqrt(count(*) OVER ()))) * 0.999999)
