@@ -7,10 +7,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import ask, cli, converted, ok, refusal, rows
+from helpers import ask, cli, ok, refusal, rows
+from scipy.optimize import linprog
 
 from analysis import prim
 from analysis.banking import clear_years
+from analysis.boxes import Axis
 from analysis.terms import Terms
 from pipeline import sweep
 
@@ -66,12 +68,9 @@ def test_a_tax_fixes_the_price_and_a_cap_the_emission_and_in_one_state_they_agre
     assert (tax["price"], tax["price_sd"], tax["emission"], tax["cost"]) == pytest.approx((0.2, 0, 200 / 3, 5))
     assert (cap["emission"], cap["emission_sd"], cap["price"], cap["net_benefit"]) == pytest.approx((50, 0, 0.3, -2.5))
     assert (collar["price"], collar["emission"]) == pytest.approx(((0.15 + 0.2 + 0.25) / 3, 200 / 3))
-    for cut in (0.1, 0.3, 0.5):
-        outcomes = {
-            tuple(round(row[k], 9) for k in ("price", "emission", "cost"))
-            for row in ask(run, "instruments", f"cut={cut}")
-        }
-        assert len(outcomes) == 1
+    for cut, expected in {0.1: (0.1, 250, 5), 0.3: (0.2, 200, 15), 0.5: (0.6, 150, 45)}.items():
+        outcomes = [(row["price"], row["emission"], row["cost"]) for row in ask(run, "instruments", f"cut={cut}")]
+        assert outcomes == [pytest.approx(expected)] * 3
 
 
 def test_banking_brings_abatement_forward(run):
@@ -79,7 +78,7 @@ def test_banking_brings_abatement_forward(run):
     assert [(year["emission"], year["bank"]) for year in path["years"]] == [(250, 50), (200, 50), (200, 0)]
     assert [year["price"] for year in path["years"]] == pytest.approx([0.4 / 3, 0.2, 0.2])
     assert [year["price"] for year in path["without_banking"]] == pytest.approx([0, 0.2, 0.6])
-    assert "Without banking" in ok("market", run, "--total-cap", "300,200,150").out
+    assert "Without banking it goes from 0 to 600" in ok("market", run, "--total-cap", "300,200,150").out
 
 
 def test_permits_by_benchmark_a_mix_and_a_floor_that_withholds(run):
@@ -87,6 +86,38 @@ def test_permits_by_benchmark_a_mix_and_a_floor_that_withholds(run):
     assert [firm["allocation"] for firm in mix["firms"]] == pytest.approx([20, 40, 60])
     floored = ["--total-cap", 300, "--floor", "300/t", "--floor-kind", "withhold", "--free-share"]
     assert [market(run, *floored, share)["price"] for share in (0.5, 0.9)] == pytest.approx([0.3, 0.1])
+
+
+def lowest_prices(demand, caps, rate, floor, ceiling):
+    """Each year's price and emission, by trying every price from which some later year would meet a step."""
+
+    def emitted(price):
+        return min(emission for start, emission in demand if start <= price * (1 + 1e-9))
+
+    def lasts(price, bank, later):
+        for ahead, cap in enumerate(later):
+            if price * (1 + rate) ** ahead * (1 + 1e-9) >= ceiling:
+                break
+            bank += cap - emitted(price * (1 + rate) ** ahead)
+            if bank < -1e-9:
+                return False
+        return True
+
+    marks = [ceiling, *(start for start, _ in demand)]
+    tried = sorted({max(floor, mark / (1 + rate) ** ahead) for mark in marks for ahead in range(len(caps))})
+    path, bank = [], 0
+    for year, cap in enumerate(caps):
+        price = next(price for price in tried if lasts(price, bank, caps[year:]))
+        bank = max(bank + cap - emitted(price), 0)
+        path.append((price, emitted(price)))
+    return path
+
+
+def least_cost(step_prices, step_sizes, shortfalls, discounts):
+    """Of abatement that never overdraws the bank, by a linear program that may take part of a step."""
+    so_far = np.kron(np.tri(len(discounts)), np.ones(len(step_sizes)))
+    bounds = [(0, size) for _ in discounts for size in step_sizes]
+    return linprog(np.kron(discounts, step_prices), -so_far, -np.cumsum(shortfalls), bounds=bounds).fun
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -101,14 +132,19 @@ def test_any_path_conserves_permits_and_has_the_lowest_prices(seed):
     assert [y.bank for y in years] == pytest.approx(flows, abs=1e-6) and flows.min() > -1e-6
     assert all(after.price <= before.price * (1 + rate) + 1e-9 for before, after in itertools.pairwise(years))
     assert all(y.price <= limits.get("ceiling", math.inf) for y in years)
+    if not limits.get("withholds"):
+        floor, ceiling = limits.get("floor", 0), limits.get("ceiling", math.inf)
+        expected = lowest_prices(demand, caps, rate, floor, ceiling)
+        assert np.array([(y.price, y.emission) for y in years]) == pytest.approx(np.array(expected))
+        expected = [lowest_prices(demand, [cap], rate, floor, ceiling)[0] for cap in caps]
+        assert np.array([(y.price, y.emission) for y in alone]) == pytest.approx(np.array(expected))
     if not limits:
-        lower = emissions[prices.searchsorted(years[0].price * 0.999999 * (1 + rate) ** np.arange(6), "right") - 1]
-        assert years[0].price == 0 or np.cumsum(caps - lower).min() < 0
-        banked, apart = (
-            sum(np.interp(-y.emission, -emissions, costs) / (1 + rate) ** t for t, y in enumerate(each))
-            for each in (years, alone)
-        )
-        assert banked <= apart + 6 * 40 * prices[-1]
+        # By duality, no path costs less than this one, but for the value that its lumps leave in the bank.
+        discounts = (1 + rate) ** -np.arange(6.0)
+        banked = discounts @ np.interp([-y.emission for y in years], -emissions, costs)
+        stranded = -np.diff(discounts * [y.price for y in years], append=0) @ [y.bank for y in years]
+        least = least_cost(prices[1:], -np.diff(emissions), emissions[0] - np.array(caps), discounts)
+        assert banked - stranded - 1e-6 <= least <= banked + 1e-6
 
 
 @pytest.mark.parametrize(
@@ -139,7 +175,8 @@ def test_bad_parameters_are_refused(run, words, message):
 def test_prices_may_be_typed_per_tonne_and_an_absurd_one_is_warned_of(run):
     assert "0, 0.05, 0.1" in ok("sweep", "fleet=freight", "policy.penalty=range(0,150,50)/t", "--dry-run").out
     assert "write 100/t" in cli("market", run, "--total-cap", 200, "--ceiling", 100).err
-    assert "write 75/t" in cli("convert", "fleet=freight", "policy.penalty=75").err and converted("policy.penalty=75")
+    assert "write 75/t" in cli("convert", "fleet=freight", "policy.penalty=75").err
+    assert "/t" not in cli("convert", "policy.penalty=75").err
     assert "Did you mean instance.seed?" in refusal("sweep", "report.firms=instance.sed")
     assert "bare number" in refusal("solve", "policy.penalty=75/t")
     assert "every price a unit" in refusal("sweep", "fleet=freight", "policy.penalty=50,100/t")
@@ -158,7 +195,7 @@ def test_prim_finds_a_planted_box_through_noise_and_restricts_no_other_axis(seed
     codes = {
         name: draw.integers(0, levels, 3000) for name, levels in zip("uvwxk", (1000, 1000, 1000, 5, 4), strict=True)
     }
-    axes = {name: prim.Axis(each, int(each.max()) + 1, name != "k") for name, each in codes.items()}
+    axes = {name: Axis(each, int(each.max()) + 1, name != "k") for name, each in codes.items()}
     planted = (codes["u"] > 600) & (codes["v"] < 500) & (codes["k"] % 2 == 0)
     (box, *_) = prim.find_boxes(axes, planted ^ (draw.random(3000) < 0.02))
     assert box.limits.keys() == {"u", "v", "k"} and box.limits["k"].tolist() == [True, False, True, False]

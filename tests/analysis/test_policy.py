@@ -102,6 +102,10 @@ def test_a_sampled_design_gets_correlation_ratios_that_find_the_idle_axis():
     ok("report", folder)
 
 
+def numbers_in(table):
+    return sorted(value for row in table for value in row.values() if isinstance(value, float) and np.isfinite(value))
+
+
 def test_every_named_query_is_listed_and_runs(firms):
     listing = ok("sql", firms, "--list").out
     for name, query in catalogue().items():
@@ -109,7 +113,9 @@ def test_every_named_query_is_listed_and_runs(firms):
         words += ["damage=2"] * ("damage" in query.parameters)
         assert name in listing and len(query.description) > 40
         shown = ok("sql", firms, name, *words, "--show").out
-        assert len(rows(firms, shown)) == len(ask(firms, name, *words))
+        direct, named = rows(firms, shown), ask(firms, name, *words)
+        assert [list(row) for row in direct] == [list(row) for row in named]
+        assert numbers_in(direct) == pytest.approx(numbers_in(named)), name
     assert "Did you mean abatement?" in refusal("sql", firms, "abatment")
     assert "Its values include 1, 2, 3" in refusal("sql", firms, "curve", "instance_seed=9")
 
@@ -142,13 +148,18 @@ def test_the_market_clears_where_brute_force_says(firms, depth):
     )
     assert sum(firm["cost"] for firm in found["firms"]) == pytest.approx(cheapest)
 
-    if found["saving"] is not None:
-        limits = [(1 - found["equal_cut"]) * best_at(own, 0)[1] + 1e-6 for own in plans]
-        cost, emission = np.sum(
-            [min(p for p in own if p[1] <= most) for own, most in zip(plans, limits, strict=True)], axis=0
-        )
-        assert emission <= total(price) + 1e-6
-        assert 0 <= found["saving"] == pytest.approx(cost - cheapest - price * (total(price) - emission), abs=1e-4)
+    shares = {p[1] / best_at(own, 0)[1] for own in plans for p in own if p[1] <= best_at(own, 0)[1]}
+    equal_cuts = []
+    for share in sorted(shares, reverse=True):
+        allowed = [[p for p in own if p[1] <= share * best_at(own, 0)[1] + 1e-6] for own in plans]
+        if all(allowed):
+            equal_cuts.append(np.sum([min(own) for own in allowed], axis=0))
+    savings = [
+        cost - cheapest - price * (total(price) - emission)
+        for cost, emission in equal_cuts
+        if emission <= total(price) + 1e-6
+    ]
+    assert found["saving"] == (pytest.approx(savings[0], abs=1e-4) if savings else None)
 
 
 def test_allocation_changes_who_pays_but_not_the_price_or_the_emissions(firms):
