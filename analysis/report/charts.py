@@ -15,6 +15,7 @@ _BY_ENERGY = {
 WIDTH, HEIGHT = 340, 200
 _TICKS = {"format": ",~r", "labelSeparation": 8, "labelFlush": False}
 _TIP = "tip: "
+_UNSHOWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _STYLE = {
     "font": "Helvetica, Arial, sans-serif",
     "view": {"stroke": None},
@@ -148,12 +149,24 @@ def heat_map(points: Sequence[Point], x: str, y: str, fill: str, states: dict[st
     )
 
 
+def legible(text: str) -> str:
+    """With control characters written out, as `\\x01`. SVG cannot hold them, and the renderer aborts on one."""
+    return _UNSHOWABLE.sub(lambda found: repr(found[0])[1:-1], text)
+
+
+def _legible_throughout(part: Any) -> Any:
+    if isinstance(part, Mapping):
+        return {key: _legible_throughout(value) for key, value in part.items()}
+    if isinstance(part, list | tuple):
+        return [_legible_throughout(each) for each in part]
+    return legible(part) if isinstance(part, str) else part
+
+
 def to_svg(spec: Spec, name: str) -> str:
     """The chart, with each tip as its mark's title, and ids that no other chart of the page has."""
     import vl_convert
 
-    svg = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
-    svg = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", svg)
+    svg = vl_convert.vegalite_to_svg(_legible_throughout(spec), allowed_base_urls=[])
     svg = re.sub(r"<[^<>]*>", lambda tag: re.sub(r'( id="|="url\(#)', rf"\g<1>{name}-", tag[0]), svg)
     return re.sub(rf'<(path|line) aria-label="{_TIP}([^"]*)"([^<>]*)/>', r"<\1\3><title>\2</title></\1>", svg)
 

@@ -16,7 +16,7 @@ from analysis.files import write_text
 from analysis.queries import Question
 from analysis.report import opening, outline
 from analysis.report.assumptions import assumptions
-from analysis.report.charts import to_svg
+from analysis.report.charts import legible, to_svg
 from analysis.report.parts import Context, Figure, Finding
 from analysis.report.sections import trust
 from analysis.report.selectors import selectable
@@ -102,7 +102,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
         svg=lambda figure: Markup(files[f"figures/{figure.name}.svg"].decode()),
         studies=[study | {"settings": _settings(study)} for study in run.studies],
     )
-    for name, data in (files | {"report.html": page.encode("utf-8", "replace")}).items():
+    for name, data in (files | {"report.html": legible(page).encode()}).items():
         run.folder.write(name, data)
     for name in run.folder.listing("figures", ".svg").keys() | run.folder.listing("figures", ".csv").keys():
         if name not in files:
@@ -121,7 +121,7 @@ def _figure_files(figures: list[Figure]) -> dict[str, bytes]:
         write_text(figure.question.columns, (list(row.values()) for row in figure.question.rows), "csv", table)
         files[f"figures/{figure.name}.csv"] = table.getvalue()
         if figure.spec:
-            files[f"figures/{figure.name}.svg"] = to_svg(figure.spec, figure.name).encode("utf-8", "replace")
+            files[f"figures/{figure.name}.svg"] = to_svg(figure.spec, figure.name).encode()
     return files
 
 
