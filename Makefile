@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all lint
+.PHONY: demo test test-slow test-all lint
 
 demo: .venv/.installed
 	$(BIN)/greentpp sweep study=demo
@@ -9,8 +9,10 @@ demo: .venv/.installed
 test: .venv/.installed
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
 
-test-all: .venv/.installed
-	$(BIN)/pytest -n 2 --dist loadfile
+test-slow: .venv/.installed
+	$(BIN)/pytest -n 2 --dist loadfile -m slow
+
+test-all: test test-slow
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

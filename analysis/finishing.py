@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from analysis.database import within_memory
+from analysis.mixed_fleets import Doubtful, doubtful_in
 from analysis.run import Run, Tally
 from analysis.run_format.folder import Folder
 
@@ -31,6 +32,17 @@ def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
             if not (unless_in_doubt and len(pooled.in_doubt)):
                 run.save_tables()
         return pooled
+
+    return folder.retrying(lambda: within_memory(attempt, MEMORY))
+
+
+def doubtful_records(folder: Folder) -> Doubtful | None:
+    """The records of an earlier release that may hold another fleet's plans, if there are any."""
+
+    def attempt(settings: dict[str, Any]) -> Doubtful | None:
+        run = Run(folder, **settings)
+        with run.database:
+            return doubtful_in(run.database) if run.doubt else None
 
     return folder.retrying(lambda: within_memory(attempt, MEMORY))
 

@@ -7,6 +7,7 @@ import re
 import tempfile
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from analysis.database import attach_files, connect, explaining_shortages, literal, sql_text
+from analysis.mixed_fleets import doubt_of, is_at_risk
 from analysis.run_format.folder import RECORDS, Folder, content_name
 from analysis.run_format.schema import PARQUET_OPTIONS, SCHEMAS
 from analysis.run_format.streaming import batches_of, row_groups
@@ -60,7 +62,7 @@ class Run:
     """
 
     def __init__(self, folder: Folder, pool_unfinished: bool = False, **settings: Any) -> None:
-        folder.check_format()
+        self.format = folder.check_format()
         self.folder, self._pool_unfinished = folder, pool_unfinished
         self.prices: dict[tuple[str, str], float] = {}
         for attempts_left in reversed(range(ATTEMPTS)):
@@ -94,7 +96,7 @@ class Run:
             broken = [] if saved else [name for name in names if not folder.is_intact(name)]
             damaged += broken
             self._intact[part] = [name for name in names if name not in broken]
-            if not saved or part in ("cases", "setups", "cells"):
+            if not saved or part in ("cases", "setups", "cells") or is_at_risk(self.format, self.studies):
                 attach_files(self.database, f"stored_{part}", folder, self._intact[part])
         if saved:
             for table in TABLES:
@@ -105,6 +107,7 @@ class Run:
                     sql_text(f"views/{step}.sql", key_columns=self.key_columns, ADDED_KEYS=ADDED_KEYS)
                 )
         self.database.execute(sql_text("views/details.sql"))
+        self.database.execute(sql_text("views/mixed_fleets.sql", is_at_risk=is_at_risk(self.format, self.studies)))
         self.tally = saved or self._count(damaged)
 
     def _saved_tally(self) -> Tally | None:
@@ -129,6 +132,11 @@ class Run:
     @property
     def input_warnings(self) -> list[str]:
         return list(dict.fromkeys(text for study in self.studies for text in study.get("warnings", ())))
+
+    @cached_property
+    def doubt(self) -> str | None:
+        """What to tell a reader, if release 22141e8 may have stored another fleet's plans for some cells."""
+        return doubt_of(self.database) if is_at_risk(self.format, self.studies) else None
 
     def searches_wanted(self) -> Any:
         """The sorted ids of the searches for cells and baselines that their pool's trace leaves in doubt."""
@@ -181,6 +189,8 @@ class Run:
             log.warning("%s is damaged and was left out. Run the sweep again to mend it.", self.folder.shown(name))
         if not self.tally.finished:
             log.warning("The run in %s is %s.", self.folder, self.tally)
+        if self.doubt:
+            log.warning("%s", self.doubt)
 
 
 def open_run(folder: str | os.PathLike[str]) -> duckdb.DuckDBPyConnection:

@@ -84,6 +84,8 @@ def status(arguments: argparse.Namespace) -> None:
 
 def _status(run: Run) -> None:
     print(f"The run in {run.folder} is {run.tally}.")
+    if run.doubt:
+        print(f"  {run.doubt}")
     for name in run.tally.damaged:
         print(f"  damaged, and left out: {run.folder.shown(name)}")
     for row in Question(Axes(run), "statuses").rows:
@@ -91,7 +93,7 @@ def _status(run: Run) -> None:
             print(printable(f"  {row['cells']:,} {row['status']}: {row['reason']}"))
     for text in run.input_warnings:
         print(printable(f"  warning: {text}"))
-    complete = run.tally.finished and "error" not in run.tally.statuses
+    complete = run.tally.finished and "error" not in run.tally.statuses and not run.doubt
     print("It was written by:" if complete else "If no sweep is at work on it, resume with:")
     for number, study in enumerate(run.studies, 1):
         print(printable(f"  {study['command']}" + f"  # study {number}" * (len(run.studies) > 1)))

@@ -33,7 +33,7 @@ class Table(NamedTuple):
 
 
 def assumptions(context: Context) -> list[Table]:
-    fleet = _fleet_settings(context)
+    fleet = context.fleet_settings
     tables = [_sources(context, fleet), _settings(context), _fleet(context, fleet)]
     return [table for table in tables if table.body]
 
@@ -100,23 +100,6 @@ def _settings(context: Context) -> Table:
             (key, how, shown + f" {context.words.rate_unit}" * (key in PRICE_KEYS)) for key, how, shown in rows
         )
     return Table("Settings", ["Key", "How", "Values"], list(map(list, body)), "All other keys are at their defaults.")
-
-
-def _fleet_settings(context: Context) -> dict[str, Any]:
-    """Those of the reference cell, by their keys less `fleet.`."""
-    query = (
-        "SELECT settings FROM stored_setups WHERE setup_id IN (SELECT setup_id FROM stored_cells WHERE "
-        "hex_id(cell) = ?)"
-    )
-    found = context.run.database.execute(query, [context.reference.get("cell_id")]).fetchall()
-    settings = {}
-    for key, text in (found[0][0] if found else {}).items():
-        if key.startswith("fleet.") and text is not None:
-            try:
-                settings[key.removeprefix("fleet.")] = json.loads(text)
-            except ValueError:
-                settings[key.removeprefix("fleet.")] = text
-    return settings
 
 
 def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:

@@ -80,6 +80,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
         headlines=headlines,
         lead=opening.take_lead(headlines),
         tally=run.tally,
+        doubt=run.doubt,
         axes=listed([context.words.name(column) for column in context.swept]),
         references=[
             (outline.study_name(each), held(each.ask("reference")), outline.why_held(each))

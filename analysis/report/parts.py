@@ -157,7 +157,32 @@ class Context:
     def energies(self, plan: Row, *kinds: str) -> dict[str, str]:
         """The energy of each vehicle of a plan's `travel` or `goods` fleet, by name."""
         fleet = json.loads(self._case(plan)[2])
-        return {each["name"]: each.get("energy", "fuel") for kind in kinds for each in fleet[f"{kind}_vehicles"]}
+        # Setups that differ only in an energy may share a stored case, so the reference cell's settings rule.
+        settings = self.fleet_settings if plan["case_id"] == self.reference.get("case_id") else {}
+        energies = {}
+        for kind in kinds:
+            for vehicle in fleet[f"{kind}_vehicles"]:
+                name = vehicle["name"]
+                energy = settings.get(f"{kind}_vehicles.{name}.energy") if settings else vehicle.get("energy")
+                energies[name] = energy or "fuel"
+        return energies
+
+    @cached_property
+    def fleet_settings(self) -> dict[str, Any]:
+        """Those of the reference cell, by their keys less `fleet.`."""
+        query = (
+            "SELECT settings FROM stored_setups "
+            "WHERE setup_id IN (SELECT setup_id FROM stored_cells WHERE hex_id(cell) = ?)"
+        )
+        found = self.run.database.execute(query, [self.reference.get("cell_id")]).fetchall()
+        settings = {}
+        for key, text in (found[0][0] if found else {}).items():
+            if key.startswith("fleet.") and text is not None:
+                try:
+                    settings[key.removeprefix("fleet.")] = json.loads(text)
+                except ValueError:
+                    settings[key.removeprefix("fleet.")] = text
+        return settings
 
     def palette(self, plan: Row) -> dict[str, str]:
         return vehicle_colours(self.energies(plan, "goods", "travel"))

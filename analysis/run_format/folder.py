@@ -18,8 +18,8 @@ from analysis.run_format.s3 import Bucket
 from conf import InputError
 
 T = TypeVar("T")
-FORMAT = 2
-"""Format 1 lacks only the baselines, the traces and their columns in the searches. It is read as it is."""
+FORMAT = 3
+"""Earlier formats lack only some records and columns, and are read as they are. See `mixed_fleets.sql` for format 2."""
 MARKER = "greentpp.json"
 RECORDS = ("cases", "setups", "cells", "searches", "baselines", "traces")
 """Folders of immutable Parquet files, each named by the hash of its bytes."""

@@ -1,4 +1,4 @@
-"""The declared schemas of a run folder's records, format 2."""
+"""The declared schemas of a run folder's records, format 3."""
 
 import pyarrow as pa
 

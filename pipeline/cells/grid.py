@@ -112,7 +112,7 @@ class Grid:
         self.has_rounds = ROUNDS in self.values_of("shipping")
         if self.has_rounds:
             self._check_rounds()
-            self._rounds_ids = np.array([(s.rounds_setup_id, s.recipe.fleet.rounds_id) for s in self.setups], "u8")
+            self._rounds_ids = np.array([(s.rounds_setup_id, s.identity.rounds_id) for s in self.setups], "u8")
         self._hauls = np.array([bool(setup.recipe.fleet.goods_vehicles) for setup in self.setups])
         self._check_pairs()
 

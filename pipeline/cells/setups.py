@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-import numpy as np
-
 from conf import InputError
 from conf.errors import suggestion
 from conf.keys import KEYS, Scope
 from pipeline.cells.comparable import ListTerms
 from pipeline.cells.design import FILE
+from pipeline.cells.identity import Identity, Origin, identity_of
 from pipeline.config.groups import flattened, merged
 from pipeline.config.study import Study, group_settings
 from pipeline.hashing import digest
@@ -22,9 +21,9 @@ from pipeline.inputs.recipe import (
     Recipe,
     chosen_part,
     covered_emission,
-    generated_name,
     in_fleet_units,
     offers_of,
+    outline_of,
     pairs_of,
 )
 from pipeline.inputs.selection import Selection
@@ -32,7 +31,6 @@ from pipeline.inputs.source import Source
 from solver import Options
 from solver.model.case import Floats, Ints
 from solver.model.substitutes import mean_prices
-from solver.options import ALGORITHM_VERSION
 
 DEFAULTS = {key: spec.default for key, spec in KEYS.items() if spec.scope is Scope.SETUP}
 _INSTANCE = [field.name for field in fields(Recipe) if f"instance.{field.name}" in KEYS]
@@ -40,11 +38,10 @@ _INSTANCE = [field.name for field in fields(Recipe) if f"instance.{field.name}" 
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """`setup_id` hashes the settings; `problem_id` only what a search sees, the demand aside."""
+    """`setup_id` hashes the case and the settings."""
 
     setup_id: int
-    case_id: int
-    problem_id: int
+    identity: Identity
     name: str
     changed: Mapping[str, Any]
     """The settings that differ from their defaults."""
@@ -60,6 +57,14 @@ class Setup:
     load: float
 
     @property
+    def case_id(self) -> int:
+        return self.identity.case_id
+
+    @property
+    def problem_id(self) -> int:
+        return self.identity.problem_id
+
+    @property
     def emits(self) -> bool:
         covered = (vehicle for vehicle in self.recipe.fleet.vehicles if vehicle.energy in self.recipe.coverage)
         return bool(self.embodied.any()) or not all(vehicle.emission.is_zero for vehicle in covered)
@@ -67,7 +72,7 @@ class Setup:
     @property
     def rounds_setup_id(self) -> int:
         """Of the setup that its cells of rounds have."""
-        return digest(self.setup_id, self.recipe.fleet.rounds_id)
+        return digest(self.setup_id, self.identity.rounds_id)
 
     def settings(self) -> dict[str, Any]:
         """Every setting, the fleet's numbers too."""
@@ -116,26 +121,20 @@ class Setups:
                 warn_of_currency(source, fleet.units)
         source = self.source_of(recipe)
         offers = offers_of(recipe, source)
-        demand = np.array([item.demand for item in offers.items], np.int64)
-        where = source.map_id if source else (recipe.markets, recipe.seed, recipe.width, fleet.leg_spread)
-        goods = [(item.name, item.weight) for item in offers.items]
-        content = digest(where, fleet.fleet_id, own and own.fleet_id, goods, offers.price, offers.available)
-        if offers.emission is not None or recipe.coverage != DEFAULTS["coverage"]:
-            content = digest(content, offers.emission, recipe.coverage, [vehicle.energy for vehicle in fleet.vehicles])
-        name = source.name if source else generated_name(recipe)
+        outline = outline_of(recipe, source, offers)
+        origin = Origin(source.map_id if source else recipe.drawn_map, own)
         prices = mean_prices(offers.price, offers.listed)
-        case_id = digest(content, name, demand, prices, dict(fleet.units))
+        identity = identity_of(outline, origin, options, prices, fleet.units)
         # Defaults stay out of the hash, so that a later release can add keys and keep every cell_id.
         changed = {key: value for key, value in settings.items() if value != DEFAULTS[key]} | tuned
         return Setup(
-            setup_id=digest(case_id, changed),
-            case_id=case_id,
-            problem_id=digest(content, ALGORITHM_VERSION, options.name, options.time_limit, options.effort, without),
-            name=name,
+            setup_id=digest(identity.case_id, changed),
+            identity=identity,
+            name=outline.name,
             changed=changed,
             recipe=recipe,
             options=options,
-            demand=demand,
+            demand=outline.demand,
             prices=prices,
             pairs=pairs_of(recipe, offers),
             embodied=covered_emission(recipe, offers),

@@ -131,11 +131,12 @@ class Worker:
 
     def _case_of(self, setup: Setup, demand: tuple[float, ...]) -> solver.Case:
         """Searches come sorted by case, so remembering the last one is enough."""
-        if self._case[0] != (setup.setup_id, demand):
+        whole = setup.identity.whole
+        if self._case[0] != (whole, setup.setup_id, demand):
             recipe = setup.recipe
             source = None if recipe.source is None else self.fetch(recipe.source)
-            if self._base[0] != setup.case_id:
+            if self._base[0] != whole:
                 self._base = self._case = (None, None)  # Let a large case go before building the next.
-                self._base = (setup.case_id, build_case(recipe, source))
-            self._case = ((setup.setup_id, demand), with_substitution(self._base[1], recipe, source, *demand))
+                self._base = (whole, build_case(recipe, source))
+            self._case = ((whole, setup.setup_id, demand), with_substitution(self._base[1], recipe, source, *demand))
         return self._case[1]

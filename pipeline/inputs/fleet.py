@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,6 @@ import numpy as np
 from conf import InputError, checks, limits
 from conf.errors import shown
 from conf.keys import SOURCES
-from pipeline.hashing import digest
 from pipeline.inputs.arrays import number_array
 from solver import Formula, Vehicle
 
@@ -47,16 +45,6 @@ class Fleet:
     @property
     def vehicles(self) -> tuple[Vehicle, ...]:
         return self.travel_vehicles + self.goods_vehicles
-
-    @cached_property
-    def fleet_id(self) -> int:
-        """Without what matters only to rounds or to another coverage. Those have ids of their own."""
-        plain = [vehicle_json(Vehicle(v.name, v.cost, v.emission, v.cost_range, v.capacity)) for v in self.vehicles]
-        return digest(plain, len(self.travel_vehicles), *(vehicle.leg_cost for vehicle in self.vehicles))
-
-    @cached_property
-    def rounds_id(self) -> int:
-        return digest([[getattr(vehicle, key) for key in ROUNDS_KEYS] for vehicle in self.goods_vehicles])
 
 
 def vehicle_json(vehicle: Vehicle) -> dict[str, Any]:

@@ -5,6 +5,7 @@ A recipe is small, so it can travel with every batch; the worker builds the matr
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,20 @@ from pipeline.inputs.source import Offers, Source
 from solver import Case, Vehicle
 from solver.model.case import Floats
 from solver.model.substitutes import mean_prices, substituted
+
+
+class DrawnMap(NamedTuple):
+    """All that the map and the leg costs of a generated case are drawn from. Ids hash it in their place."""
+
+    markets: int
+    seed: int
+    width: float
+    leg_spread: float
+
+    def places(self) -> tuple[tuple[str, ...], Floats]:
+        """Their names and positions."""
+        names = ("depot", *(f"m{number + 1}" for number in range(self.markets)))
+        return names, drawing.draw_positions(self.seed, len(names), self.width)
 
 
 @dataclass(frozen=True)
@@ -44,6 +59,10 @@ class Recipe:
     goods_emission: tuple[float, ...] | None
     coverage: tuple[str, ...]
     selection: Selection
+
+    @property
+    def drawn_map(self) -> DrawnMap:
+        return DrawnMap(self.markets, self.seed, self.width, self.fleet.leg_spread)
 
 
 def chosen_part(recipe: Recipe, source: Source | None) -> Source | None:
@@ -80,11 +99,6 @@ def in_fleet_units(recipe: Recipe, source: Source | None) -> Source | None:
 
 def generated_name(recipe: Recipe) -> str:
     return f"generated-{recipe.markets}-{recipe.seed}"
-
-
-def generated_map(recipe: Recipe) -> tuple[tuple[str, ...], Floats]:
-    places = ("depot", *(f"m{number + 1}" for number in range(recipe.markets)))
-    return places, drawing.draw_positions(recipe.seed, len(places), recipe.width)
 
 
 def offers_of(recipe: Recipe, source: Source | None) -> Offers:
@@ -162,33 +176,46 @@ def pairs_of(recipe: Recipe, offers: Offers) -> list[tuple[int, int]]:
     return [(columns[first], columns[second]) for first, second in recipe.pairs]
 
 
+def outline_of(recipe: Recipe, source: Source | None, offers: Offers) -> Case:
+    """The case without its map and leg costs, which are large. Ids are made from it, so all else belongs here."""
+    return Case(
+        name=source.name if source else generated_name(recipe),
+        places=(),
+        distance=np.zeros((0, 0)),
+        items=offers.items,
+        price=offers.price,
+        available=offers.available,
+        travel_vehicles=recipe.fleet.travel_vehicles,
+        goods_vehicles=recipe.fleet.goods_vehicles,
+        goods_emission=offers.emission,
+        coverage=recipe.coverage,
+        empty_stops=source.empty_stops if source else True,
+    )
+
+
 def build_case(recipe: Recipe, source: Source | None) -> Case:
     """The case with its base demand."""
-    offers, travel, goods = (offers_of(recipe, source), recipe.fleet.travel_vehicles, recipe.fleet.goods_vehicles)
-    if source := in_fleet_units(recipe, source):
-        name, places, points, distance = source.name, source.places, source.coordinates, source.distance
-        if recipe.own_fleet and isinstance(source.fleet, Fleet):
-            travel = _with_leg_costs_of(source.fleet.travel_vehicles, travel)
-            goods = _with_leg_costs_of(source.fleet.goods_vehicles, goods)
-    else:
-        name, (places, points) = generated_name(recipe), generated_map(recipe)
-        distance = np.round(distances.matrix(points, distances.straight), 3)
-        if spread := recipe.fleet.leg_spread:
-            travel = tuple(drawing.with_leg_costs(v, "travel", recipe.seed, distance, spread) for v in travel)
-            goods = tuple(drawing.with_leg_costs(v, "goods", recipe.seed, distance, spread) for v in goods)
-    return Case(
-        name,
-        places,
-        distance,
-        offers.items,
-        offers.price,
-        offers.available,
-        travel,
-        goods,
-        points,
-        offers.emission,
-        recipe.coverage,
-        empty_stops=source.empty_stops if source else True,
+    source = in_fleet_units(recipe, source)
+    outline = outline_of(recipe, source, offers_of(recipe, source))
+    if source is None:
+        return _on_drawn_map(outline, recipe.drawn_map)
+    case = replace(outline, places=source.places, distance=source.distance, coordinates=source.coordinates)
+    if recipe.own_fleet and isinstance(source.fleet, Fleet):
+        travel = _with_leg_costs_of(source.fleet.travel_vehicles, case.travel_vehicles)
+        goods = _with_leg_costs_of(source.fleet.goods_vehicles, case.goods_vehicles)
+        return replace(case, travel_vehicles=travel, goods_vehicles=goods)
+    return case
+
+
+def _on_drawn_map(outline: Case, drawn: DrawnMap) -> Case:
+    places, points = drawn.places()
+    distance = np.round(distances.matrix(points, distances.straight), 3)
+    travel, goods = outline.travel_vehicles, outline.goods_vehicles
+    if drawn.leg_spread:
+        travel = tuple(drawing.with_leg_costs(v, "travel", drawn.seed, distance, drawn.leg_spread) for v in travel)
+        goods = tuple(drawing.with_leg_costs(v, "goods", drawn.seed, distance, drawn.leg_spread) for v in goods)
+    return replace(
+        outline, places=places, distance=distance, coordinates=points, travel_vehicles=travel, goods_vehicles=goods
     )
 
 

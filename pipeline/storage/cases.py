@@ -15,7 +15,7 @@ from pipeline.cells.grid import Grid
 from pipeline.cells.setups import Setup
 from pipeline.inputs.distances import layout
 from pipeline.inputs.fleet import KINDS, Fleet, vehicle_json
-from pipeline.inputs.recipe import generated_map, offers_of
+from pipeline.inputs.recipe import offers_of
 from pipeline.inputs.source import Source
 from pipeline.storage.parquet import add_tables, stored_ids, table_of
 
@@ -43,7 +43,7 @@ def store_cases(folder: Folder, grid: Grid) -> None:
     def case_row(setup: Setup) -> dict[str, Any]:
         recipe, source = setup.recipe, grid.builder.source_of(setup.recipe)
         offers = offers_of(recipe, source)
-        places, points = (source.places, positions(source)) if source else generated_map(recipe)
+        places, points = (source.places, positions(source)) if source else recipe.drawn_map.places()
         return {
             "case_id": setup.case_id,
             "instance": setup.name,

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from analysis.run_format.folder import FORMAT, MARKER, PARTIAL, RECORDS, Folder
 from conf import InputError
+from pipeline.storage.upgrading import upgrade
 from solver.jit.cache import file_lock
 
 log = logging.getLogger("greentpp")
@@ -56,9 +57,8 @@ def claim(folder: Folder) -> Iterator[str]:
         else:
             stack.enter_context(_lease(folder, token))
         try:
-            if folder.check_format() < FORMAT:  # An older greentpp would misread what this sweep adds.
-                folder.write(MARKER, json.dumps({"format": FORMAT}).encode())
             _tidy(folder, token)
+            upgrade(folder)
             yield token
         finally:
             folder.stop_retrying()

@@ -16,7 +16,7 @@ from pipeline.cells.grid import Grid
 from pipeline.cli import main
 from pipeline.config.overrides import parse_values
 from pipeline.config.study import read_study
-from pipeline.inputs.fleet import read_fleet
+from pipeline.inputs.fleet import KINDS, read_fleet
 from pipeline.inputs.reading import Reading
 
 
@@ -94,7 +94,9 @@ def test_a_fleet_is_edited_as_hydra_composes_it(seed):
         return
     typed = [edit[: len(edit) - len(edit.lstrip("+~"))] + "fleet." + edit.lstrip("+~") for edit in edits]
     found = grid(*typed).setups[0].recipe.fleet
-    assert (found.fleet_id, found.leg_spread) == (expected.fleet_id, expected.leg_spread), edits
+    assert found.leg_spread == expected.leg_spread, edits
+    for kind in KINDS:
+        assert [vars(v) for v in getattr(found, kind)] == [vars(v) for v in getattr(expected, kind)], edits
 
 
 def test_a_mapping_merges_and_a_vehicle_can_be_removed():
