@@ -8,17 +8,20 @@ from analysis.run import Run, Tally
 from analysis.run_format.folder import Folder
 
 MEMORY = "400MB"
+OBSTACLES = "SELECT reason, count(*) FROM results WHERE status = 'infeasible' GROUP BY 1 ORDER BY 2 DESC, 1 LIMIT 3"
 
 
 class Pooled(NamedTuple):
     """`in_doubt` are the sorted ids of the searches that the traces leave to the cells.
 
-    `revisions` is the most versions of one input that the folder holds.
+    `revisions` is the most versions of one input that the folder holds. `obstacles` are the commonest reasons
+    why cells are infeasible, each with its number of cells.
     """
 
     tally: Tally
     in_doubt: Any
     revisions: int
+    obstacles: list[tuple[str, int]]
 
 
 def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
@@ -28,7 +31,8 @@ def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
         run = Run(folder, pool_unfinished=True, preserve_insertion_order=False, **settings)
         with run.database:
             ((revisions,),) = run.database.sql("SELECT coalesce(max(revision), 1) FROM results").fetchall()
-            pooled = Pooled(run.tally, run.searches_wanted(), revisions)
+            obstacles = run.database.sql(OBSTACLES).fetchall() if run.tally.statuses.get("infeasible") else []
+            pooled = Pooled(run.tally, run.searches_wanted(), revisions, obstacles)
             if not (unless_in_doubt and len(pooled.in_doubt)):
                 run.save_tables()
         return pooled

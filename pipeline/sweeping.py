@@ -93,6 +93,8 @@ def run_sweep(grid: Grid, folder: Folder, command: str) -> Outcome:
                     ).errors
                 pooled = _pooled(folder, False)
             _warn_of_revisions(folder, pooled.revisions)
+            for reason, cells in pooled.obstacles:
+                log.info("%s", f"{cells:,} infeasible: {reason}.")
             report = finishing.report(folder) if study.run_setting("report") else None
     except (OSError, duckdb.IOException) as error:
         full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or "No space" in str(error)

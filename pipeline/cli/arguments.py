@@ -110,6 +110,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         parser.add_argument("--distance-unit", metavar="UNIT", help="of the road distances, such as m or mi")
         parser.add_argument("--encoding", metavar="NAME", help="of text files that are not Unicode, such as cp1250")
         parser.add_argument("--decimal", choices=[".", ","], metavar=".|,", help="the decimal mark of a table")
+        parser.add_argument(
+            "--rounding", choices=["nearest", "none"], help="of the distances of a .vrp file (default: by the file)"
+        )
 
     sql = command(
         "results.sql",

@@ -26,7 +26,9 @@ def words_of(arguments: argparse.Namespace) -> tuple[list[str], list[str]]:
 
 def study_of(arguments: argparse.Namespace) -> Study:
     files, overrides = words_of(arguments)
-    reading = Reading(arguments.distances, arguments.encoding, arguments.decimal, arguments.distance_unit)
+    reading = Reading(
+        arguments.distances, arguments.encoding, arguments.decimal, arguments.distance_unit, arguments.rounding
+    )
     return read_study(list(map(Path, files)), overrides, arguments.config_dir, reading)
 
 

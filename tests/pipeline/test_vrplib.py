@@ -137,3 +137,13 @@ def test_a_stored_cell_keeps_its_rounding(own_ray):
     (cell,) = rows("run", "FROM results")
     again = json.loads(ok("solve", "run", "--cell", cell["cell_id"], "seed=1", "--json").out)
     assert again["paid_cost"] == pytest.approx(22.6274, abs=1e-4)
+
+
+def test_the_command_line_takes_the_rounding():
+    answer = json.loads(ok("solve", FILES / "unit-square.vrp", "--rounding", "none", "--json").out)
+    assert answer["paid_cost"] == pytest.approx(4.0558, abs=1e-4)
+
+
+def test_a_sweep_says_why_cells_are_infeasible(own_ray):
+    done = ok("sweep", FILES / "out-of-range.vrp", "seed=1,2", "report=false")
+    assert "2 infeasible: customer 3 is 90 there and back" in done.err
