@@ -8,13 +8,18 @@ from analysis import discovery
 from analysis.axes import Axes
 from analysis.commands.results import named_values
 from analysis.export import printable, write_rows
+from analysis.reading import read_run
 from analysis.report.parts import Context, some
 from analysis.report.sections.discovery import box_sentences
-from analysis.run import load_run
+from analysis.run import Run
 
 
 def discover(arguments: argparse.Namespace) -> None:
-    axes = Axes(load_run(arguments.folder), named_values(arguments.settings))
+    read_run(arguments.folder, lambda run: _discover(arguments, run))
+
+
+def _discover(arguments: argparse.Namespace, run: Run) -> None:
+    axes = Axes(run, named_values(arguments.settings))
     found = discovery.discover(axes, arguments.condition)
     sentences = box_sentences(Context(axes).words, found, "The condition holds")
     if arguments.json:

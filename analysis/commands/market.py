@@ -10,16 +10,21 @@ from analysis.commands.results import named_values
 from analysis.export import write_rows
 from analysis.market import clear_market
 from analysis.queries import Row
+from analysis.reading import read_run
 from analysis.report.market_words import path_sentences, sentences
 from analysis.report.parts import Context
-from analysis.run import load_run
+from analysis.run import Run
 
 TERMS = ("total_cap", "floor", "ceiling", "allocation", "free_share", "floor_kind", "interest", "firms", "damage")
 SHARED = {"equal": "shared equally", "benchmark": "shared by demand", None: "grandfathered"}
 
 
 def market(arguments: argparse.Namespace) -> None:
-    axes = Axes(load_run(arguments.folder), named_values(arguments.settings))
+    read_run(arguments.folder, lambda run: _market(arguments, run))
+
+
+def _market(arguments: argparse.Namespace, run: Run) -> None:
+    axes = Axes(run, named_values(arguments.settings))
     given = {name: value for name in TERMS if (value := getattr(arguments, name)) is not None}
     summary, firms, years = clear_market(axes, given)
     if arguments.json:

@@ -136,7 +136,7 @@ def _curve(context: Context) -> Figure:
         )
         for r in some(shown, 400)
     ]
-    titles = f"Emission avoided ({words.emission_unit})", f"Carbon price ({words.rate_unit})"
+    titles = f"Covered emission avoided ({words.emission_unit})", f"Carbon price ({words.rate_unit})"
     spec = charts.lines(points, *titles, "step-before")
     note = (
         "Each step is one change of plan: its width is the emission avoided, and its height the price that pays for it."

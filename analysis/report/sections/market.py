@@ -99,7 +99,7 @@ def _demand(words: Words, demand: Question, curve: list[Row], summary: Row) -> F
     ]
     points += [Point(cap, y, f"The cap: {words.emission(cap)}", "The cap") for y in (0, points[-1].y)]
     spec = charts.lines(
-        points, f"Total emission ({words.emission_unit})", f"Permit price ({words.rate_unit})", "step-after"
+        points, f"Covered emission of all firms ({words.emission_unit})", f"Permit price ({words.rate_unit})", "step-after"
     )
     return Figure("market-demand", "The demand for permits", demand, spec)
 
