@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from analysis.run import open_run
+    from analysis.run.opening import open_run
 
 __all__ = ["open_run"]
 
@@ -12,6 +12,6 @@ def __getattr__(name: str) -> Any:
     """Workers need only the folder's format, and start sooner without DuckDB."""
     if name != "open_run":
         raise AttributeError(f"module 'analysis' has no attribute {name!r}")
-    from analysis.run import open_run
+    from analysis.run.opening import open_run
 
     return open_run

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from analysis.database import within_memory
-from analysis.mixed_fleets import Doubtful, doubtful_in
-from analysis.run import Run, Tally
+from analysis.run.database import within_memory
+from analysis.run.mixed_fleets import Doubtful, doubtful_in
+from analysis.run.opening import Run, Tally
 from analysis.run_format.folder import Folder
 
 MEMORY = "400MB"

@@ -6,8 +6,8 @@ import time
 
 import numpy as np
 
-from analysis import prim
-from analysis.boxes import Axis
+from analysis.policy import prim
+from analysis.policy.boxes import Axis
 from benchmarks.scale import measure
 from benchmarks.tables import table
 

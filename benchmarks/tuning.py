@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks import cases
 from benchmarks.tables import table
 from solver import Options, Setting, solve
-from solver.genetic import plain
+from solver.single_tour import baselines as plain
 
 GRID = list(itertools.product((50, 150), (0.2, 0.5, 0.75), (0.05, 0.2, 0.6)))
 """Members, crossover rate and mutation rate. The paper's ranges, but for the last mutation rate."""

@@ -9,8 +9,8 @@ from pipeline.cells.grid import Grid
 from pipeline.cells.idle_axes import idle_axes
 from pipeline.config.overrides import Interval
 from pipeline.config.study import Study
+from pipeline.inputs.building.recipe import build_case, with_substitution
 from pipeline.inputs.fleet import Fleet
-from pipeline.inputs.recipe import build_case, with_substitution
 from solver import Case, Options, Setting
 
 

@@ -21,9 +21,9 @@ def load_solver(name: str, rounds: bool = False) -> None:
     if name == "exact":
         import_module("solver.exact.run")
     if rounds:
-        import_module("solver.genetic.rounds").load_kernels()
+        import_module("solver.rounds.run").load_kernels()
     else:
-        import_module("solver.genetic.run").load_kernels("qiga" if name == "exact" else name)
+        import_module("solver.single_tour.run").load_kernels("qiga" if name == "exact" else name)
 
 
 def why_no_rounds(case: Case, solver: str) -> str | None:
@@ -83,10 +83,10 @@ def _search(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Pl
         start, _ = _search(case, goal, shipping, replace(options, name="qiga", time_limit=quick if large else None))
         return run_exact(case, goal, shipping, start, started + (options.time_limit or math.inf))
     if shipping == "rounds":
-        from solver.genetic.rounds import run_rounds
+        from solver.rounds.run import run_rounds
 
         return run_rounds(case, goal, options), -math.inf
-    from solver.genetic.run import run_genetic
+    from solver.single_tour.run import run_genetic
 
     return run_genetic(case, goal, shipping, options), -math.inf
 

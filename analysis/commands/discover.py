@@ -4,14 +4,14 @@ import argparse
 import json
 import sys
 
-from analysis import discovery
-from analysis.axes import Axes
 from analysis.commands.results import named_values
-from analysis.export import printable, write_rows
-from analysis.reading import read_run
+from analysis.output.text import printable, write_rows
+from analysis.policy import discovery
 from analysis.report.parts import Context, some
 from analysis.report.sections.discovery import box_sentences
-from analysis.run import Run
+from analysis.run.axes import Axes
+from analysis.run.opening import Run
+from analysis.run.reading import read_run
 
 
 def discover(arguments: argparse.Namespace) -> None:

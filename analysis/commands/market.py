@@ -5,15 +5,15 @@ import json
 import sys
 from typing import Any
 
-from analysis.axes import Axes
 from analysis.commands.results import named_values
-from analysis.export import write_rows
-from analysis.market import clear_market
-from analysis.queries import Row
-from analysis.reading import read_run
+from analysis.output.text import write_rows
+from analysis.policy.market import clear_market
+from analysis.queries.named import Row
 from analysis.report.market_words import path_sentences, sentences
 from analysis.report.parts import Context
-from analysis.run import Run
+from analysis.run.axes import Axes
+from analysis.run.opening import Run
+from analysis.run.reading import read_run
 
 TERMS = ("total_cap", "floor", "ceiling", "allocation", "free_share", "floor_kind", "interest", "firms", "damage")
 SHARED = {"equal": "shared equally", "benchmark": "shared by demand", None: "grandfathered"}

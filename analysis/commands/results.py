@@ -8,15 +8,15 @@ import textwrap
 
 import duckdb
 
-from analysis.axes import Axes
-from analysis.database import explaining_shortages
-from analysis.export import printable, write_rows
-from analysis.files import columns_of, rows_of, save_result
-from analysis.market import check_market
-from analysis.queries import Question, catalogue, named_sql
-from analysis.reading import read_run
+from analysis.output.files import columns_of, rows_of, save_result
+from analysis.output.text import printable, write_rows
+from analysis.policy.market import check_market
+from analysis.queries.named import Question, catalogue, named_sql
 from analysis.report.tracing_notes import tracing_notes
-from analysis.run import Run
+from analysis.run.axes import Axes
+from analysis.run.database import explaining_shortages
+from analysis.run.opening import Run
+from analysis.run.reading import read_run
 from conf import InputError
 from conf.errors import suggestion
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from analysis.axes import POLICY
-from analysis.queries import Question, Row
+from analysis.queries.named import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live
 from analysis.report.words import capital, listed, number, percent
+from analysis.run.axes import POLICY
 
 NAMED = ("instance_seed", "seed", "revision")
 """Axes whose numbers are only names."""

@@ -1,6 +1,6 @@
 """A permit market's outcome in sentences, for the report and the command."""
 
-from analysis.queries import Row
+from analysis.queries.named import Row
 from analysis.report.words import Words, counted, number, percent
 
 

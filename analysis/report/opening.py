@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from analysis.database import expression
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, listed
+from analysis.run.database import expression
 
 FEWEST, MOST, WEIGHTY = 3, 5, 40
 """Beyond the fewest, a finding must be this weighty. No section has more than the fewest."""

@@ -1,10 +1,10 @@
 """Which sections a report has, and which firm and cell they describe."""
 
-from analysis.axes import POLICY, as_pins, conditions
-from analysis.database import expression
 from analysis.report.parts import Context, Section
 from analysis.report.sections import OF_ONE_FIRM, OF_THE_WHOLE_FOLDER, SECTIONS
 from analysis.report.words import listed, percent
+from analysis.run.axes import POLICY, as_pins, conditions
+from analysis.run.database import expression
 
 
 def written_sections(whole: Context, designs: list[Context]) -> list[Section]:

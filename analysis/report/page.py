@@ -11,9 +11,8 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from analysis.axes import Axes
-from analysis.files import write_text
-from analysis.queries import Question
+from analysis.output.files import write_text
+from analysis.queries.named import Question
 from analysis.report import opening, outline
 from analysis.report.assumptions import assumptions
 from analysis.report.charts import legible, to_svg
@@ -22,7 +21,8 @@ from analysis.report.sections import trust
 from analysis.report.selectors import selectable
 from analysis.report.words import listed
 from analysis.report.workbook import workbook
-from analysis.run import Run
+from analysis.run.axes import Axes
+from analysis.run.opening import Run
 
 MOST_DESIGNS = 6
 WORKBOOK, MOST_EMBEDDED = "tables.xlsx", 2**20

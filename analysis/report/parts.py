@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from analysis.axes import FIRM, POLICY, Axes
-from analysis.queries import Question, Row
+from analysis.queries.named import Question, Row
+from analysis.queries.terms import read_share
 from analysis.report.charts import Spec, vehicle_colours
 from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
-from analysis.terms import read_share
+from analysis.run.axes import FIRM, POLICY, Axes
 
 BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
 

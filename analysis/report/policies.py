@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.queries import Question, Row
+from analysis.queries.named import Question, Row
 from analysis.report.parts import Context
 from analysis.report.words import listed
 

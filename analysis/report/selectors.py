@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from analysis.axes import POLICY, conditions, ordering
-from analysis.database import expression, sql_text
 from analysis.report.charts import COLOURS
 from analysis.report.curves import positions
 from analysis.report.parts import Context, Figure, Live, some
 from analysis.report.sections.abatement import before_the_tail
 from analysis.report.words import capital
+from analysis.run.axes import POLICY, conditions, ordering
+from analysis.run.database import expression, sql_text
 
 MOST_NUMBERS, MOST_LEVELS, MOST_CURVES, MOST_STEPS = 200_000, 120, 600, 60
 

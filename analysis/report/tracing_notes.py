@@ -3,9 +3,9 @@
 import shlex
 from typing import Any, NamedTuple
 
-from analysis.axes import POLICY, Axes
-from analysis.queries import Question
+from analysis.queries.named import Question
 from analysis.report.words import counted, percent
+from analysis.run.axes import POLICY, Axes
 
 
 class Note(NamedTuple):

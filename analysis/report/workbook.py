@@ -4,8 +4,8 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from analysis.export import Rows
-from analysis.files import SHEET_COLUMNS, SHEET_ROWS, fits_a_cell, write_workbook
+from analysis.output.files import SHEET_COLUMNS, SHEET_ROWS, fits_a_cell, write_workbook
+from analysis.output.text import Rows
 from analysis.report.assumptions import Table
 from analysis.report.parts import Context, Figure, some
 

@@ -7,8 +7,8 @@ from typing import Any
 from conf import InputError
 from pipeline.config.study import Study
 from pipeline.inputs.notices import warn
-from pipeline.inputs.price_list import PriceList
-from pipeline.inputs.selection import Selection, Terms, terms_of
+from pipeline.inputs.tables.price_list import PriceList
+from pipeline.inputs.tables.selection import Selection, Terms, terms_of
 from pipeline.inputs.units import any_currency
 
 SCALE, DEMAND = "instance.price_scale", "instance.demand"

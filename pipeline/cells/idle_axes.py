@@ -7,7 +7,7 @@ import numpy as np
 from conf.keys import MEASURES
 from pipeline.cells.grid import Grid
 from pipeline.inputs.fleet import ROUNDS_KEYS
-from pipeline.inputs.selection import Selection
+from pipeline.inputs.tables.selection import Selection
 
 
 def idle_axes(grid: Grid) -> Iterator[str]:

@@ -14,10 +14,9 @@ from pipeline.cells.identity import Identity, Origin, identity_of
 from pipeline.config.groups import flattened, merged
 from pipeline.config.study import Study, group_settings
 from pipeline.hashing import digest
-from pipeline.inputs import drawing
-from pipeline.inputs.conversion import warn_of_currency, warn_of_road_lengths
-from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
-from pipeline.inputs.recipe import (
+from pipeline.inputs.building import drawing
+from pipeline.inputs.building.conversion import warn_of_currency, warn_of_road_lengths
+from pipeline.inputs.building.recipe import (
     Recipe,
     chosen_part,
     covered_emission,
@@ -26,8 +25,9 @@ from pipeline.inputs.recipe import (
     outline_of,
     pairs_of,
 )
-from pipeline.inputs.selection import Selection
+from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
 from pipeline.inputs.source import Source
+from pipeline.inputs.tables.selection import Selection
 from solver import Options
 from solver.model.case import Floats, Ints
 from solver.model.substitutes import mean_prices

@@ -17,7 +17,7 @@ log = logging.getLogger("greentpp")
 
 class _ToStandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        from analysis.export import printable
+        from analysis.output.text import printable
 
         label = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
         print(label + "\n".join(map(printable, record.getMessage().split("\n"))), file=sys.stderr, flush=True)

@@ -5,12 +5,12 @@ import sys
 from itertools import accumulate
 from pathlib import Path
 
-from analysis.export import printable, write_rows
+from analysis.output.text import printable, write_rows
 from analysis.report.charts import to_png, to_svg, undrawable
 from analysis.report.route_map import route_map
 from analysis.report.words import Words, counted
 from conf import InputError
-from pipeline.inputs.distances import layout
+from pipeline.inputs.geography.distances import layout
 from pipeline.single import Cell
 from solver import Figures, Plan, Result
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from analysis.run import Run, load_run
+from analysis.run.opening import Run, load_run
 from conf import InputError
 from conf.keys import KEYS, Scope
 from pipeline.cells.grid import Grid

@@ -6,7 +6,7 @@ import logging
 import signal
 from typing import Any
 
-from analysis.export import printable
+from analysis.output.text import printable
 from conf import RunError
 from pipeline.cells.design import FILE, Block
 from pipeline.cells.grid import Grid

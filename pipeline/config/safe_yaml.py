@@ -8,7 +8,7 @@ import yaml
 
 from conf import InputError, limits
 from conf.errors import shown
-from pipeline.inputs.text import decode, read_bytes
+from pipeline.inputs.sheets.text import decode, read_bytes
 
 
 class _Loader(yaml.SafeLoader):

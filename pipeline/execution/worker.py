@@ -15,7 +15,7 @@ from conf.keys import SHIPPING
 from pipeline.cells.pools import Subject
 from pipeline.cells.setups import Setup
 from pipeline.execution.batches import Batch, ProbeBatch, Receipt, SearchBatch, TraceBatch
-from pipeline.inputs.recipe import build_case, with_substitution
+from pipeline.inputs.building.recipe import build_case, with_substitution
 from pipeline.inputs.source import Source
 from pipeline.storage.parquet import encode, table_of
 from pipeline.storage.searches import failed_row, search_row

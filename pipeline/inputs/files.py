@@ -7,14 +7,14 @@ import numpy as np
 
 from conf import InputError, limits
 from pipeline.inputs.case_json import read_case_json
-from pipeline.inputs.market_table import read_market_table
-from pipeline.inputs.price_list import find_list, read_price_list
 from pipeline.inputs.reading import Reading
-from pipeline.inputs.sheets import Sheet, read_csv
+from pipeline.inputs.sheets.sheet import Sheet, read_csv
+from pipeline.inputs.sheets.text import decode, read_bytes
+from pipeline.inputs.sheets.workbook import read_workbook
 from pipeline.inputs.source import Source
-from pipeline.inputs.text import decode, read_bytes
-from pipeline.inputs.tsplib import read_tsplib
-from pipeline.inputs.workbook import read_workbook
+from pipeline.inputs.tables.market_table import read_market_table
+from pipeline.inputs.tables.price_list import find_list, read_price_list
+from pipeline.inputs.tsplib.problem import read_tsplib
 
 TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

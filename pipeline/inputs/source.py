@@ -14,7 +14,7 @@ from solver import Item
 from solver.model.case import Floats, Ints
 
 if TYPE_CHECKING:
-    from pipeline.inputs.price_list import PriceList
+    from pipeline.inputs.tables.price_list import PriceList
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,9 +13,9 @@ import pyarrow as pa
 from analysis.run_format.folder import Folder, content_name
 from pipeline.cells.grid import Grid
 from pipeline.cells.setups import Setup
-from pipeline.inputs.distances import layout
+from pipeline.inputs.building.recipe import offers_of
 from pipeline.inputs.fleet import KINDS, Fleet, vehicle_json
-from pipeline.inputs.recipe import offers_of
+from pipeline.inputs.geography.distances import layout
 from pipeline.inputs.source import Source
 from pipeline.storage.parquet import add_tables, stored_ids, table_of
 

@@ -13,11 +13,11 @@ from solver.genetic.population import (
 )
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, uniform
-from solver.search.freight.repair import basket, largest_load, some_load_limit
-from solver.search.route import activate, book, clear, copy, least_detour, link, unlink
-from solver.search.state import POPULATION, WORKING, Problem, Route, Search, Store
-from solver.search.tour.neighbours import any_stop, any_unvisited, nearby
-from solver.search.tour.three_opt import perturb_order
+from solver.single_tour.freight.repair import basket, largest_load, some_load_limit
+from solver.single_tour.route import activate, book, clear, copy, least_detour, link, unlink
+from solver.single_tour.state import POPULATION, WORKING, Problem, Route, Search, Store
+from solver.single_tour.tour.neighbours import any_stop, any_unvisited, nearby
+from solver.single_tour.tour.three_opt import perturb_order
 
 
 @inline

@@ -9,8 +9,8 @@ from solver.genetic.parameters import VARIATION
 from solver.genetic.register import Register
 from solver.jit.decorators import inline, kernel
 from solver.model.case import Floats
-from solver.search.route import copy
-from solver.search.state import BEST, POPULATION, WORKING, Problem, Route, Store
+from solver.single_tour.route import copy
+from solver.single_tour.state import BEST, POPULATION, WORKING, Problem, Route, Store
 
 PROGRESS = np.dtype(
     [

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.search.state import COST, PER_DISTANCE, Problem
+from solver.single_tour.state import COST, PER_DISTANCE, Problem
 
 Register = NDArray[np.float32]
 COST_WEIGHT = STOCK_WEIGHT = 0.5

@@ -34,7 +34,7 @@ def cache_root() -> Path:
 @cache
 def cache_folder() -> Path:
     digest = hashlib.sha256()
-    for package in ("jit", "search", "genetic", "pareto"):
+    for package in ("jit", "search", "genetic", "single_tour", "rounds"):
         for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
             digest.update(path.read_bytes())
     folder = cache_root() / digest.hexdigest()[:16]

@@ -1,1 +1,1 @@
-"""Local search in Numba: the tour, the markets, the quantities and the vehicles."""
+"""What the local searches share."""

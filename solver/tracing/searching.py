@@ -36,7 +36,7 @@ def explores(options: Options) -> bool:
 
 
 def load_explorer(rounds: bool = False) -> None:
-    import_module("solver.genetic.rounds" if rounds else "solver.pareto.run").load_kernels()
+    import_module("solver.rounds.run" if rounds else "solver.single_tour.pareto.run").load_kernels()
 
 
 def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
@@ -76,11 +76,11 @@ def _explore(case: Case, probe: Probe, found: list[Candidate], options: Options)
     goal = Goal(aim.stance, 0.0, aim.price, aim.price, math.inf)
     options = replace(options, seed=probe.search_id)
     if aim.way == "rounds":
-        from solver.pareto.rounds import undominated_rounds
+        from solver.rounds.pareto import undominated_rounds
 
         return undominated_rounds(case, goal, starts, known, (aim.low, aim.high), probe.margin, options)
-    from solver.pareto.archive import Stretch
-    from solver.pareto.run import undominated_plans
+    from solver.single_tour.pareto.archive import Stretch
+    from solver.single_tour.pareto.run import undominated_plans
 
     stretch = Stretch(aim.low, aim.high, probe.margin, probe.spacing)
     return undominated_plans(case, goal, starts, (known.emission, known.cost), stretch, options)

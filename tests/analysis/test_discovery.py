@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from helpers import ok
 
-from analysis import prim
-from analysis.boxes import Axis, exact_boxes, inside
+from analysis.policy import prim
+from analysis.policy.boxes import Axis, exact_boxes, inside
 from pipeline import sweep
 
 

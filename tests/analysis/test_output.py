@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 from helpers import DATA, GREENTPP, ROOT, cli, converted, ok, refusal, rows
 
-from analysis.files import write_workbook
+from analysis.output.files import write_workbook
 from analysis.report.charts import undrawable
 from analysis.report.workbook import fitted
 from conf import InputError
@@ -63,7 +63,7 @@ def test_a_table_past_a_limit_of_excel_is_refused_and_an_older_file_stays(run, m
     assert through_a_workbook(["c"], [["x" * 32_767]])[1] == ["x" * 32_767]
     with pytest.raises(InputError, match="16,384 columns, and there are 16,385"):
         through_a_workbook(["c"] * 16_385, [])
-    monkeypatch.setattr("analysis.files.SHEET_ROWS", 3)
+    monkeypatch.setattr("analysis.output.files.SHEET_ROWS", 3)
     ok("sql", run, "FROM range(2)", "--output", "x.xlsx")
     before = Path("x.xlsx").read_bytes()
     assert "3 rows" in refusal("sql", run, "FROM range(3)", "--output", "x.xlsx")

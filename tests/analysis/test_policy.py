@@ -9,9 +9,9 @@ import pytest
 from helpers import DATA, ask, ok, refusal, rows
 from scipy import stats
 
-from analysis.database import _templates, connect
-from analysis.queries import catalogue
-from analysis.significance import f_test, signed_rank_test
+from analysis.queries.named import catalogue
+from analysis.queries.significance import f_test, signed_rank_test
+from analysis.run.database import _templates, connect
 from pipeline import sweep
 
 pytestmark = pytest.mark.usefixtures("own_ray")

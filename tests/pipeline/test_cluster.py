@@ -20,7 +20,7 @@ from moto.server import DomainDispatcherApplication, create_backend_app
 from processes import busy_actors, end_sweeps, everything, finish, needs_mounts, start, stored, wait_for
 from werkzeug.serving import make_server
 
-import analysis.run
+import analysis.run.opening
 from analysis.run_format.folder import Folder
 from conf import InputError
 from pipeline.execution.connection import embedded
@@ -255,8 +255,10 @@ def after_first_call(monkeypatch, owner, name, event, when=lambda *arguments: Tr
 def at_moment(monkeypatch, moment, event):
     """Have something happen once: before DuckDB first reads the searches, or when the run has been opened."""
     if moment == "opening":
-        return after_first_call(monkeypatch, analysis.run, "attach_files", event, lambda *a: a[1] == "stored_searches")
-    return after_first_call(monkeypatch, analysis.run.Run, "_count", event)
+        return after_first_call(
+            monkeypatch, analysis.run.opening, "attach_files", event, lambda *a: a[1] == "stored_searches"
+        )
+    return after_first_call(monkeypatch, analysis.run.opening.Run, "_count", event)
 
 
 READERS = [["sql", "FROM purchases ORDER BY ALL"], ["status"], pytest.param(["report"], marks=pytest.mark.slow)]

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from helpers import DATA, ROOT, cli, converted, ok, refusal
 
-from pipeline.inputs import road_network
+from pipeline.inputs.geography import road_network
 
 FILES = DATA / "inputs"
 CLEAN = FILES / "clean.csv"

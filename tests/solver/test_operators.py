@@ -4,11 +4,12 @@ import pytest
 from helpers import case_of
 
 from solver import Options
-from solver.genetic import operators, qiga
+from solver.genetic import operators
 from solver.genetic.register import printed_register
 from solver.jit.reference import by_reference
 from solver.model.setting import Goal
-from solver.search.state import POPULATION
+from solver.single_tour import qiga
+from solver.single_tour.state import POPULATION
 
 INITIALISE, SELECT, CROSS, MUTATE = range(4)
 

@@ -4,10 +4,10 @@ import pytest
 from helpers import case_of
 
 from solver import Options
-from solver.genetic import qiga
 from solver.jit.reference import by_reference
 from solver.model.setting import Goal
-from solver.search.freight.rerouting import reroute
+from solver.single_tour import qiga
+from solver.single_tour.freight.rerouting import reroute
 
 
 @numba.njit(_nrt=False)

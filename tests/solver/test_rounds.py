@@ -10,9 +10,9 @@ import pytest
 from helpers import SHARED, case_of, needs_libraries, refusal, tiny_problem
 
 from solver import Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Vehicle, evaluate, solve
-from solver.genetic.rounds_budget import Budget
 from solver.model.setting import Goal
-from solver.search.rounds.setup import best_plan, new_rounds_search
+from solver.rounds.schedule import Budget
+from solver.rounds.setup import best_plan, new_rounds_search
 from solver.solving import load_solver
 
 ROUNDS = Setting(shipping="rounds")

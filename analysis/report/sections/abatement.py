@@ -1,11 +1,11 @@
 """The marginal abatement cost curve, and the cost-emission frontier."""
 
-from analysis.axes import POLICY, RISK, conditions
-from analysis.queries import Row
+from analysis.queries.named import Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some
 from analysis.report.words import counted, number, percent
+from analysis.run.axes import POLICY, RISK, conditions
 
 TABLE_ROWS = 14
 

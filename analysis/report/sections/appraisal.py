@@ -2,7 +2,7 @@
 
 import math
 
-from analysis.queries import Question, Row
+from analysis.queries.named import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some

@@ -1,6 +1,6 @@
 """What the firm does differently as the carbon price rises."""
 
-from analysis.queries import Row
+from analysis.queries.named import Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some

@@ -3,8 +3,8 @@
 import shlex
 from typing import Any
 
-from analysis.discovery import Discovery, discover
-from analysis.queries import Computed
+from analysis.policy.discovery import Discovery, discover
+from analysis.queries.named import Computed
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some

@@ -1,6 +1,6 @@
 """Who gains and who pays in a permit market."""
 
-from analysis.queries import Question, Row
+from analysis.queries.named import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Figure, Finding, Section

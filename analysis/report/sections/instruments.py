@@ -2,7 +2,7 @@
 
 import duckdb
 
-from analysis.queries import Row
+from analysis.queries.named import Row
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.policies import states_of
 from analysis.report.words import capital, counted, number, percent

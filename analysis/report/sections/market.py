@@ -1,9 +1,7 @@
 """The permit market, where a run has several firms and a flat carbon price."""
 
-from analysis.axes import FIRM, Axes, as_pins
-from analysis.database import expression
-from analysis.market import clear_market, price_range
-from analysis.queries import Question, Row
+from analysis.policy.market import clear_market, price_range
+from analysis.queries.named import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.market_words import path_sentences, sentences
@@ -12,6 +10,8 @@ from analysis.report.policies import states_of
 from analysis.report.sections import firms
 from analysis.report.sections.abatement import before_the_tail
 from analysis.report.words import Words, number
+from analysis.run.axes import FIRM, Axes, as_pins
+from analysis.run.database import expression
 from conf import InputError
 
 MOST_STATES = 12
@@ -99,7 +99,10 @@ def _demand(words: Words, demand: Question, curve: list[Row], summary: Row) -> F
     ]
     points += [Point(cap, y, f"The cap: {words.emission(cap)}", "The cap") for y in (0, points[-1].y)]
     spec = charts.lines(
-        points, f"Covered emission of all firms ({words.emission_unit})", f"Permit price ({words.rate_unit})", "step-after"
+        points,
+        f"Covered emission ({words.emission_unit})",
+        f"Permit price ({words.rate_unit})",
+        "step-after",
     )
     return Figure("market-demand", "The demand for permits", demand, spec)
 

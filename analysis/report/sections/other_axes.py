@@ -1,9 +1,9 @@
 """Cost and emission along every axis that has no section of its own."""
 
-from analysis.axes import POLICY, RISK
 from analysis.report.curves import cost_and_emission, curve_finding
 from analysis.report.parts import Context, Section
 from analysis.report.sections.supply import ELASTICITIES, STOCK
+from analysis.run.axes import POLICY, RISK
 
 ELSEWHERE = (*POLICY, *RISK, *STOCK, *ELASTICITIES, "seed")
 

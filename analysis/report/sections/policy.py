@@ -2,13 +2,13 @@
 
 from collections import Counter
 
-from analysis.axes import POLICY
-from analysis.queries import Question, Row
+from analysis.queries.named import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.curves import cost_and_emission, curve_figure, curve_finding
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import capital, listed, number
+from analysis.run.axes import POLICY
 
 STATES = {
     "over the cap": "#e8a06c",

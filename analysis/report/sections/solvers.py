@@ -1,10 +1,10 @@
 """A comparison of solvers."""
 
+from analysis.queries.significance import f_test, signed_rank_test
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, number, percent
-from analysis.significance import f_test, signed_rank_test
 
 TABLE_ROWS = 48
 

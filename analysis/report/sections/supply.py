@@ -2,12 +2,12 @@
 
 import itertools
 
-from analysis.axes import Axes, as_pins
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.curves import caveats, change, cost_and_emission, curve_figure, curve_finding, positions
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import capital, listed
+from analysis.run.axes import Axes, as_pins
 
 STOCK = ("availability", "instance_stock_scale")
 ELASTICITIES = ("own_elasticity", "cross_elasticity")

@@ -1,0 +1,1 @@
+"""Permit markets, banking and scenario discovery."""

@@ -1,0 +1,70 @@
+"""The parameters of named queries as checked values, and among them the terms of a permit market."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from analysis.run.axes import FIRM, Axes
+from conf import InputError, limits
+
+ALLOCATIONS = ("grandfathered", "equal", "auctioned", "benchmark")
+FLOOR_KINDS = ("buyback", "withhold")
+
+
+class Terms(NamedTuple):
+    """`caps` has one for each year. `free_share` of each is allocated, and the rest is auctioned."""
+
+    caps: list[float]
+    floor: float = 0.0
+    ceiling: float = math.inf
+    interest: float = 0.0
+    withholds: bool = False
+    allocation: str = ALLOCATIONS[0]
+    free_share: float = 1.0
+    firms: tuple[str, ...] = FIRM[:2]
+
+
+def read_number(text: str, name: str) -> float:
+    try:
+        if 0 <= float(text) <= limits.NUMBER:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(f"{name} must be a number of at least 0, not {text!r}.")
+
+
+def read_share(text: str, name: str) -> float:
+    if (share := read_number(text, name)) > 1:
+        raise InputError(f"{name} is a share from 0 to 1, not {text}. For 50% write {name}=0.5.")
+    return share
+
+
+def read_terms(axes: Axes, given: Mapping[str, str]) -> Terms:
+    caps = given.get("total_cap", "").strip("[]").split(",")
+    if any(re.fullmatch(r"0\d\d", cap) for cap in caps) or len(caps) > 200:
+        raise InputError(
+            "total_cap takes one cap for each year, up to 200, with commas between. Write 9000, not 9,000."
+        )
+    floor, ceiling = (axes.price(given[name], name) if given.get(name) else None for name in ("floor", "ceiling"))
+    if floor and ceiling is not None and floor > ceiling:
+        raise InputError(f"--floor {floor:g} is above --ceiling {ceiling:g}.")
+    allocation, kind = given.get("allocation") or ALLOCATIONS[0], given.get("floor_kind") or FLOOR_KINDS[0]
+    for name, value, allowed in (("allocation", allocation, ALLOCATIONS), ("floor_kind", kind, FLOOR_KINDS)):
+        if value not in allowed:
+            raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
+    free_share = read_share(given.get("free_share") or str(int(allocation != "auctioned")), "free_share")
+    if allocation == "auctioned" and free_share:
+        raise InputError("allocation=auctioned leaves no free share. For a mix, name how the free permits are shared.")
+    if kind == "withhold" and free_share == 1:
+        raise InputError("A floor that withholds permits needs an auction. Give allocation=auctioned, or a free_share.")
+    return Terms(
+        [read_number(cap, "total_cap") for cap in caps],
+        floor or 0.0,
+        math.inf if ceiling is None else ceiling,
+        read_share(given.get("interest") or "0", "interest"),
+        kind == "withhold",
+        allocation,
+        free_share,
+        tuple(axes.named(given.get("firms", ""), FIRM)),
+    )

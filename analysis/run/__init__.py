@@ -1,0 +1,1 @@
+"""An opened run: its views, its axes and its designs."""

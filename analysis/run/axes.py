@@ -1,0 +1,281 @@
+"""The axes of a run, read from its cells, and the values at which they are held."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from analysis.run.database import expression, identifier, literal, sql_text
+from analysis.run.designs import Design, designs_of, whole_folder
+from analysis.run.opening import Run
+from analysis.run.units import emission_unit
+from conf import InputError
+from conf.errors import suggestion
+from conf.prices import PER_UNIT, read_price, without_units
+
+COLUMN_OF = {
+    "policy.penalty": "penalty",
+    "policy.cap": "cap",
+    "policy.credit": "credit_given",
+    "policy.max_emission": "max_emission",
+    "risk.measure": "measure",
+    "risk.alpha": "alpha",
+    "substitution.own": "own_elasticity",
+    "substitution.cross": "cross_elasticity",
+    "instance.availability": "availability",
+    "instance.seed": "instance_seed",
+    "shipping": "shipping",
+    "fleet": "fleet",
+    "file": "instance",
+    "solver": "solver",
+    "seed": "seed",
+}
+POLICY = ("penalty", "cap", "credit_given", "max_emission")
+FIRM = ("instance", "instance_seed", "instance_depot")
+"""The columns that tell firms apart, unless the user names others."""
+LABELS = (*FIRM, "seed", "revision")
+"""Columns whose values only name something, even where they are numbers."""
+RISK = ("measure", "alpha")
+_ORDERS = {"availability": "(availability_low + availability_high, availability_low)"}
+_FAVOURED = {
+    "max_emission": "max_emission DESC NULLS FIRST",
+    "revision": "revision DESC",
+    "solver": "solver <> 'qiga', solver",
+    "shipping": "shipping <> 'best', shipping DESC",
+    "measure": "measure = 'crisp', measure",
+    "seed": "seed",
+    "instance_seed": "instance_seed",
+    "instance": "instance",
+}
+"""Where an axis is held by default, if not at its middle value."""
+
+
+def ordering(column: str) -> str:
+    return _ORDERS.get(column) or identifier(column)
+
+
+def as_pins(values: Mapping[str, Any]) -> dict[str, str]:
+    return {column: "null" if value is None else str(value) for column, value in values.items()}
+
+
+def conditions(values: Mapping[str, Any]) -> str:
+    tests = (f"{expression(c)} {'IS NULL' if v is None else '= ' + literal(v)}" for c, v in values.items())
+    return " AND ".join(tests) or "true"
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`partners` are the columns that cannot be held while this one moves: zipped or sampled with it."""
+
+    column: str
+    levels: int
+    numeric: bool
+    sampled: bool
+    partners: tuple[str, ...]
+
+
+class Axes:
+    """`pins` are values that the user holds, as text by column or config key. The pin `study` picks a design.
+
+    Pins leave out all other cells. With `only_move` they leave out none, and are where the reference cell is `moved`.
+    """
+
+    def __init__(
+        self, run: Run, pins: Mapping[str, str] | None = None, design: Design | None = None, only_move: bool = False
+    ) -> None:
+        self.run, self._given, self._only_move = run, dict(pins or {}), only_move
+        self.column_of = COLUMN_OF | {key: column for key, column, _ in run.key_columns}
+        self.columns = [*self.column_of.values(), "revision"]
+        types = run.database.sql(f"SELECT {', '.join(map(expression, self.columns))} FROM results").types
+        self._types = dict(zip(self.columns, map(str, types), strict=True))
+        study = self._given.pop("study", None)
+        self.design = design or (whole_folder(run) if study is None else self._design_of(study))
+        self.pins: dict[str, Any] = dict(self._pin(name, text) for name, text in self._given.items())
+        self._held: dict[frozenset[str], dict[str, Any]] = {}
+        if self.pins and not design and self.is_empty:
+            raise InputError(f"No cell has all of {', '.join(f'{c}={v}' for c, v in self.pins.items())}. Hold fewer.")
+        self.has_cells = not (self.pins or design) or not self.is_empty
+        self.moved, self.pins = (self.pins, {}) if only_move else ({}, self.pins)
+
+    def _design_of(self, study: str) -> Design:
+        for design in designs_of(self.run, self.column_of):
+            if study in map(str, design.numbers):
+                return design
+        raise InputError(f"study must be a number from 1 to {len(self.run.studies)}, as `greentpp status` lists them.")
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.run.database.sql(f"FROM results WHERE {self.pinned} LIMIT 1").fetchall()
+
+    @cached_property
+    def by_design(self) -> list["Axes"]:
+        """The axes of each design that has cells under the pins, the oldest first."""
+        designs = [] if self.design.tests else designs_of(self.run, self.column_of)
+        each = (Axes(self.run, self._given, design, self._only_move) for design in designs if design.tests)
+        return [axes for axes in each if axes.has_cells] or [self]
+
+    def price(self, text: str, name: str) -> float:
+        """For each unit of emission. It is read, and warned of, once in a run."""
+        if (name, text) not in self.run.prices:
+            self.run.prices[name, text] = read_price(text, emission_unit(self.run, self.pinned), name)
+        return self.run.prices[name, text]
+
+    def named(self, names: str, usual: Iterable[str]) -> list[str]:
+        """The columns of a list with commas, or else the `usual` ones that the run has."""
+        if not names:
+            return [column for column in usual if column in self.columns]
+        return [self.column(name.strip()) for name in names.strip("[]").split(",") if name.strip() not in ("", "none")]
+
+    def with_partners(self, columns: Iterable[str]) -> list[str]:
+        """With the axes that are zipped with them, and with the name of a case that they make."""
+        given = list(columns)
+        zipped = (p for c in given if c in self.swept and not self.swept[c].sampled for p in self.swept[c].partners)
+        return list(dict.fromkeys([*given, *zipped]))
+
+    def states(self, besides: Iterable[str]) -> list[str]:
+        """The swept columns that are states of the world: not these, and not those that only say how to search."""
+        others = {*besides, *POLICY, "revision"}
+        return [column for column in self.swept if column in self.problem_columns and column not in others]
+
+    def demand_moves(self, condition: str) -> bool:
+        return bool(self.run.database.sql(f"FROM results WHERE {condition} AND demand_moved LIMIT 1").fetchall())
+
+    def column(self, name: str) -> str:
+        column = {**self.column_of, "credit": "credit_given"}.get(name, name)
+        if column not in self.columns:
+            raise InputError(f"{name} is not a setting of this run. {suggestion(name, self.columns)}")
+        return column
+
+    @property
+    def pinned(self) -> str:
+        return f"{conditions(self.pins)} AND {self.design.condition}" if self.design.tests else conditions(self.pins)
+
+    @cached_property
+    def swept(self) -> dict[str, Axis]:
+        """The columns that take several values among the cells that the pins leave."""
+        levels = {c: n for c, n in zip(self.columns, self._distinct([c] for c in self.columns), strict=True) if n > 1}
+        makers = [column for column in ("instance_seed", "instance_markets") if column in levels]
+        if makers and "instance" in levels and len(set(self._distinct([makers, [*makers, "instance"]]))) == 1:
+            del levels["instance"]  # A generated case is named after these.
+        sampled: set[Any] = {self.column_of.get(key) for key in self.design.sampled}
+        pairs = list(itertools.combinations(levels, 2))
+        links = [set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n in map(levels.get, pair)]
+        links = [link for link in links if not link & sampled] + [sampled]  # One of each pair fixes the other.
+        zips = (keys for study in self.design.studies for keys in study["config"]["design.zip"])
+        links += [{self.column_of[key] for key in keys} for keys in zips]
+
+        def partners(column: str) -> tuple[str, ...]:
+            linked = {column}
+            for _ in links:
+                linked = linked.union(*(link for link in links if link & linked))
+            return tuple(other for other in levels if other in linked - {column})
+
+        numeric = {column for column in levels if self._types[column] != "VARCHAR" and column not in LABELS}
+        return {c: Axis(c, n, c in numeric, c in sampled, partners(c)) for c, n in levels.items()}
+
+    @property
+    def independent(self) -> list[Axis]:
+        """The axes, with one standing for each group that is zipped."""
+        kept: list[Axis] = []
+        for axis in sorted(self.swept.values(), key=lambda axis: -axis.levels * bool(axis.partners)):
+            if axis.sampled or not any(axis.column in other.partners for other in kept):
+                kept.append(axis)
+        return kept
+
+    @property
+    def is_complete_grid(self) -> bool:
+        """Whether every combination of the independent axes is there once, with a plan."""
+        size = math.prod(axis.levels for axis in self.independent)
+        counts = self._one(f"SELECT count(*), count(paid_cost) FROM results WHERE {self.pinned}")
+        return counts == (size, size) and self._distinct([[axis.column for axis in self.independent]]) == (size,)
+
+    @property
+    def problem_columns(self) -> list[str]:
+        """The settings that pose a problem, as opposed to those that say how to search."""
+        return [column for column in self.columns if column != "seed" and not column.startswith("solver")]
+
+    @cached_property
+    def _middle(self) -> dict[str, Any]:
+        usual = {}
+        for column, axis in self.swept.items():
+            order = _FAVOURED.get(column) or f"any_value({ordering(column)})"
+            usual[column] = self._one(
+                f"SELECT {expression(column)} FROM results WHERE {self.pinned} GROUP BY 1 ORDER BY {order} "
+                f"LIMIT 1 OFFSET {0 if column in _FAVOURED else (axis.levels - 1) // 2}"
+            )[0]
+        return usual | self.moved
+
+    @cached_property
+    def _usual(self) -> dict[str, Any]:
+        return self._middle | self._biting_policy
+
+    @property
+    def policy_bites(self) -> bool:
+        """Whether the reference cell was chosen for that."""
+        return bool(self._biting_policy)
+
+    @cached_property
+    def _biting_policy(self) -> dict[str, Any]:
+        """Of the policies that bite, the nearest to the middle of their axes. Nothing, if none bites."""
+        policy = [column for column in POLICY if column in self.swept and column not in self.moved]
+        if not policy or any(set(self.swept[column].partners) - set(POLICY) for column in policy):
+            return {}
+        others = conditions({column: value for column, value in self._middle.items() if column not in policy})
+        levels = {column: self.swept[column].levels for column in policy}
+        query = sql_text("parts/reference.sql", condition=f"{self.pinned} AND {others}", levels=levels)
+        return dict(zip(policy, next(iter(self.run.database.sql(query).fetchall()), ()), strict=False))
+
+    def held(self, free: Iterable[str]) -> dict[str, Any]:
+        """Values for all swept columns but the `free` ones and their partners.
+
+        Of the slices that have a plan, the one with most cells; of those, the nearest to the reference cell.
+        """
+        loose = frozenset(c for column in free if column in self.swept for c in (column, *self.swept[column].partners))
+        if loose not in self._held:
+            others = [column for column in self.swept if column not in loose]
+            values: tuple[Any, ...] = ()
+            if others:
+                moved = conditions({column: self.moved[column] for column in others if column in self.moved})
+                agreement = " + ".join(f"coalesce({conditions({c: self._usual[c]})}, false)::INT" for c in others)
+                values = self._one(
+                    f"SELECT {', '.join(map(expression, others))} FROM results WHERE {self.pinned} AND {moved} "
+                    f"GROUP BY ALL "
+                    f"ORDER BY count(paid_cost) > 0 DESC, count(*) DESC, max({agreement}) DESC, "
+                    + ", ".join(str(number + 1) for number in range(len(others)))
+                    + " LIMIT 1"
+                )
+            self._held[loose] = self.pins | dict(zip(others, values, strict=True))
+        return self._held[loose]
+
+    def _pin(self, name: str, text: str) -> tuple[str, Any]:
+        column = self.column(name)
+        if column in ("penalty", "credit_given") and PER_UNIT.search(text):
+            text = without_units(text, emission_unit(self.run), name)
+        value: Any = None if text == "null" else text
+        try:
+            if value and column == "coverage":
+                value = ",".join(sorted(text.strip("[]").split(","), key="fuel power goods".find)) or "none"
+            elif value and column == "availability" and text.startswith("["):
+                value = "{}-{}".format(*json.loads(text))
+            elif value is not None and self._types[column] != "VARCHAR":
+                value = int(text) if text.isdigit() and self._types[column] != "DOUBLE" else float(text)
+            found = self._one(f"SELECT count(*) FROM results WHERE {conditions({column: value})}")[0]
+        except (ValueError, IndexError):
+            found = 0
+        if not found:
+            known = self.run.database.sql(
+                f"SELECT DISTINCT {expression(column)} FROM results ORDER BY 1 LIMIT 20"
+            ).fetchall()
+            listed = ", ".join("null" if each is None else str(each) for (each,) in known)
+            raise InputError(f"No cell has {name}={text}. Its values include {listed}.")
+        return column, value
+
+    def _distinct(self, groups: Iterable[Iterable[str]]) -> tuple[Any, ...]:
+        counts = [f"count(DISTINCT hash({', '.join(map(expression, group))}))" for group in groups]
+        return self._one(f"SELECT {', '.join(counts)} FROM results WHERE {self.pinned}") if counts else ()
+
+    def _one(self, sql: str) -> tuple[Any, ...]:
+        return self.run.database.execute(sql).fetchall()[0]

@@ -1,0 +1,102 @@
+"""The designs of a run folder: each study's grid, zip or sample, or several studies that together form one."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.run.database import expression, literal
+from analysis.run.opening import Run
+
+Study = dict[str, Any]
+_OF_THE_FILE = ("fleet", "instance.availability")
+"""Keys whose default differs from file to file. A study records only the first file's."""
+
+
+@dataclass(frozen=True)
+class Design:
+    """`numbers` count the folder's studies from 1. `tests` has the values that each group of columns takes, as SQL."""
+
+    numbers: tuple[int, ...]
+    studies: tuple[Study, ...]
+    tests: Mapping[tuple[str, ...], frozenset[str]]
+
+    @property
+    def condition(self) -> str:
+        return " AND ".join(f"({' OR '.join(sorted(allowed))})" for allowed in self.tests.values()) or "true"
+
+    @property
+    def sampled(self) -> set[str]:
+        axes = (axis for study in self.studies for axis in study["axes"].items())
+        return {key for key, axis in axes if isinstance(axis, dict) and "sampled" in axis}
+
+
+def whole_folder(run: Run) -> Design:
+    return Design(tuple(range(1, len(run.studies) + 1)), tuple(run.studies), {})
+
+
+def designs_of(run: Run, column_of: Mapping[str, str]) -> list[Design]:
+    """The oldest first."""
+    designs = [Design((number,), (study,), _tests(study, column_of)) for number, study in enumerate(run.studies, 1)]
+    while True:
+        for one, other in itertools.permutations(designs, 2):
+            if joined := _joined(run, one, other):
+                designs = [each for each in designs if each is not one and each is not other] + [joined]
+                break
+        else:
+            return sorted(designs, key=lambda design: design.numbers) if len(designs) > 1 else [whole_folder(run)]
+
+
+def _joined(run: Run, one: Design, other: Design) -> Design | None:
+    """The design of both, if they differ along one axis only or the first holds all cells of the second."""
+    if one.sampled != other.sampled:
+        return None
+    numbers, tests = tuple(sorted(one.numbers + other.numbers)), one.tests
+    if tests.keys() == other.tests.keys() and sum(tests[group] != other.tests[group] for group in tests) <= 1:
+        return Design(numbers, one.studies + other.studies, {g: tests[g] | other.tests[g] for g in tests})
+    outside = f"FROM results WHERE {other.condition} AND NOT coalesce({one.condition}, false) LIMIT 1"
+    return None if run.database.sql(outside).fetchall() else Design(numbers, one.studies, tests)
+
+
+def _tests(study: Study, column_of: Mapping[str, str]) -> dict[tuple[str, ...], frozenset[str]]:
+    axes = {key: values for key, values in study["axes"].items() if key != "file"}
+    fixed = {key: [value] for key, value in study["config"].items() if key != "file"}
+    fixed = {key: values for key, values in fixed.items() if not (key.startswith("solver.") and "solver" in axes)}
+    fixed = {key: values for key, values in fixed.items() if not (key in _OF_THE_FILE and "file" in study["axes"])}
+    if study.get("instances") and ("file" in study["axes"] or "file" in study["config"]):
+        fixed["file"] = study["instances"]
+    given = {key: values for key, values in (fixed | axes).items() if key in column_of and _is_plain(key, values)}
+    tests = {}
+    for keys in study["config"]["design.zip"]:
+        if listed := sorted(key for key in keys if key in axes and isinstance(given.get(key), list)):
+            columns = tuple(column_of[key] for key in listed)
+            rows = zip(*(given.pop(key) for key in listed), strict=True)
+            tests[columns] = frozenset(" AND ".join(map(_equals, columns, row)) for row in rows)
+    for key, values in given.items():
+        column = column_of[key]
+        if isinstance(values, list):
+            tests[(column,)] = frozenset(_equals(column, value) for value in values)
+        elif "sampled" in values:
+            tests[(column,)] = frozenset([_between(column, values["sampled"])])
+        else:
+            tests[(column,)] = frozenset([_between(column, (values["from"], values["to"]))])
+    return tests
+
+
+def _is_plain(key: str, values: Any) -> bool:
+    """Whether the values stand in `results` as they do in the study's record."""
+    if isinstance(values, dict):
+        return all(isinstance(value, int | float) for value in values.get("sampled") or values.values())
+    if key in _OF_THE_FILE:
+        return None not in values
+    return key == "coverage" or not any(isinstance(value, list | dict) for value in values)
+
+
+def _equals(column: str, value: Any) -> str:
+    value = (",".join(value) or "none") if column == "coverage" else value
+    value = "{}-{}".format(*value) if isinstance(value, list) else value
+    return f"{expression(column)} {'IS NULL' if value is None else '= ' + literal(value)}"
+
+
+def _between(column: str, ends: Any) -> str:
+    return f"{expression(column)} BETWEEN {literal(min(ends))} AND {literal(max(ends))}"

@@ -1,0 +1,30 @@
+"""The units in which the cases of a run count."""
+
+from analysis.run.opening import Run
+from conf import InputError
+
+
+def shared_units(run: Run, condition: str) -> None:
+    """Refuses firms whose money or emission cannot be added up."""
+    kinds = run.database.sql(
+        "SELECT units['money'], units['emission'], min(instance) FROM stored_cases "
+        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {condition}) GROUP BY ALL ORDER BY 3 LIMIT 2"
+    ).fetchall()
+    if len(kinds) > 1:
+        one, other = (
+            f"{name} has money in {m or 'no stated unit'} and emission in {e or 'no stated unit'}"
+            for m, e, name in kinds
+        )
+        raise InputError(
+            f"The firms' fleets have different units, so they cannot share a market: {one}; {other}. "
+            "Sweep them with one fleet, or give their fleets the same units."
+        )
+
+
+def emission_unit(run: Run, condition: str = "true") -> str | None:
+    """That of all cases, if they share one."""
+    units = run.database.sql(
+        "SELECT DISTINCT units['emission'] FROM stored_cases "
+        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {condition})"
+    ).fetchall()
+    return units[0][0] if len(units) == 1 else None

@@ -1,0 +1,1 @@
+"""Rows and cells of CSV files and workbooks, whatever they hold."""

@@ -1,0 +1,1 @@
+"""Market tables and price lists."""

@@ -1,0 +1,1 @@
+"""TSPLIB files, and their kin: TPPLIB and VRPLIB."""

@@ -1,0 +1,1 @@
+"""The search for one tour, with goods shipped direct or carried along."""

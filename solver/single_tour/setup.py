@@ -1,0 +1,205 @@
+"""From a case to the arrays of a search."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solver.jit.rng import new_rng
+from solver.model.case import ROUNDING, Case, Floats, Formula, Vehicle
+from solver.model.setting import Goal, at_stance
+from solver.single_tour import state
+from solver.single_tour.parameters import NEIGHBOURHOOD, RELOADING
+from solver.single_tour.state import COST, EMISSION, EXPONENT, PER_DISTANCE, PER_LOAD, Search
+
+TABULATED_LOADS = 2**15
+COVER_ENTRIES = 2**24
+"""The most entries of a `Cover`. A case with more distinct prices goes to the general search."""
+
+
+def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, cover: bool = True) -> Search:
+    """A search for a convex goal, with room for `parents` routes. `cover` allows the covering search."""
+    is_classical = case.empty_stops and not case.goods_vehicles and case.goods_emission is None
+    levels = _price_levels(case) if cover and is_classical else []
+    problem = _problem(case, goal, shipping == "along" and bool(case.goods_vehicles), bool(levels))
+    rows = _cover(case, levels)
+    places = len(case.places)
+    legs = np.zeros((places, places))
+    goods, clock = problem.goods, np.zeros(1, state.CLOCK)[0]
+    tariff = state.Tariff(
+        legs=legs,
+        into=legs if problem.symmetric or not problem.covering else np.zeros_like(legs),
+        tour_legs=np.zeros_like(legs) if problem.along else legs,
+        rates=np.zeros((len(goods.capacity), 3)),
+        bend=np.zeros(goods.bend.shape[1:]),
+        setting=np.array([(-1.0,)], [("price", "f8")])[0],
+        clock=clock,
+    )
+    route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents, clock)
+    tolerated, loading = np.zeros(1, [("tolerated", "f8")])[0], _loading(problem)
+    buyer = state.Buyer(
+        _usual_price(case, problem.price.T), np.zeros(len(case.items)), tolerated, np.zeros((64, 5)), loading
+    )
+    sequence = state.Sequence(np.zeros(2), np.zeros((places + 1, 5)), np.zeros(places + 1, np.int64))
+    knapsack = state.Knapsack(
+        choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
+        chosen=np.zeros(2 * places, np.int64),
+        swaps=np.zeros((NEIGHBOURHOOD.vehicle_swaps + 1, 5)),
+        trail=np.zeros((2, NEIGHBOURHOOD.vehicle_swaps + 1), np.int64),
+    )
+    run, seen = np.zeros(1, state.RUN)[0], np.zeros(509)
+    run["shadow"] = goal.credit + problem.least_price
+    return Search(problem, tariff, route, rows, buyer, sequence, knapsack, store, run, seen, clock, new_rng(seed))
+
+
+def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Problem:
+    total = case.total_load
+    # Weightless goods still need a vehicle, so they get a trace of a weight.
+    weight = np.where(case.weight > 0, case.weight, 1e-13 * max(total, 1.0))
+    travel = fleet_of(case.travel_vehicles, goal.stance, 0.0)
+    goods = fleet_of(case.goods_vehicles or (Vehicle("free"),), goal.stance, total)
+    legs = _least_legs(case, travel, goal.penalty) + (_least_legs(case, goods, goal.penalty) if along else 0)
+    scale = float(legs.mean()) or 1.0
+    emission = max(vehicle.emission(float(case.distance.mean()), total) for vehicle in case.vehicles)
+    short_cuts = max(share_of_short_cuts(legs), share_of_short_cuts(case.distance))
+    np.fill_diagonal(legs, np.inf)
+    stock = case.stock.astype(np.float64)
+    price, embodied = case.price, np.zeros((0, 0, 0))
+    if case.goods_emission is not None:
+        embodied = np.array([case.price.T, case.goods_emission.T], np.float64, order="C")
+        price, emission = price + goal.credit * case.goods_emission, emission + float(case.goods_emission.max())
+    usual_price = _usual_price(case, price)
+    matrices = [case.distance, *travel.surcharge, *(goods.surcharge if along else ())]
+    return state.Problem(
+        along=along,
+        bent=any(vehicle.cost.is_bent or vehicle.emission.is_bent for vehicle in case.goods_vehicles),
+        tiered=bool(np.isfinite(goods.capacity).any()),
+        covering=covering,
+        symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
+        empty_stops=bool(case.empty_stops),
+        short_cuts=short_cuts,
+        takes_all=bool((case.stock.sum(axis=0) == case.demand).all()),
+        flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),
+        cap=float(goal.cap),
+        penalty=float(goal.penalty),
+        credit=float(goal.credit),
+        limit=float(goal.limit) * (1 + ROUNDING / 2),
+        least_price=1e-7 * scale / (emission or 1.0),
+        tolerance=1e-11 * scale + 1e-14 * float(usual_price @ case.demand),
+        empty=float(weight.min()) / 2,
+        distance=np.require(case.distance, np.float64, ["C", "W"]),
+        near=np.argsort(legs, axis=1, kind="stable")[:, :-1].astype(np.uint16, order="C"),
+        price=np.array(price.T, np.float64, order="C"),
+        embodied=embodied,
+        stock=np.array(stock.T, order="C"),
+        demand=case.demand.astype(np.float64),
+        weight=weight,
+        bargains=np.argsort((price - usual_price) / weight, axis=1, kind="stable").astype(np.int64, order="C"),
+        travel=travel,
+        goods=goods,
+    )
+
+
+def _loading(problem: state.Problem) -> state.Loading:
+    items, places = problem.price.shape if problem.tiered and not problem.along else (0, 0)
+    flow, cost = np.zeros((2, items, places))
+    capacity, spare = np.zeros((2, places))
+    paths = np.zeros(items + places), np.zeros(items + places, np.int64)
+    changes, supply = np.zeros((2, RELOADING.changes, 2)), np.zeros((2, items + 1))
+    order = np.argsort(-problem.weight, kind="stable")
+    return state.Loading(capacity, changes, supply, flow, cost, spare, np.zeros(items), *paths, order)
+
+
+def share_of_short_cuts(legs: Floats) -> float:
+    """The share of some legs that are clearly dearer than a way through one other place."""
+    sample = np.arange(0, len(legs), 1 + len(legs) // 16)
+    through = (legs[sample, None, :] + legs.T[None, sample, :]).min(axis=2)
+    return float((legs[np.ix_(sample, sample)] > 1.01 * through).mean())
+
+
+def _usual_price(case: Case, price: Floats) -> Floats:
+    return (price * case.stock).sum(axis=0) / np.maximum(case.stock.sum(axis=0), 1)
+
+
+def fleet_of(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> state.Fleet:
+    def row(formula: Formula, factor: float) -> list[float]:
+        linear = (formula.fixed, formula.per_distance, formula.per_load_distance, formula.per_load)
+        return [*(factor * term for term in linear), formula.load_exponent]
+
+    terms = np.array(
+        [[row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)] for v in vehicles],
+        dtype=np.float64,
+    )
+    capacity = np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
+    surcharge = np.zeros((0, 0, 0))
+    for index, vehicle in enumerate(vehicles):
+        if (legs := vehicle.leg_cost) is not None:
+            if not surcharge.size:
+                surcharge = np.zeros((len(vehicles), *legs.shape[:2]))
+            surcharge[index] = at_stance(legs[..., 0], legs[..., 1], legs[..., 2], stance)
+    loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[:, None]
+    bend = [terms[:, kind, PER_LOAD] * loads ** terms[:, kind, EXPONENT] for kind in (COST, EMISSION)]
+    return state.Fleet(terms, capacity, surcharge, np.array(bend, order="C"))
+
+
+def _least_legs(case: Case, fleet: state.Fleet, price: float) -> Floats:
+    """Each leg by its best empty vehicle."""
+    least = np.full(case.distance.shape, np.inf)
+    for index, rates in enumerate(fleet.terms[:, COST] + price * fleet.terms[:, EMISSION]):
+        legs = rates[state.FIXED] + rates[PER_DISTANCE] * case.distance
+        np.minimum(least, legs + fleet.surcharge[index] if fleet.surcharge.size else legs, out=least)
+    return least
+
+
+def _price_levels(case: Case) -> list[Floats]:
+    """Each item's distinct prices, or nothing where a `Cover` would be too large or inexact."""
+    levels = [np.unique(price[stock > 0]) for price, stock in zip(case.price.T, case.stock.T, strict=True)]
+    fits = sum(map(len, levels)) * len(case.places) <= COVER_ENTRIES and case.demand.max() < 2**22
+    return levels if fits else []
+
+
+def _cover(case: Case, levels: list[Floats]) -> state.Cover:
+    item = np.repeat(np.arange(len(levels)), np.array([len(prices) for prices in levels], np.int64))
+    level = np.concatenate([[], *levels])
+    step = np.concatenate([[], *(np.diff(prices, append=prices[-1:]) for prices in levels)])
+    supply = np.array(case.stock.T[item] * (case.price.T[item] <= level[:, None]), np.float32, order="C")
+    markets, rows = np.nonzero(supply.T)
+    return state.Cover(
+        step=step,
+        need=case.demand[item].astype(np.float64),
+        reach=supply.max(axis=1).astype(np.float64),
+        supply=supply,
+        start=np.searchsorted(markets, np.arange(len(case.places) + 1)).astype(np.int64),
+        rows=rows.astype(np.uint32),
+        amounts=supply[rows, markets],
+        inside=np.zeros(len(case.places), np.float32),
+        detour=np.zeros(len(case.places)),
+        chain=np.zeros((3, len(case.places)), np.int64),
+    )
+
+
+def _routes(places: int, items: int, rows: int, slots: int, clock: Any) -> tuple[state.Route, state.Store]:
+    """The store, and the working route as views of its first slot."""
+    loaded, covered = (places, 0) if items else (0, places)
+    whole = {"tour": (places + 1,), "position": (places,), "stale": (loaded,)}
+    whole |= {"travel_by": (places,), "goods_by": (loaded,)}
+    real: dict[str, tuple[int, ...]] = dict.fromkeys(("bought", "more", "less"), (items, places))
+    real |= dict.fromkeys(("load", "aboard", "fare"), (loaded,))
+    real |= {"tangent": (loaded, 3), "missing": (items,), "unmet": (rows,), "worth": (covered,), "relief": (covered,)}
+    views: dict[str, Any] = {}
+    blocks: list[Any] = []
+    for shapes, kind in ((whole, np.int64), (real, np.float64)):
+        block, start = np.zeros((slots, sum(map(math.prod, shapes.values()))), kind), 0
+        for name, shape in shapes.items():
+            views[name] = block[state.WORKING, start : start + math.prod(shape)].reshape(shape)
+            start += math.prod(shape)
+        blocks.append(block)
+    totals = np.zeros(slots, state.TOTALS)
+    totals["score"] = np.inf
+    queue, waiting = np.zeros((2, places), np.int64)
+    marks = state.Marks(queue, waiting, np.full(places, -1), np.zeros(1, [("queued", "i8"), ("stamp", "i8")])[0])
+    views |= {"order": np.zeros(places + 1, np.int64), "sums": np.zeros((places + 1, 2)), "marks": marks}
+    return state.Route(totals=totals[state.WORKING], clock=clock, **views), state.Store(
+        blocks[0], blocks[1], totals, clock
+    )

@@ -1,0 +1,157 @@
+"""What a trip costs: truly, and at the shadow price."""
+
+import math
+
+import numpy as np
+
+from solver.jit.decorators import inline, kernel
+from solver.single_tour.state import (
+    CEILING,
+    COST,
+    EMISSION,
+    EXPONENT,
+    FIXED,
+    FLOOR,
+    PER_DISTANCE,
+    PER_LOAD,
+    PER_LOAD_DISTANCE,
+    RATE,
+    Fleet,
+    Problem,
+    Route,
+    Tariff,
+)
+
+
+@kernel
+def bend(fleet: Fleet, vehicle: int, kind: int, load: float) -> float:
+    """The power term of a vehicle's cost or emission."""
+    factor, exponent = fleet.terms[vehicle, kind, PER_LOAD], fleet.terms[vehicle, kind, EXPONENT]
+    if factor == 0 or load <= 0:
+        return 0.0
+    whole = int(load)
+    if whole == load and whole < fleet.bend.shape[1]:
+        return fleet.bend[kind, whole, vehicle]
+    if exponent == 1 or exponent == 2:
+        return factor * load * (load if exponent == 2 else 1.0)
+    if exponent == 1.5 or exponent == 2.5:
+        return factor * load * math.sqrt(load) * (load if exponent == 2.5 else 1.0)
+    return factor * load**exponent
+
+
+@kernel
+def figures(problem: Problem, fleet: Fleet, vehicle: int, origin: int, end: int, load: float) -> tuple[float, float]:
+    """Cost and emission of one trip; an infinite cost if the load is too large."""
+    if load > fleet.capacity[vehicle]:
+        return math.inf, 0.0
+    distance, terms = problem.distance[origin, end], fleet.terms
+    cost = terms[vehicle, COST, FIXED] + distance * terms[vehicle, COST, PER_DISTANCE]
+    emission = terms[vehicle, EMISSION, FIXED] + distance * terms[vehicle, EMISSION, PER_DISTANCE]
+    if load > 0:
+        cost += distance * load * terms[vehicle, COST, PER_LOAD_DISTANCE] + bend(fleet, vehicle, COST, load)
+        emission += distance * load * terms[vehicle, EMISSION, PER_LOAD_DISTANCE]
+        emission += bend(fleet, vehicle, EMISSION, load)
+    if len(fleet.surcharge):
+        cost += fleet.surcharge[vehicle, origin, end]
+    return cost, emission
+
+
+@inline
+def best_vehicle(problem: Problem, tariff: Tariff, origin: int, end: int, load: float) -> tuple[float, int]:
+    """The least fare for a goods trip at the shadow price, and by which vehicle."""
+    goods, rates, table = problem.goods, tariff.rates, tariff.bend
+    distance, best, chosen, whole = problem.distance[origin, end], math.inf, 0, int(load)
+    tabulated = whole == load and 0 <= whole < len(table)
+    for vehicle in range(len(rates)):
+        if load <= goods.capacity[vehicle]:
+            fare = rates[vehicle, FIXED]
+            fare += distance * (rates[vehicle, PER_DISTANCE] + rates[vehicle, PER_LOAD_DISTANCE] * load)
+            if tabulated:
+                fare += table[whole, vehicle]
+            elif len(table):
+                fare += bend(goods, vehicle, COST, load) + tariff.setting.price * bend(goods, vehicle, EMISSION, load)
+            if len(goods.surcharge):
+                fare += goods.surcharge[vehicle, origin, end]
+            if fare < best:
+                best, chosen = fare, vehicle
+    tariff.clock.work += 1
+    return best, chosen
+
+
+@inline
+def goods_fare(problem: Problem, tariff: Tariff, origin: int, end: int, load: float) -> float:
+    return best_vehicle(problem, tariff, origin, end, load)[0]
+
+
+@inline
+def extra_fare(problem: Problem, tariff: Tariff, route: Route, place: int, extra: float) -> float:
+    """What the route's goods trip from `place` costs more with `extra` load, which may be negative."""
+    load = route.aboard[place] + extra
+    if route.tangent[place, FLOOR] < load <= route.tangent[place, CEILING]:
+        return route.tangent[place, RATE] * extra
+    if problem.along:
+        return (
+            goods_fare(problem, tariff, place, route.tour[route.position[place] + 1], max(load, 0.0))
+            - route.fare[place]
+        )
+    return (goods_fare(problem, tariff, place, 0, load) if load > problem.empty else 0.0) - route.fare[place]
+
+
+@inline
+def shipment(problem: Problem, tariff: Tariff, market: int, load: float) -> float:
+    """Sending `load` straight to the depot."""
+    return goods_fare(problem, tariff, market, 0, load) if load > problem.empty else 0.0
+
+
+@inline
+def tier(problem: Problem, load: float) -> float:
+    """The smallest capacity that holds `load`."""
+    least = math.inf
+    for capacity in problem.goods.capacity:
+        if load <= capacity < least:
+            least = capacity
+    return least
+
+
+@kernel
+def set_price(problem: Problem, tariff: Tariff, price: float) -> None:
+    """Fill the tariff for a shadow price."""
+    if price == tariff.setting.price:
+        return
+    tariff.setting.price = price
+    places = len(problem.distance)
+    goods, travel = problem.goods, problem.travel
+    for vehicle in range(len(goods.terms)):
+        for term in range(3):
+            cost, emission = goods.terms[vehicle, COST, term], goods.terms[vehicle, EMISSION, term]
+            tariff.rates[vehicle, term] = cost + price * emission
+        for load in range(len(tariff.bend)):
+            tariff.bend[load, vehicle] = goods.bend[COST, load, vehicle] + price * goods.bend[EMISSION, load, vehicle]
+    for vehicle in range(len(travel.terms)):
+        fixed = travel.terms[vehicle, COST, FIXED] + price * travel.terms[vehicle, EMISSION, FIXED]
+        rate = travel.terms[vehicle, COST, PER_DISTANCE] + price * travel.terms[vehicle, EMISSION, PER_DISTANCE]
+        for origin in range(places):
+            legs, distance = tariff.legs[origin], problem.distance[origin]
+            for end in range(places):
+                leg = fixed + rate * distance[end]
+                if len(travel.surcharge):
+                    leg += travel.surcharge[vehicle, origin, end]
+                legs[end] = leg if vehicle == 0 else min(legs[end], leg)
+    for item in range(problem.embodied.shape[1]):
+        for market in range(places):
+            bare, emission = problem.embodied[COST, item, market], problem.embodied[EMISSION, item, market]
+            problem.price[item, market] = bare + price * emission
+    half_load = 0.0
+    for item in range(len(problem.demand)):
+        half_load += problem.demand[item] * problem.weight[item] / 2
+    for origin in range(places):
+        tariff.legs[origin, origin] = 0.0
+        if problem.along:
+            for end in range(places):
+                tariff.tour_legs[origin, end] = tariff.legs[origin, end] + goods_fare(
+                    problem, tariff, origin, end, np.floor(half_load)
+                )
+        elif problem.covering and not problem.symmetric:
+            for end in range(places):
+                tariff.into[end, origin] = tariff.legs[origin, end]
+    tariff.clock.work += (places * places + len(tariff.bend)) // 4
