@@ -11,6 +11,7 @@ import numba
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.extending import register_jitable
 
 from solver.jit.cache import cache_folder
 
@@ -35,6 +36,11 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """A small kernel, compiled into its callers."""
     return _inner(function, forceinline=True)
+
+
+def also_in_python(function: F) -> F:
+    """A small function that both kernels and plain Python call."""
+    return cast(F, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
 def vectorised(function: F) -> F:
@@ -76,6 +82,9 @@ def _inner(function: F, **options: Any) -> F:
     def widened(kind: Any) -> Any:
         return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
 
+    def widened_template(args: Any, keywords: Any) -> Any:
+        return template(tuple(map(widened, args)), {name: widened(kind) for name, kind in dict(keywords).items()})
+
     # Left alone, Numba compiles a callee again for each literal and each width of integer.
-    dispatcher.get_call_template = lambda args, kwargs: template(tuple(map(widened, args)), kwargs)
+    dispatcher.get_call_template = widened_template
     return cast(F, dispatcher)

@@ -1,1 +1,1 @@
-"""What the local searches share."""
+"""What the searches for a single tour and for rounds share."""

@@ -10,10 +10,11 @@ import numpy as np
 
 from solver.genetic.parameters import LONG_TOUR_PLACES, LONG_TOUR_WORK, STOPPING
 from solver.jit.cache import compile_once
-from solver.model.case import Case, Item, Vehicle
+from solver.model.case import Case
 from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
+from solver.search.cases import smallest_case
 from solver.single_tour import qiga
 from solver.single_tour.plans import best_plan
 from solver.single_tour.state import BEST, INFEASIBLE, Search
@@ -28,12 +29,6 @@ def _algorithm(name: str) -> ModuleType:
     from solver.single_tour import baselines as plain
 
     return plain
-
-
-def smallest_case() -> Case:
-    """A case to take the types of a kernel's arguments from."""
-    ones = np.ones((2, 1), np.int64)
-    return Case("", ("depot", "market"), np.ones((2, 2)), (Item("", 1),), np.ones((2, 1)), ones, (Vehicle(""),))
 
 
 def load_kernels(name: str) -> None:

@@ -1,19 +1,20 @@
 """From a case to the arrays of a search."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from solver.jit.rng import new_rng
-from solver.model.case import ROUNDING, Case, Floats, Formula, Vehicle
-from solver.model.setting import Goal, at_stance
+from solver.model.case import ROUNDING, Case, Floats, Vehicle
+from solver.model.setting import Goal
+from solver.search.cases import share_of_short_cuts
+from solver.search.fleet import fleet_of
+from solver.search.objective import objective_of
 from solver.single_tour import state
 from solver.single_tour.parameters import NEIGHBOURHOOD, RELOADING
-from solver.single_tour.state import COST, EMISSION, EXPONENT, PER_DISTANCE, PER_LOAD, Search
+from solver.single_tour.state import COST, EMISSION, PER_DISTANCE, Search
 
-TABULATED_LOADS = 2**15
 COVER_ENTRIES = 2**24
 """The most entries of a `Cover`. A case with more distinct prices goes to the general search."""
 
@@ -81,6 +82,7 @@ def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Probl
         short_cuts=short_cuts,
         takes_all=bool((case.stock.sum(axis=0) == case.demand).all()),
         flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),
+        objective=objective_of(goal, scale, emission or 1.0),
         cap=float(goal.cap),
         penalty=float(goal.penalty),
         credit=float(goal.credit),
@@ -111,36 +113,8 @@ def _loading(problem: state.Problem) -> state.Loading:
     return state.Loading(capacity, changes, supply, flow, cost, spare, np.zeros(items), *paths, order)
 
 
-def share_of_short_cuts(legs: Floats) -> float:
-    """The share of some legs that are clearly dearer than a way through one other place."""
-    sample = np.arange(0, len(legs), 1 + len(legs) // 16)
-    through = (legs[sample, None, :] + legs.T[None, sample, :]).min(axis=2)
-    return float((legs[np.ix_(sample, sample)] > 1.01 * through).mean())
-
-
 def _usual_price(case: Case, price: Floats) -> Floats:
     return (price * case.stock).sum(axis=0) / np.maximum(case.stock.sum(axis=0), 1)
-
-
-def fleet_of(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> state.Fleet:
-    def row(formula: Formula, factor: float) -> list[float]:
-        linear = (formula.fixed, formula.per_distance, formula.per_load_distance, formula.per_load)
-        return [*(factor * term for term in linear), formula.load_exponent]
-
-    terms = np.array(
-        [[row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)] for v in vehicles],
-        dtype=np.float64,
-    )
-    capacity = np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
-    surcharge = np.zeros((0, 0, 0))
-    for index, vehicle in enumerate(vehicles):
-        if (legs := vehicle.leg_cost) is not None:
-            if not surcharge.size:
-                surcharge = np.zeros((len(vehicles), *legs.shape[:2]))
-            surcharge[index] = at_stance(legs[..., 0], legs[..., 1], legs[..., 2], stance)
-    loads = np.arange(int(min(1.5 * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0)[:, None]
-    bend = [terms[:, kind, PER_LOAD] * loads ** terms[:, kind, EXPONENT] for kind in (COST, EMISSION)]
-    return state.Fleet(terms, capacity, surcharge, np.array(bend, order="C"))
 
 
 def _least_legs(case: Case, fleet: state.Fleet, price: float) -> Floats:

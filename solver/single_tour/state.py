@@ -11,17 +11,22 @@ from numpy.typing import NDArray
 
 from solver.jit.rng import Rng
 from solver.model.case import Floats, Ints
+from solver.search.fleet import COST as COST
+from solver.search.fleet import EMISSION as EMISSION
+from solver.search.fleet import EXPONENT as EXPONENT
+from solver.search.fleet import FIXED as FIXED
+from solver.search.fleet import PER_DISTANCE as PER_DISTANCE
+from solver.search.fleet import PER_LOAD as PER_LOAD
+from solver.search.fleet import PER_LOAD_DISTANCE as PER_LOAD_DISTANCE
+from solver.search.fleet import Fleet as Fleet
+from solver.search.objective import Objective
+from solver.search.violation import INFEASIBLE as INFEASIBLE
 
-COST, EMISSION = 0, 1
-FIXED, PER_DISTANCE, PER_LOAD_DISTANCE, PER_LOAD, EXPONENT = range(5)
 RATE, FLOOR, CEILING = range(3)
 
 WORKING, ACCEPTED, RECORD, CHILD, BEST, POPULATION = range(6)
 """Slots of the `Store`: the route being changed, the run's place, its best at the shadow price and its
 truly best, the best of all, and from there on the parents."""
-
-INFEASIBLE = 1e100
-"""Routes that break a rule score above this, the worse the more."""
 
 TOTALS = np.dtype(
     [
@@ -53,13 +58,6 @@ RUN = np.dtype(
 """One run of simulated annealing."""
 
 
-class Fleet(NamedTuple):
-    terms: Floats  # (V, COST or EMISSION, term), costs read at the goal's stance
-    capacity: Floats  # (V,), infinite where the whole demand fits
-    surcharge: Floats  # (V, N, N) leg costs, or (0, 0, 0)
-    bend: Floats  # (COST or EMISSION, whole load, V): the power term, tabulated
-
-
 class Problem(NamedTuple):
     along: bool
     bent: bool  # some goods trip grows faster than its load
@@ -70,6 +68,7 @@ class Problem(NamedTuple):
     short_cuts: float  # the share of legs that are dearer than a way through another place
     takes_all: bool  # the demand is the whole stock, so only the order is open
     flat: bool  # one rate and no limit: the priced objective is the true one
+    objective: Objective
     cap: float
     penalty: float
     credit: float  # at most the penalty

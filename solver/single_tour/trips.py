@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from solver.jit.decorators import inline, kernel
+from solver.search.fleet import bend
 from solver.single_tour.state import (
     CEILING,
     COST,
     EMISSION,
-    EXPONENT,
     FIXED,
     FLOOR,
     PER_DISTANCE,
-    PER_LOAD,
     PER_LOAD_DISTANCE,
     RATE,
     Fleet,
@@ -21,22 +20,6 @@ from solver.single_tour.state import (
     Route,
     Tariff,
 )
-
-
-@kernel
-def bend(fleet: Fleet, vehicle: int, kind: int, load: float) -> float:
-    """The power term of a vehicle's cost or emission."""
-    factor, exponent = fleet.terms[vehicle, kind, PER_LOAD], fleet.terms[vehicle, kind, EXPONENT]
-    if factor == 0 or load <= 0:
-        return 0.0
-    whole = int(load)
-    if whole == load and whole < fleet.bend.shape[1]:
-        return fleet.bend[kind, whole, vehicle]
-    if exponent == 1 or exponent == 2:
-        return factor * load * (load if exponent == 2 else 1.0)
-    if exponent == 1.5 or exponent == 2.5:
-        return factor * load * math.sqrt(load) * (load if exponent == 2.5 else 1.0)
-    return factor * load**exponent
 
 
 @kernel
