@@ -4,7 +4,7 @@ import argparse
 import importlib
 import os
 
-from solver.solving import load_solver
+from solver.solvers import load_solver
 
 TABLES = {
     "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),

@@ -8,7 +8,7 @@ from benchmarks import cases, mixed, proofs
 from benchmarks.quality import gaps_to_more_effort
 from benchmarks.tables import share, table
 from solver import Case, Item, Options, Setting, solve
-from solver.solving import load_solver
+from solver.solvers import load_solver
 
 ROUNDS = Setting(shipping="rounds")
 REGION = ["fleet=freight", "instance.markets=100", "instance.width=300", "instance.weight=100"]
@@ -24,7 +24,7 @@ def _pyvrp(path, seconds: float) -> float:
 
 
 def vrplib() -> str:
-    load_solver("qiga", rounds=True)
+    load_solver("qiga", "rounds")
     gaps: dict[str, list[tuple[float, float]]] = {}
     for path, best in cases.best_known("vrplib").items():
         case = cases.load(path)
@@ -104,7 +104,7 @@ def regional(seed: int) -> tuple[Case, Setting]:
 
 
 def large_rounds() -> str:
-    load_solver("qiga", rounds=True)
+    load_solver("qiga", "rounds")
     alike = [
         (cases.load(None, *REGION, f"instance.seed={seed}"), replace(ROUNDS, penalty=penalty))
         for seed, penalty in ((11, 0.0), (12, 0.5), (13, 0.0), (14, 0.5))

@@ -32,7 +32,8 @@ class Number:
             elif self.high < limits.UNITS or (numeric and value > self.high):
                 most = f"{self.high:,.0f}"
                 span = f"{span} and at most {most}" if self.above else f"from {self.low:g} to {most}"
-            raise InputError(f"{where} must be a {'whole ' * self.whole}number {span}, not {shown(value)}.")
+            kind = "whole number" if self.whole else "number"
+            raise InputError(f"{where} must be a {kind} {span}, not {shown(value)}.")
         return int(value) if self.whole else float(value) + 0.0
 
 

@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+MOST_NAMED = 40
+
 
 class InputError(ValueError):
     """Bad input. The message names the file and line, or the key, and what would be right."""
@@ -20,10 +22,16 @@ def suggestion(wrong: str, known: Iterable[str]) -> str:
     close = close or difflib.get_close_matches(wrong.lower(), names, 1)
     if close:
         return f"Did you mean {close[0]}?"
-    return f"Known: {', '.join(names[:40])}{', ...' * (len(names) > 40)}." if names else "There are none."
+    if len(names) > MOST_NAMED:
+        names = [*names[:MOST_NAMED], "..."]
+    return f"Known: {', '.join(names)}." if names else "There are none."
 
 
 def shown(value: object) -> str:
     """A user's value, short enough for a message."""
     text = "null" if value is None else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {plural or noun + 's'}"

@@ -14,6 +14,7 @@ import duckdb
 from analysis import finishing
 from analysis.run_format.folder import Folder
 from conf import InputError, RunError
+from conf.errors import counted
 from pipeline.cells.grid import Grid
 from pipeline.cells.idle_axes import idle_axes
 from pipeline.config.study import Study
@@ -127,7 +128,9 @@ def _refuse_rays_folder(folder: Folder) -> None:
 def describe(work: Work) -> str:
     traces, to_do = work.traces.count, len(work.pending) - work.baselines + len(work.untraced)
     cells = f"{work.cells:,} cells need" if work.cells != 1 else "1 cell needs"
-    needs = [_searches(work.searches)] * bool(work.searches) + [f"{traces:,} trace{'s' * (traces != 1)}"] * bool(traces)
+    needs = [_searches(work.searches)] if work.searches else []
+    if traces:
+        needs.append(counted(traces, "trace"))
     text = f"{cells} {' and '.join(needs)}: {work.searches + traces - to_do:,} stored, {to_do:,} to do."
     if work.baselines:
         text += f" Their baselines need {_searches(work.baselines)} more."
@@ -137,7 +140,7 @@ def describe(work: Work) -> str:
 
 
 def _searches(count: int) -> str:
-    return f"{count:,} search{'es' * (count != 1)}"
+    return counted(count, "search", "searches")
 
 
 def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | None, command: str) -> Effort:
@@ -149,7 +152,7 @@ def _search(grid: Grid, work: Work, folder: Folder, token: str, address: str | N
         from pipeline.execution.watchdog import watching_the_head
 
         with watching_the_head(how_to_resume(command)):
-            return Dispatcher(grid, work.pending, work.traces, work.untraced, folder, token, bool(address)).run(show)
+            return Dispatcher(grid, work, folder, token, bool(address)).run(show)
 
 
 def _pooled(folder: Folder, unless_in_doubt: bool) -> finishing.Pooled:

@@ -9,22 +9,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conf import InputError, limits
+from conf.errors import counted
 from conf.keys import KEYS, MEASURES, SHIPPING, Scope
 from pipeline.cells.design import Block, blocks_of, is_setup_key
 from pipeline.cells.setups import Setups
 from pipeline.config.study import Study
 from pipeline.hashing import Hashes, mix
 from pipeline.inputs.notices import keeping
-from solver import Case, Item
 from solver.model.case import Ints
 from solver.model.setting import Goal, stance_of
 from solver.model.substitutes import substituted
-from solver.solving import why_no_rounds
+from solver.solvers import refusal
+from solver.ways import ways_of
 
 CHUNK = 2**17
 CELL_KEYS = [key for key, spec in KEYS.items() if spec.scope is Scope.CELL]
 CODES = {"risk.measure": MEASURES, "shipping": SHIPPING}
-DIRECT, ALONG, BEST, ROUNDS = range(len(SHIPPING))
+SLOTS = {"direct": 0, "rounds": 0, "along": 1}
+"""A cell has at most two searches, stored as `direct_search` and `along_search`. Each way takes one of these slots."""
+NO_WAY = -1
 DEMAND = [("own", "f8"), ("cross", "f8"), ("passed", "f8")]
 """What sets a demand: the elasticities, and the part of the carbon price that is passed through."""
 
@@ -46,8 +49,10 @@ class Cells(NamedTuple):
     demand: Ints
     stance: Any
     goal: Goal
+    ways: Ints
+    """(slot, cell): an index into `SHIPPING`, or `NO_WAY`."""
     search_ids: list[Hashes]
-    """For direct shipping or rounds, and for along; 0 where the cell does not need it."""
+    """For each slot; 0 where it has no way."""
     problem: tuple[Any, ...]
     """The columns that tell one search's problem from another's, the goal and the way aside."""
     passed: Any
@@ -59,7 +64,7 @@ class Cells(NamedTuple):
         zero = np.zeros(len(self.cell))
         goal = Goal(self.goal.stance, zero, zero, zero, zero + np.inf)
         pool_id, problem, demand = self.unpriced
-        search_ids = _search_ids(problem, goal, [ids != 0 for ids in self.search_ids])
+        search_ids = _search_ids(problem, goal, self.ways)
         return self._replace(
             goal=goal, search_ids=search_ids, pool_id=pool_id, problem=problem, demand=demand, passed=zero
         )
@@ -69,11 +74,12 @@ class Cells(NamedTuple):
 
     def searches(self, wanted: Any = True) -> np.ndarray:
         """The distinct searches of the `wanted` cells, in their order."""
-        distinct, first = np.unique(np.stack([ids * wanted for ids in self.search_ids], axis=1), return_index=True)
-        rows, ways = np.divmod(np.sort(first[distinct != 0]), 2)
+        wanted_ids = [np.where(wanted, ids, np.uint64(0)) for ids in self.search_ids]
+        distinct, first = np.unique(np.stack(wanted_ids, axis=1), return_index=True)
+        rows, slots = np.divmod(np.sort(first[distinct != 0]), len(self.search_ids))
         searches = np.empty(len(rows), SEARCH)
-        searches["search_id"], searches["way"] = np.choose(ways, [ids[rows] for ids in self.search_ids]), ways
-        searches["way"][self.values["shipping"][rows] == ROUNDS] = ROUNDS
+        searches["search_id"] = np.choose(slots, [ids[rows] for ids in self.search_ids])
+        searches["way"] = self.ways[slots, rows]
         columns = {"setup": self.setup, "seed": self.values["seed"], **self.goal._asdict()}
         columns |= self.demand_columns()
         for name, column in columns.items():
@@ -104,16 +110,14 @@ class Grid:
             {key: _numbers(key, values) for key, values in block.columns.items() if key in CELL_KEYS}
             for block in self.blocks
         ]
-        self._traits = {
-            name: np.array([getattr(setup, name) for setup in self.setups], kind)
-            for name, kind in (("setup_id", "u8"), ("problem_id", "u8"), ("is_fuzzy", "?"), ("emits", "?"))
-        }
+        self._is_fuzzy = np.array([setup.is_fuzzy for setup in self.setups])
+        self._emits = np.array([setup.emits for setup in self.setups])
         self._passing = np.array([setup.pass_through * setup.embodied.any() for setup in self.setups])
-        self.has_rounds = ROUNDS in self.values_of("shipping")
-        if self.has_rounds:
-            self._check_rounds()
-            self._rounds_ids = np.array([(s.rounds_setup_id, s.identity.rounds_id) for s in self.setups], "u8")
-        self._hauls = np.array([bool(setup.recipe.fleet.goods_vehicles) for setup in self.setups])
+        self.shippings = [SHIPPING[code] for code in np.unique(self.values_of("shipping"))]
+        self._ids = np.zeros((2, len(self.setups), len(SHIPPING)), np.uint64)
+        self._ways = np.full((2, len(self.setups), len(SHIPPING)), NO_WAY, np.int64)
+        for shipping in self.shippings:
+            self._add_shipping(shipping)
         self._check_pairs()
 
     def sweeps(self, prefix: str) -> bool:
@@ -130,25 +134,19 @@ class Grid:
         for setup in self.setups:
             if elastic and not setup.pairs:
                 raise InputError(
-                    f"{elastic[0]} needs a pair of substitutes, but {setup.name} has {len(setup.demand)} "
-                    f"item{'s' * (len(setup.demand) > 1)}. Name two, as in substitution.pairs='[[rice,wheat]]'."
+                    f"{elastic[0]} needs a pair of substitutes, but {setup.name} has "
+                    f"{counted(len(setup.demand), 'item')}. Name two, as in substitution.pairs='[[rice,wheat]]'."
                 )
 
-    def _check_rounds(self) -> None:
-        for setup in self.setups:
-            load = (Item("", 1, setup.load),)
-            outline = Case(
-                setup.name,
-                (),
-                np.zeros(0),
-                load,
-                np.zeros(0),
-                np.zeros(0, np.int64),
-                (),
-                setup.recipe.fleet.goods_vehicles,
-            )
-            if problem := why_no_rounds(outline, setup.options.name):
-                raise InputError(problem)
+    def _add_shipping(self, shipping: str) -> None:
+        """Check that every setup can ship so, and note its ids and its ways."""
+        code = SHIPPING.index(shipping)
+        for index, setup in enumerate(self.setups):
+            self._ids[:, index, code] = setup.ids(shipping)
+            for way in ways_of(shipping, bool(setup.outline.goods_vehicles)):
+                if problem := refusal(setup.outline, way, setup.options.name):
+                    raise InputError(problem)
+                self._ways[SLOTS[way.name], index, code] = SHIPPING.index(way.name)
 
     def chunks(self) -> Iterator[Cells]:
         for start in range(0, self.size, CHUNK):
@@ -162,7 +160,6 @@ class Grid:
             rows = numbers // stride % len(codes)
             values |= {key: column[rows] for key, column in columns.items()}
             setup = setup * count + codes[rows]
-        traits = {name: column[setup] for name, column in self._traits.items()}
         cap, penalty, credit, limit = (
             values[f"policy.{name}"] for name in ("cap", "penalty", "credit", "max_emission")
         )
@@ -172,11 +169,8 @@ class Grid:
         credit_or_none, limit = (np.where(np.isnan(credit), -1.0, credit), np.where(np.isnan(limit), np.inf, limit))
         stance = stance_of(values["risk.measure"], values["risk.alpha"])
         asked = Goal(stance, cap, penalty, np.where(np.isnan(credit), penalty, credit), limit)
-        goal = asked.simplest(traits["is_fuzzy"], traits["emits"])
-        setup_id, problem_id, rounds = traits["setup_id"], traits["problem_id"], shipping == ROUNDS
-        if self.has_rounds:
-            setup_id = np.where(rounds, self._rounds_ids[setup, 0], setup_id)
-            problem_id = np.where(rounds, mix(problem_id, self._rounds_ids[setup, 1]), problem_id)
+        goal = asked.simplest(self._is_fuzzy[setup], self._emits[setup])
+        (setup_id, problem_id), ways = self._ids[:, setup, shipping], self._ways[:, setup, shipping]
         passed, (demand_id, demand) = self._passing[setup] * penalty, self._demand(setup, own, cross, 0 * own)
         pool_id = mix(setup_id, own, cross, shipping, seed)
         cell = mix(pool_id, cap, penalty, credit_or_none, limit, values["risk.measure"], values["risk.alpha"])
@@ -185,10 +179,9 @@ class Grid:
             moved_id, demand = self._demand(setup, own, cross, passed)
             pool_id, demand_id = np.where(moved_id == demand_id, pool_id, mix(pool_id, moved_id)), moved_id
         problem = (problem_id, demand_id, seed)
-        needs = (shipping != ALONG, (shipping == ALONG) | ((shipping == BEST) & self._hauls[setup]))
-        search_ids = _search_ids(problem, goal, needs)
+        search_ids = _search_ids(problem, goal, ways)
         return Cells(
-            values, setup, setup_id, cell, pool_id, demand, stance, goal, search_ids, problem, passed, unpriced
+            values, setup, setup_id, cell, pool_id, demand, stance, goal, ways, search_ids, problem, passed, unpriced
         )
 
     def _demand(self, setup: Ints, own: Any, cross: Any, passed: Any) -> tuple[Hashes, Ints]:
@@ -205,9 +198,9 @@ class Grid:
         return hashes[inverse], totals[inverse]
 
 
-def _search_ids(problem: tuple[Any, ...], goal: Goal, needs: Any) -> list[Hashes]:
+def _search_ids(problem: tuple[Any, ...], goal: Goal, ways: Ints) -> list[Hashes]:
     posed = mix(*problem, *goal)
-    return [mix(posed, way) * needed for way, needed in enumerate(needs)]
+    return [np.where(way == NO_WAY, np.uint64(0), mix(posed, slot)) for slot, way in enumerate(ways)]
 
 
 def _setup_rows(block: Block) -> tuple[list[dict[str, Any]], Ints]:

@@ -13,16 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pipeline.hashing import digest
-from pipeline.inputs.fleet import ROUNDS_KEYS, Fleet, vehicle_json
+from pipeline.inputs.fleet import Fleet, vehicle_json
 from solver import Case, Formula, Item, Options, Vehicle
 from solver.model.case import Floats
 from solver.options import ALGORITHM_VERSION
+from solver.ways import WAYS
 
 RELEASED_FIELDS: dict[type, set[str]] = {
     Case: {"name", "places", "distance", "coordinates", "items", "price", "available"}
     | {"travel_vehicles", "goods_vehicles", "goods_emission", "coverage"},
     Item: {"name", "demand", "weight"},
-    Vehicle: {"name", "cost", "emission", "cost_range", "capacity", "leg_cost", "energy", *ROUNDS_KEYS},
+    Vehicle: {"name", "cost", "emission", "cost_range", "capacity", "leg_cost", "energy"}
+    | {"cost_per_round", "range", "count"},
     Formula: {"fixed", "per_distance", "per_load", "load_exponent", "per_load_distance"},
     Options: {"name", "seed", "time_limit", "effort", "without"},
 }
@@ -33,11 +35,11 @@ class Identity(NamedTuple):
     whole: int
     """Equal only where two cases are equal in every field."""
     case_id: int
-    """The stored id. It leaves out what only rounds use, and energies that the policy does not tell apart."""
+    """The stored id. It leaves out what only one way uses, and energies that the policy does not tell apart."""
     problem_id: int
-    """Of all that a search sees but the demand, the goal, the seed and what only rounds use."""
-    rounds_id: int
-    """Of what only rounds use."""
+    """Of all that a search sees but the demand, the goal, the seed and what only one way uses."""
+    way_ids: dict[str, int]
+    """Of what only one way of shipping uses, for each that has such fields."""
 
 
 class Origin(NamedTuple):
@@ -67,12 +69,12 @@ def identity_of(
     case_id = digest(content, outline.name, outline.demand, mean_prices, dict(units))
     problem_id = digest(content, ALGORITHM_VERSION, options.name, options.time_limit, options.effort, options.without)
     problem_id = _extended(problem_id, list(_later_fields(options, "options")))
-    return Identity(digest(case_id, fleet.rounds, energies), case_id, problem_id, fleet.rounds)
+    return Identity(digest(case_id, fleet.ways, energies), case_id, problem_id, fleet.ways)
 
 
 class _FleetIds(NamedTuple):
     released: int
-    rounds: int
+    ways: dict[str, int]
     later: list[Any]
 
 
@@ -81,11 +83,15 @@ def _fleet_ids(travel: tuple[Vehicle, ...], goods: tuple[Vehicle, ...]) -> _Flee
     vehicles = travel + goods
     plain = [vehicle_json(Vehicle(v.name, v.cost, v.emission, v.cost_range, v.capacity)) for v in vehicles]
     released = digest(plain, len(travel), *(vehicle.leg_cost for vehicle in vehicles))
-    rounds = digest([[getattr(vehicle, key) for key in ROUNDS_KEYS] for vehicle in goods])
+    ways = {
+        name: digest([[getattr(vehicle, field) for field in way.own_fields] for vehicle in goods])
+        for name, way in WAYS.items()
+        if way.own_fields
+    }
     later = list(_later_fields(vehicles, "vehicles"))
     for kind in ("cost", "emission"):
         later += _later_fields(tuple(getattr(vehicle, kind) for vehicle in vehicles), kind)
-    return _FleetIds(released, rounds, later)
+    return _FleetIds(released, ways, later)
 
 
 def _later_fields(part: Any, path: str) -> Iterator[Any]:

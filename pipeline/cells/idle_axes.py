@@ -6,8 +6,9 @@ import numpy as np
 
 from conf.keys import MEASURES
 from pipeline.cells.grid import Grid
-from pipeline.inputs.fleet import ROUNDS_KEYS
+from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import Selection
+from solver.ways import WAYS
 
 
 def idle_axes(grid: Grid) -> Iterator[str]:
@@ -42,13 +43,14 @@ def _reason(grid: Grid, key: str) -> str | None:
             return "substitution.own and substitution.cross are 0"
     if key == "coverage" and all("goods" in s.recipe.coverage and not s.embodied.any() for s in setups):
         return "the goods have no emission to cover. Add a column emission, or set instance.goods_emission"
-    if key.startswith("fleet.") and key.rpartition(".")[2] in ROUNDS_KEYS and not grid.has_rounds:
-        return "only shipping=rounds uses it"
+    for way in WAYS.values():
+        if key.startswith("fleet.") and key.rpartition(".")[2] in way.own_fields and way.name not in grid.shippings:
+            return f"only shipping={way.name} uses it"
     if key == "shipping" and not any(setup.recipe.fleet.goods_vehicles for setup in setups):
         return "the fleet has no goods vehicles"
     if key in ("instance.markets", "instance.width", "fleet.leg_spread") and sources:
         return "it shapes generated cases, and these come from files"
-    has_list = any(source.price_list for source in sources)
+    has_list = any(isinstance(source, ListSource) for source in sources)
     if key.removeprefix("instance.") in Selection._fields and not has_list:
         return "it picks from a price list, which has a column date and neither stock nor demand"
     if has_offers and (key == "instance.price_spread" or (key == "instance.weight" and not has_list)):

@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conf.keys import SHIPPING
-from pipeline.cells.grid import BEST, DEMAND, ROUNDS, Cells, Grid
+from pipeline.cells.grid import DEMAND, NO_WAY, Cells, Grid
 from pipeline.cells.setups import Setup
 from pipeline.hashing import Hashes, mix
 from solver.tracing.budget import usual_budget
 from solver.tracing.trace import Request
+from solver.ways import ways_of
 
 POLICY_KEYS = ("policy.cap", "policy.penalty", "policy.credit", "policy.max_emission")
 POOL = np.dtype(
@@ -65,9 +66,10 @@ class Traces:
 
     def add(self, cells: Cells, rows: np.ndarray) -> None:
         """Note the pools and stances of some rows."""
-        direct, along = (ids[rows] != 0 for ids in cells.search_ids)
-        ways, problem_id = np.where(direct & along, BEST, along), mix(*cells.problem)[rows]
-        ways[cells.values["shipping"][rows] == ROUNDS] = ROUNDS
+        first_way, second_way = cells.ways[:, rows]
+        has_two = (first_way != NO_WAY) & (second_way != NO_WAY)
+        ways = np.where(has_two, SHIPPING.index("best"), np.maximum(first_way, second_way))
+        problem_id = mix(*cells.problem)[rows]
         trace_id = mix(problem_id, ways)
         self._stances.append((trace_id, cells.goal.stance[rows]))
         first = np.unique(cells.pool_id[rows], return_index=True)[1]
@@ -108,7 +110,7 @@ class Traces:
         for first in firsts[np.argsort(self.pools["setup"][firsts], kind="stable")]:
             trace_id, _, problem_id, index, ways, seed, *demand = self.pools[first].tolist()
             stances = self._stance_values[_span(self._stance_traces, trace_id)]
-            shipping = SHIPPING[:BEST] if ways == BEST else (SHIPPING[ways],)
+            shipping = tuple(way.name for way in ways_of(SHIPPING[ways], has_goods_vehicles=True))
             yield Tracing(
                 Subject(trace_id, problem_id, self.grid.setups[index], tuple(demand), seed),
                 Request(trace_id, shipping, stances, self.tolerance, int(self.budgets[first])),

@@ -2,8 +2,10 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
+
+import numpy as np
 
 from conf import InputError
 from conf.errors import suggestion
@@ -13,7 +15,7 @@ from pipeline.cells.design import FILE
 from pipeline.cells.identity import Identity, Origin, identity_of
 from pipeline.config.groups import flattened, merged
 from pipeline.config.study import Study, group_settings
-from pipeline.hashing import digest
+from pipeline.hashing import digest, mix
 from pipeline.inputs.building import drawing
 from pipeline.inputs.building.conversion import warn_of_currency, warn_of_road_lengths
 from pipeline.inputs.building.recipe import (
@@ -27,20 +29,22 @@ from pipeline.inputs.building.recipe import (
 )
 from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
 from pipeline.inputs.source import Source
+from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import Selection
-from solver import Options
+from solver import Case, Options
 from solver.model.case import Floats, Ints
 from solver.model.substitutes import mean_prices
 
 DEFAULTS = {key: spec.default for key, spec in KEYS.items() if spec.scope is Scope.SETUP}
+_NO_OFFERS: Any = np.zeros((0, 0))
 _INSTANCE = [field.name for field in fields(Recipe) if f"instance.{field.name}" in KEYS]
 
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """`setup_id` hashes the case and the settings."""
+    """`settings_id` hashes the case and the settings."""
 
-    setup_id: int
+    settings_id: int
     identity: Identity
     name: str
     changed: Mapping[str, Any]
@@ -54,29 +58,28 @@ class Setup:
     embodied: Floats
     """The covered emission of a unit of each item."""
     pass_through: float
-    load: float
+    outline: Case
+    """The case without its map, leg costs and offers."""
 
     @property
     def case_id(self) -> int:
         return self.identity.case_id
 
     @property
-    def problem_id(self) -> int:
-        return self.identity.problem_id
-
-    @property
     def emits(self) -> bool:
         covered = (vehicle for vehicle in self.recipe.fleet.vehicles if vehicle.energy in self.recipe.coverage)
         return bool(self.embodied.any()) or not all(vehicle.emission.is_zero for vehicle in covered)
 
-    @property
-    def rounds_setup_id(self) -> int:
-        """Of the setup that its cells of rounds have."""
-        return digest(self.setup_id, self.identity.rounds_id)
+    def ids(self, shipping: str) -> tuple[int, int]:
+        """Its `setup_id` and `problem_id` in the cells that ship so."""
+        if (way_id := self.identity.way_ids.get(shipping)) is None:
+            return self.settings_id, self.identity.problem_id
+        return digest(self.settings_id, way_id), int(mix(np.uint64(self.identity.problem_id), np.uint64(way_id))[0])
 
-    def settings(self) -> dict[str, Any]:
-        """Every setting, the fleet's numbers too."""
-        return DEFAULTS | dict(flattened(self.recipe.fleet.spec, "fleet.")) | dict(self.changed)
+    def settings(self, shipping: str | None = None) -> dict[str, Any]:
+        """Every setting, the fleet's numbers too, and the way of shipping where it has ids of its own."""
+        settings = DEFAULTS | dict(flattened(self.recipe.fleet.spec, "fleet.")) | dict(self.changed)
+        return settings | {"shipping": shipping} if shipping in self.identity.way_ids else settings
 
 
 class Setups:
@@ -108,9 +111,9 @@ class Setups:
         selection = Selection(*(settings[f"instance.{name}"] for name in Selection._fields))
         instance |= {"pairs": settings["substitution.pairs"], "coverage": settings["coverage"], "selection": selection}
         recipe = Recipe(index, fleet, own is not None, **instance)
-        prices_listed, source = source and source.price_list, chosen_part(recipe, source)
-        if prices_listed:
-            self._list_terms.check(prices_listed, selection, values)
+        whole, source = source, chosen_part(recipe, source)
+        if isinstance(whole, ListSource):
+            self._list_terms.check(whole.price_list, selection, values)
         without = tuple(sorted(set(settings["solver.without"])))
         options = Options(settings["solver.name"], 0, settings["solver.time_limit"], settings["solver.effort"], without)
 
@@ -128,7 +131,7 @@ class Setups:
         # Defaults stay out of the hash, so that a later release can add keys and keep every cell_id.
         changed = {key: value for key, value in settings.items() if value != DEFAULTS[key]} | tuned
         return Setup(
-            setup_id=digest(identity.case_id, changed),
+            settings_id=digest(identity.case_id, changed),
             identity=identity,
             name=outline.name,
             changed=changed,
@@ -139,7 +142,7 @@ class Setups:
             pairs=pairs_of(recipe, offers),
             embodied=covered_emission(recipe, offers),
             pass_through=settings["substitution.pass_through"],
-            load=sum(item.demand * item.weight for item in offers.items),
+            outline=replace(outline, price=_NO_OFFERS, available=_NO_OFFERS, goods_emission=None),
             is_fuzzy=any(v.is_fuzzy for v in fleet.vehicles + (own.vehicles if own else ()))
             or (source is None and fleet.leg_spread > 0),
         )

@@ -89,11 +89,11 @@ def plan_json(result: Result) -> dict[str, Any]:
 
 def compile_all(_: argparse.Namespace) -> None:
     from solver.jit.cache import cache_folder
-    from solver.solving import load_solver
-    from solver.tracing.searching import load_explorer
+    from solver.solvers import load_solver
+    from solver.ways import WAYS
 
     for name in ("qiga", "sga"):
         load_solver(name)
-    load_solver("qiga", rounds=True)
-    load_explorer()
+    load_solver("qiga", "rounds")
+    WAYS["direct"].load_explorer()
     print(f"The solvers are compiled, in {cache_folder()}.")

@@ -32,7 +32,7 @@ def print_plan(cell: Cell, result: Result) -> None:
         print(printable(f"{case.name}: there is no demand, so nothing to buy."))
     else:
         markets = counted(len({stop.place for stop in plan.stops}) - 1, "market")
-        how = f" Shipping is {plan.shipping}: {SHIPPING[plan.shipping]}." * bool(case.goods_vehicles)
+        how = f" Shipping is {plan.shipping}: {SHIPPING[plan.shipping]}." if case.goods_vehicles else ""
         print(
             printable(f"{case.name}: {result.status} plan, {markets}.{how}"),
             end="\n\n",

@@ -47,4 +47,6 @@ def print_config(study: Study) -> None:
         print(f"{key}: {json.dumps(config[key], default=int)}")
     for number, (key, values) in enumerate(swept.items()):
         text = str(values) if isinstance(values, Interval) else list(values)
-        print("axes:\n" * (number == 0) + f"  {key}: {json.dumps(text, default=int)}")
+        if number == 0:
+            print("axes:")
+        print(f"  {key}: {json.dumps(text, default=int)}")

@@ -8,6 +8,7 @@ from typing import Any
 
 from analysis.output.text import printable
 from conf import RunError
+from conf.errors import counted
 from pipeline.cells.design import FILE, Block
 from pipeline.cells.grid import Grid
 from pipeline.cli.study import print_config, study_of, words_of
@@ -47,7 +48,7 @@ def sweep(arguments: argparse.Namespace) -> int:
         print(f"Report: {outcome.report}")
     if outcome.errors:
         raise RunError(
-            f"{outcome.errors:,} search{'es' * (outcome.errors > 1)} failed; `greentpp status` says why. "
+            f"{counted(outcome.errors, 'search', 'searches')} failed; `greentpp status` says why. "
             f"The same command tries again:\n  {command}"
         )
     return 0

@@ -15,6 +15,14 @@ STRIKES = 2
 """Deaths of a worker that had only this search, before it is recorded as an error."""
 
 
+class Kernels(NamedTuple):
+    """What a worker loads before its first batch. `explores` adds the Pareto local search."""
+
+    solver: str
+    way: str
+    explores: bool
+
+
 class SearchBatch(NamedTuple):
     """`SEARCH` rows, and the setups that they index."""
 

@@ -11,45 +11,47 @@ import ray
 
 from analysis.run_format.folder import Folder
 from conf import RunError
-from pipeline.cells.grid import ROUNDS, Grid
-from pipeline.cells.pools import Traces
+from conf.keys import SHIPPING
+from pipeline.cells.grid import Grid
 from pipeline.execution.autoscaling import NodeRequest, processors_wanted
 from pipeline.execution.backlog import Backlog
-from pipeline.execution.batches import Batch, Receipt, SearchBatch
+from pipeline.execution.batches import Batch, Kernels, Receipt, SearchBatch
 from pipeline.execution.progress import Effort
 from pipeline.execution.trace_backlog import TraceBacklog
 from pipeline.execution.worker_pool import WorkerHandle, WorkerPool
-from pipeline.hashing import Hashes
+from pipeline.storage.cells import Work
 from pipeline.storage.merging import merge_records
 from solver.tracing.searching import explores
-from solver.tracing.trace import ROUND_SEARCHES
+from solver.tracing.trace import WAVE_SEARCHES
+from solver.ways import ways_of
 
 UPKEEP_SECONDS = 1.0
 """Between looks for new nodes, for outcomes to save and for files to merge."""
 
 
+def _kernels_for(grid: Grid, work: Work) -> list[Kernels]:
+    traced = work.traces.pools[np.isin(work.traces.pools["trace_id"], work.untraced)]
+    needed = set()
+    for setups, ways, is_traced in (
+        (work.pending["setup"], work.pending["way"], False),
+        (traced["setup"], traced["ways"], True),
+    ):
+        for code in np.unique(ways).tolist():
+            for options in {grid.setups[index].options for index in np.unique(setups[ways == code]).tolist()}:
+                for way in ways_of(SHIPPING[code], has_goods_vehicles=True):
+                    needed.add(Kernels(options.name, way.name, is_traced and explores(options)))
+    return sorted(needed)
+
+
 class Dispatcher:
-    def __init__(
-        self,
-        grid: Grid,
-        pending: np.ndarray,
-        traces: Traces,
-        untraced: Hashes,
-        folder: Folder,
-        token: str,
-        may_grow: bool,
-    ) -> None:
+    def __init__(self, grid: Grid, work: Work, folder: Folder, token: str, may_grow: bool) -> None:
         """`may_grow`: whether the cluster may have an autoscaler."""
         self.folder, self.effort = folder, Effort()
-        self.searches, self.traces = Backlog(grid, pending, folder), TraceBacklog(traces, untraced, folder)
-        traced, solvers = traces.pools[np.isin(traces.pools["trace_id"], untraced)], set()
-        for rows, way, is_traced in ((pending, "way", False), (traced, "ways", True)):
-            for code in np.unique(2 * rows["setup"] + (rows[way] == ROUNDS)).tolist():
-                options = grid.setups[code // 2].options
-                solvers.add((options.name, bool(code % 2), is_traced and explores(options)))
+        self.searches = Backlog(grid, work.pending, folder)
+        self.traces = TraceBacklog(work.traces, work.untraced, folder)
         sources = [ray.put(source) for source in grid.study.sources]
         self.most_workers, self.may_grow = grid.study.run_setting("cluster.workers"), may_grow
-        self.pool = WorkerPool(folder, token, sorted(solvers), sources, self.most_workers)
+        self.pool = WorkerPool(folder, token, _kernels_for(grid, work), sources, self.most_workers)
         self.request = NodeRequest()
         self.calls: dict[Any, tuple[WorkerHandle, Batch | None]] = {}
         self.idle: list[WorkerHandle] = []
@@ -90,7 +92,7 @@ class Dispatcher:
 
     def _grow(self) -> None:
         """Start workers on the nodes that there are, and ask for the processors that are then still lacking."""
-        useful = self.searches.left + self.traces.left * min(4 * ROUND_SEARCHES, self.traces.budget)
+        useful = self.searches.left + self.traces.left * min(4 * WAVE_SEARCHES, self.traces.budget)
         wanted = processors_wanted(useful, self.effort, self.most_workers)
         self.calls |= {start: (worker, None) for start, worker in self.pool.grow(useful, wanted).items()}
         if any(worker.is_arriving() for worker in self.pool.workers):
@@ -132,7 +134,8 @@ class Dispatcher:
         worker, batch = self.calls.pop(call)
         if batch is None:
             self.pool.finish_start(worker, call)
-            self.idle += [worker] * worker.ready
+            if worker.ready:
+                self.idle.append(worker)
             return
         backlog: Any = self.searches if isinstance(batch, SearchBatch) else self.traces
         try:
@@ -145,6 +148,7 @@ class Dispatcher:
         backlog.finish(worker, batch, receipt)
         self.idle.append(worker)
         self.effort.searches += receipt.searches
-        self.effort.trace_searches += receipt.searches * (backlog is self.traces)
+        if backlog is self.traces:
+            self.effort.trace_searches += receipt.searches
         self.effort.searching += receipt.searching
         self.effort.batches += 1

@@ -11,6 +11,8 @@ from datetime import timedelta
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
+from conf.errors import counted
+
 LINE_SECONDS = 10.0
 WINDOW_SECONDS = 60.0
 STARTING = "starting workers (their first run compiles the solver)"
@@ -54,7 +56,7 @@ class _Meter:
         if effort.traces:
             text = f"{effort.traced:,}/{effort.traces:,} frontiers traced, {done:,} searches"
             hedge = ("about " if effort.traced else "at most about ") * bool(effort.left)
-        text += f", {effort.workers} worker{'s' * (effort.workers != 1)}"
+        text += f", {counted(effort.workers, 'worker')}"
         if done > before:
             rate = (done - before) / max(last - then, 1e-3)
             text += f", {rate:,.{1 if rate > 1 else 3}f}/s, {hedge}{timedelta(seconds=round(effort.left / rate))} left"

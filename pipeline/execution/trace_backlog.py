@@ -1,7 +1,7 @@
 """The traces that wait or run.
 
 While there are enough of them, each worker steers whole traces, and the driver hears only their outcomes. The last
-few are steered by the driver, which spreads each round of searches over all workers. The searches are the same.
+few are steered by the driver, which spreads each wave of searches over all workers. The searches are the same.
 """
 
 import itertools
@@ -101,9 +101,9 @@ class TraceBacklog:
 
     def _steer(self, tracing: Tracing, stored: list[Finding]) -> None:
         self._steered[tracing.subject.trace_id] = Trace(tracing.request, stored)
-        self._begin_round(tracing.subject.trace_id)
+        self._begin_wave(tracing.subject.trace_id)
 
-    def _begin_round(self, trace_id: int) -> None:
+    def _begin_wave(self, trace_id: int) -> None:
         trace = self._steered[trace_id]
         self._probes += [(trace_id, probe) for probe in trace.waiting.values()]
         if not trace.waiting:
@@ -129,7 +129,7 @@ class TraceBacklog:
         is_last = len(self._steered[trace_id].waiting) == 1
         self._steered[trace_id].add(answer)
         if is_last:
-            self._begin_round(trace_id)
+            self._begin_wave(trace_id)
 
     def _end(self, trace_id: int, outcome: Outcome | str) -> None:
         self._steered.pop(trace_id, None)

@@ -14,17 +14,18 @@ from analysis.run_format.folder import Folder
 from conf.keys import SHIPPING
 from pipeline.cells.pools import Subject
 from pipeline.cells.setups import Setup
-from pipeline.execution.batches import Batch, ProbeBatch, Receipt, SearchBatch, TraceBatch
+from pipeline.execution.batches import Batch, Kernels, ProbeBatch, Receipt, SearchBatch, TraceBatch
 from pipeline.inputs.building.recipe import build_case, with_substitution
 from pipeline.inputs.source import Source
 from pipeline.storage.parquet import encode, table_of
 from pipeline.storage.searches import failed_row, search_row
 from pipeline.storage.traces import probe_rows
 from solver.model.setting import Goal, setting_of
-from solver.solving import load_solver
+from solver.solvers import load_solver
 from solver.tracing.probes import Finding, Probe
-from solver.tracing.searching import load_explorer, run_probe
+from solver.tracing.searching import run_probe
 from solver.tracing.trace import Outcome, Trace
+from solver.ways import WAYS
 
 PATIENCE = 5.0
 """Seconds after which a worker saves what it has and hands the rest of its batch back."""
@@ -45,14 +46,9 @@ def code_version() -> str:
 
 
 class Worker:
-    """`fetch(index)` gives the source of an input file; `token` is the sweep's own file.
+    """`fetch(index)` gives the source of an input file; `token` is the sweep's own file."""
 
-    `solvers` are names, each with whether it is for rounds, and needs the Pareto local search too.
-    """
-
-    def __init__(
-        self, folder: Folder, token: str, solvers: list[tuple[str, bool, bool]], fetch: Callable[[int], Source]
-    ) -> None:
+    def __init__(self, folder: Folder, token: str, kernels: list[Kernels], fetch: Callable[[int], Source]) -> None:
         self.folder, self.token, self.fetch = folder, token, fetch
         self._base: tuple[Any, Any] = (None, None)
         self._case: tuple[Any, Any] = (None, None)
@@ -64,10 +60,10 @@ class Worker:
             self.shares_folder = folder.has(token)
         except OSError:
             self.shares_folder = False
-        for name, rounds, explores in solvers:
-            load_solver(name, rounds)
+        for name, way, explores in kernels:
+            load_solver(name, way)
             if explores:
-                load_explorer(rounds)
+                WAYS[way].load_explorer()
         gc.freeze()  # Else every full collection walks through all of Numba's objects.
 
     def run(self, batch: Batch) -> Receipt:
@@ -132,11 +128,11 @@ class Worker:
     def _case_of(self, setup: Setup, demand: tuple[float, ...]) -> solver.Case:
         """Searches come sorted by case, so remembering the last one is enough."""
         whole = setup.identity.whole
-        if self._case[0] != (whole, setup.setup_id, demand):
+        if self._case[0] != (whole, setup.settings_id, demand):
             recipe = setup.recipe
             source = None if recipe.source is None else self.fetch(recipe.source)
             if self._base[0] != whole:
                 self._base = self._case = (None, None)  # Let a large case go before building the next.
                 self._base = (whole, build_case(recipe, source))
-            self._case = ((whole, setup.setup_id, demand), with_substitution(self._base[1], recipe, source, *demand))
+            self._case = ((whole, setup.settings_id, demand), with_substitution(self._base[1], recipe, source, *demand))
         return self._case[1]

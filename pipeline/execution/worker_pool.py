@@ -14,7 +14,7 @@ from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 from analysis.run_format.folder import Folder
 from conf import RunError
 from pipeline.execution.actor import actor_class
-from pipeline.execution.batches import STRIKES
+from pipeline.execution.batches import STRIKES, Kernels
 from pipeline.execution.worker import code_version
 
 log = logging.getLogger("greentpp")
@@ -47,7 +47,7 @@ class WorkerHandle:
 
 class WorkerPool:
     def __init__(
-        self, folder: Folder, token: str, solvers: list[tuple[str, bool, bool]], sources: list[Any], most: int | None
+        self, folder: Folder, token: str, solvers: list[Kernels], sources: list[Any], most: int | None
     ) -> None:
         self._start = (code_version(), pickle.dumps((folder, token, solvers)), sources)
         self._class, self._most = actor_class(), most

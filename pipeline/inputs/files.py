@@ -13,7 +13,7 @@ from pipeline.inputs.sheets.text import decode, read_bytes
 from pipeline.inputs.sheets.workbook import read_workbook
 from pipeline.inputs.source import Source
 from pipeline.inputs.tables.market_table import read_market_table
-from pipeline.inputs.tables.price_list import find_list, read_price_list
+from pipeline.inputs.tables.price_list import ListSource, find_list, read_price_list
 from pipeline.inputs.tsplib.problem import read_tsplib
 
 TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
@@ -51,7 +51,7 @@ def read_source(path: Path, reading: Reading) -> Source:
     sheets = _sheets(content, path)
     if found := find_list(sheets):
         prices = read_price_list(*found, roads, reading)
-        return Source(stem, (), np.zeros((0, 0)), "freight", price_list=prices)
+        return ListSource(stem, (), np.zeros((0, 0)), "freight", price_list=prices)
     return read_market_table(sheets, roads, stem, reading)
 
 

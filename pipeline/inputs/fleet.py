@@ -16,7 +16,6 @@ from solver import Formula, Vehicle
 KINDS = ("travel_vehicles", "goods_vehicles")
 UNITS = ("money", "emission", "distance", "load")
 TERMS = tuple(term.name for term in fields(Formula))
-ROUNDS_KEYS = ("cost_per_round", "range", "count")
 VEHICLE_KEYS = (
     "name",
     "cost",
@@ -25,7 +24,9 @@ VEHICLE_KEYS = (
     "capacity",
     "cost_per_day",
     "energy",
-    *ROUNDS_KEYS,
+    "cost_per_round",
+    "range",
+    "count",
     "leg_cost",
 )
 FLEET_KEYS = (*KINDS, "units", "daily_distance", "leg_spread", "sources", "assumed")

@@ -31,4 +31,5 @@ def warn(text: str) -> None:
 
 def some(names: Sequence[object], most: int = 5) -> str:
     """The first few of a list, for a message."""
-    return ", ".join(map(str, names[:most])) + f" and {len(names) - most:,} more" * (len(names) > most)
+    text = ", ".join(map(str, names[:most]))
+    return f"{text} and {len(names) - most:,} more" if len(names) > most else text

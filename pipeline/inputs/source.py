@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,6 @@ from pipeline.inputs.fleet import Fleet
 from pipeline.inputs.units import Currency, Unit
 from solver import Item
 from solver.model.case import Floats, Ints
-
-if TYPE_CHECKING:
-    from pipeline.inputs.tables.price_list import PriceList
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +62,6 @@ class Source:
     stated: Stated | None = None
     shipping: str | None = None
     """The way that suits its kind, if one does."""
-    price_list: "PriceList | None" = None
-    """If it has one, it has no places or offers until a part of that is selected."""
     converted: dict[tuple[str | None, ...], "Source"] = field(default_factory=dict)
     """Its forms in the units of each fleet."""
     empty_stops: bool = True
@@ -75,7 +70,7 @@ class Source:
 
     @property
     def has_offers(self) -> bool:
-        return bool(self.offers or self.price_list)
+        return self.offers is not None
 
     @property
     def nbytes(self) -> int:

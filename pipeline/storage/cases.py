@@ -62,35 +62,25 @@ def store_cases(folder: Folder, grid: Grid) -> None:
             "input": None if recipe.source is None else copies[recipe.source],
         }
 
-    clock = itertools.count(time.time_ns() // 1000)
+    stored = stored_ids(folder, "cases", "case_id")
+    new_cases = {setup.case_id: setup for setup in grid.setups if setup.case_id not in stored}
+    add_tables(folder, "cases", _grouped("cases", map(case_row, new_cases.values())))
 
-    def setup_row(setup: Setup) -> dict[str, Any]:
-        return _setup_row(setup) | {"stored_at": next(clock)}
-
-    def rounds_row(setup: Setup) -> dict[str, Any]:
-        row = setup_row(setup)
-        return row | {"setup_id": setup.rounds_setup_id, "settings": [*row["settings"], ("shipping", "rounds")]}
-
-    kinds = [
-        ("cases", "case_id", case_row),
-        ("setups", "setup_id", setup_row),
-        ("setups", "rounds_setup_id", rounds_row),
-    ]
-    for part, column, row in kinds[: 2 + grid.has_rounds]:
-        stored = stored_ids(folder, part, column.removeprefix("rounds_"))
-        new = {getattr(setup, column): setup for setup in grid.setups if getattr(setup, column) not in stored}
-        add_tables(folder, part, _grouped(part, map(row, new.values())))
+    stored, clock = stored_ids(folder, "setups", "setup_id"), itertools.count(time.time_ns() // 1000)
+    setups = {setup.ids(shipping)[0]: (setup, shipping) for shipping in grid.shippings for setup in grid.setups}
+    rows = (_setup_row(*pair) | {"stored_at": next(clock)} for key, pair in setups.items() if key not in stored)
+    add_tables(folder, "setups", _grouped("setups", rows))
 
 
-def _setup_row(setup: Setup) -> dict[str, Any]:
+def _setup_row(setup: Setup, shipping: str) -> dict[str, Any]:
     def text(value: Any) -> str | None:
         return value if isinstance(value, str | None) else json.dumps(value, separators=(",", ":"))
 
-    settings = setup.settings()
+    settings = setup.settings(shipping)
     settings["coverage"] = ",".join(settings["coverage"]) or "none"
     low, high = setup.recipe.availability or (None, None)
     return {
-        "setup_id": setup.setup_id,
+        "setup_id": setup.ids(shipping)[0],
         "case_id": setup.case_id,
         "instance": setup.name,
         "instance_seed": setup.recipe.seed,

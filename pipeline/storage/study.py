@@ -48,7 +48,7 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
         "cells": grid.size,
         **({"warnings": study.warnings} if study.warnings else {}),
         "instances": names if len(names := sorted({setup.name for setup in grid.setups})) <= LISTED else None,
-        "cases": f"{digest(sorted(setup.setup_id for setup in grid.setups)):016x}",
+        "cases": f"{digest(sorted(setup.settings_id for setup in grid.setups)):016x}",
         "versions": {"algorithm": ALGORITHM_VERSION, "python": platform.python_version()}
         | {p: version(p) for p in PACKAGES},
     }

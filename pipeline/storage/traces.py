@@ -16,7 +16,7 @@ from pipeline.hashing import Hashes, digest, mix
 from pipeline.storage.parquet import is_among, read_tables, sorted_ids
 from pipeline.storage.searches import search_row
 from solver import Case, Plan, Result, Stop
-from solver.tracing.probes import Aim, Candidate, Finding, Round
+from solver.tracing.probes import Aim, Candidate, Finding, Wave
 from solver.tracing.searching import Probed, bound_of
 from solver.tracing.trace import Outcome
 
@@ -26,7 +26,8 @@ Row = dict[str, Any]
 def probe_rows(subject: Subject, case: Case, probed: Probed) -> list[Row]:
     """The row of a search, and one for each plan that it passed."""
     finding = probed.finding
-    probe: Row = dict(zip(("round", "parent", "round_size"), finding.round, strict=True)) | finding.aim._asdict()
+    # The stored names call a wave a round.
+    probe: Row = dict(zip(("round", "parent", "round_size"), finding.wave, strict=True)) | finding.aim._asdict()
     probe |= {"gain": finding.gain, "least_emission": finding.least_emission}
     rows = [search_row(finding.search_id, case, probed.result) | {"probe": probe}]
     for plan, figures in probed.passed:
@@ -46,7 +47,7 @@ def outcome_rows(tracing: Tracing, outcome: Outcome | str) -> list[Row]:
         return [asked | {"pool_id": pool_id, "error": outcome} for pool_id in tracing.pool_ids]
     asked |= {name: getattr(outcome, name) for name in ("searches", "widest", "least_emission", "reason")}
     rows = []
-    for low, high, slack, doubts, proofs in outcome.coverage:
+    for low, high, slack, doubts, proofs in outcome.spans:
         low, high = (low, high) if subject.setup.is_fuzzy else (-1.0, 1.0)
         rows.append(
             asked | {"stance_low": low, "stance_high": high, "slack": slack, "doubts": doubts, "proofs": proofs}
@@ -116,9 +117,9 @@ def _findings(rows: list[Row]) -> dict[int, list[Finding]]:
             passed[row["passed_by"], row["finished_at"]][row["search_id"]] = row
     findings = defaultdict(list)
     for search_id, row in searches.items():
-        probe, plans = row["probe"], [row] * bool(row["shipped"])
+        probe, plans = row["probe"], [row] if row["shipped"] else []
         plans += sorted(passed[search_id, row["finished_at"]].values(), key=lambda plan: plan["emission"])
-        this, aim = Round(probe["round"], probe["parent"], probe["round_size"]), Aim(*map(probe.get, Aim._fields))
+        this, aim = Wave(probe["round"], probe["parent"], probe["round_size"]), Aim(*map(probe.get, Aim._fields))
         worth = (bound_of(row["status"], row["lower_bound"]), probe["gain"], probe["least_emission"], row["reason"])
         findings[row["trace_id"]].append(Finding(search_id, this, aim, [_candidate(plan) for plan in plans], *worth))
     return findings

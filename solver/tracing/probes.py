@@ -15,6 +15,7 @@ class Aim(NamedTuple):
     """A search for the best plan at a flat `price` within a `limit`.
 
     It also looks for undominated plans that emit from `low` to `high`, if that stretch is not empty.
+    Stored ids hash its `repr`, so its names must stay.
     """
 
     way: str
@@ -29,8 +30,8 @@ class Aim(NamedTuple):
         return Goal(self.stance, 0.0, self.price, self.price, self.limit)
 
 
-class Round(NamedTuple):
-    """Searches that were chosen together. `parent` is the id of the round before, or else of the trace."""
+class Wave(NamedTuple):
+    """Searches that were chosen together. `parent` is the id of the wave before, or else of the trace."""
 
     id: int
     parent: int
@@ -60,7 +61,7 @@ class Probe(NamedTuple):
     """An aim, with what its search needs to know of the trace so far."""
 
     search_id: int
-    round: Round
+    wave: Wave
     aim: Aim
     starts: Sequence[Candidate] = ()
     known: tuple[Floats, Floats] = (np.zeros(0), np.zeros(0))
@@ -77,7 +78,7 @@ class Finding(NamedTuple):
     """
 
     search_id: int
-    round: Round
+    wave: Wave
     aim: Aim
     candidates: Sequence[Candidate]
     bound: float

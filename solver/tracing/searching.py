@@ -3,7 +3,6 @@
 import math
 import time
 from dataclasses import replace
-from importlib import import_module
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +14,10 @@ from solver.model.frontier import Frontier
 from solver.model.plan import Figures, Plan, Result
 from solver.model.setting import Goal, setting_of
 from solver.options import Options
+from solver.solvers import SOLVERS
 from solver.solving import solve
 from solver.tracing.probes import Candidate, Finding, Probe, candidate_of
+from solver.ways import WAYS, Neighbourhood
 
 LIMIT_EFFORT = 0.05
 """The share of its usual work that a search under a limit does from scratch, if it has known plans to start from."""
@@ -31,12 +32,7 @@ class Probed(NamedTuple):
 
 
 def explores(options: Options) -> bool:
-    """Only solvers that have the local search get the Pareto local search too."""
-    return options.name in ("qiga", "exact") and "local_search" not in options.without
-
-
-def load_explorer(rounds: bool = False) -> None:
-    import_module("solver.rounds.run" if rounds else "solver.single_tour.pareto.run").load_kernels()
+    return SOLVERS[options.name].explores and "local_search" not in options.without
 
 
 def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
@@ -48,7 +44,7 @@ def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
     passed: list[tuple[Plan, Figures]] = []
     gain = math.inf
     if aim.low < aim.high and explores(options) and (found or probe.starts):
-        load_explorer(aim.way == "rounds")
+        WAYS[aim.way].load_explorer()
         started, free = time.perf_counter(), setting_of(Goal(aim.stance, 0.0, 0.0, 0.0, math.inf), aim.way)
         plans = _explore(case.covered, probe, found, options)
         result = replace(result, seconds=result.seconds + time.perf_counter() - started)
@@ -61,7 +57,7 @@ def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
         )
     bound = bound_of(result.status, result.lower_bound)
     least = least_emission(case, aim.way) if case.demand.any() else 0.0
-    return Probed(result, passed, Finding(probe.search_id, probe.round, aim, found, bound, gain, least, result.reason))
+    return Probed(result, passed, Finding(probe.search_id, probe.wave, aim, found, bound, gain, least, result.reason))
 
 
 def bound_of(status: str, lower_bound: float | None) -> float:
@@ -74,13 +70,5 @@ def _explore(case: Case, probe: Probe, found: list[Candidate], options: Options)
     own = starts[: len(found)]
     known = Frontier(np.r_[probe.known[0], [each[1] for each in own]], np.r_[probe.known[1], [each[2] for each in own]])
     goal = Goal(aim.stance, 0.0, aim.price, aim.price, math.inf)
-    options = replace(options, seed=probe.search_id)
-    if aim.way == "rounds":
-        from solver.rounds.pareto import undominated_rounds
-
-        return undominated_rounds(case, goal, starts, known, (aim.low, aim.high), probe.margin, options)
-    from solver.single_tour.pareto.archive import Stretch
-    from solver.single_tour.pareto.run import undominated_plans
-
-    stretch = Stretch(aim.low, aim.high, probe.margin, probe.spacing)
-    return undominated_plans(case, goal, starts, (known.emission, known.cost), stretch, options)
+    around = Neighbourhood(starts, known, aim.low, aim.high, probe.margin, probe.spacing)
+    return WAYS[aim.way].explore(case, goal, around, replace(options, seed=probe.search_id))

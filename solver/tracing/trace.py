@@ -1,4 +1,4 @@
-"""A trace: rounds of searches, each chosen from what the earlier rounds found."""
+"""A trace: waves of searches, each chosen from what the earlier waves found."""
 
 import hashlib
 import itertools
@@ -10,12 +10,12 @@ import numpy as np
 
 from solver.model.case import Floats
 from solver.tracing.doubts import Doubt, Knowledge, Segment, Survey
-from solver.tracing.probes import Finding, Probe, Round
+from solver.tracing.probes import Finding, Probe, Wave
 
 VERSION = 1
-"""Part of the id of every round. Raise it whenever a probe may come to find other plans."""
-ROUND_SEARCHES, ROUND_WIDTHS = 16, 8
-"""A round takes the widest doubts: this many, and all others that are within this factor of the widest."""
+"""Part of the id of every wave. Raise it whenever a probe may come to find other plans."""
+WAVE_SEARCHES, WAVE_WIDTHS = 16, 8
+"""A wave takes the widest doubts: this many, and all others that are within this factor of the widest."""
 STARTS = 8
 """The most known plans that a search starts from."""
 MARGIN, SPACING = 0.7, 1.5
@@ -36,7 +36,7 @@ class Request(NamedTuple):
     budget: int
 
 
-class Coverage(NamedTuple):
+class Span(NamedTuple):
     """What is known at the stances from `low` to `high`: no plan is cheaper by `slack`, unless `doubts` allow one.
 
     `proofs` is None unless the solver gives bounds.
@@ -56,7 +56,7 @@ class Outcome(NamedTuple):
     widest: float
     least_emission: float
     reason: str | None
-    coverage: list[Coverage]
+    spans: list[Span]
 
 
 def _id(*parts: Any) -> int:
@@ -66,7 +66,7 @@ def _id(*parts: Any) -> int:
 class Trace:
     """Run the probes in `waiting`, in any order, and `add` their findings until it is empty.
 
-    `stored` are earlier findings for the same problem. Their whole rounds count as done, whatever was asked then.
+    `stored` are earlier findings for the same problem. Their whole waves count as done, whatever was asked then.
     """
 
     def __init__(self, request: Request, stored: Iterable[Finding] = ()) -> None:
@@ -75,7 +75,7 @@ class Trace:
         self.waiting: dict[int, Probe] = {}
         self.widest = math.inf
         self._last = request.id
-        self._rounds: dict[int, dict[Round, dict[int, Finding]]] = {}
+        self._waves: dict[int, dict[Wave, dict[int, Finding]]] = {}
         for finding in stored:
             self._file(finding)
         self._advance()
@@ -87,37 +87,37 @@ class Trace:
             self._advance()
 
     def outcome(self) -> Outcome:
-        coverage, widest, findings = [], 0.0, self.findings
+        spans, widest, findings = [], 0.0, self.findings
         proves = all(finding.bound > -math.inf for finding in findings if finding.aim.limit == math.inf)
         for survey, low, high in self._surveys():
             doubts = survey.open_segments() if low == high else []
             proofs = survey.proven_segments(low == high) if proves else None
-            coverage.append(Coverage(low, high, survey.slack, doubts, proofs))
+            spans.append(Span(low, high, survey.slack, doubts, proofs))
             if doubts:
                 widest = max(widest, min(1.0, max(doubt.width for doubt in survey.doubts)))
         reasons = [
             finding.reason for finding in sorted(findings, key=lambda each: (each.bound, each.aim.way != "direct"))
         ]
         reason = None if any(finding.candidates for finding in findings) else reasons[0]
-        return Outcome(len(findings), widest, findings[0].least_emission, reason, coverage)
+        return Outcome(len(findings), widest, findings[0].least_emission, reason, spans)
 
     def _file(self, finding: Finding) -> None:
-        self._rounds.setdefault(finding.round.parent, {}).setdefault(finding.round, {})[finding.search_id] = finding
+        self._waves.setdefault(finding.wave.parent, {}).setdefault(finding.wave, {})[finding.search_id] = finding
 
     def _advance(self) -> None:
-        """Take in the rounds that are whole, and choose the next."""
-        while whole := [each for each, done in self._rounds.get(self._last, {}).items() if len(done) == each.size]:
-            done = self._rounds.pop(self._last)[min(whole)]
+        """Take in the waves that are whole, and choose the next."""
+        while whole := [each for each, done in self._waves.get(self._last, {}).items() if len(done) == each.size]:
+            done = self._waves.pop(self._last)[min(whole)]
             self.findings += [done[search_id] for search_id in sorted(done)]
             self._last = min(whole).id
         doubts = [(doubt, survey) for survey, low, high in self._surveys() if low == high for doubt in survey.doubts]
         doubts.sort(key=lambda pair: -pair[0].width)
         self.widest = doubts[0][0].width if doubts else 0.0
-        wide = sum(doubt.width * ROUND_WIDTHS >= self.widest for doubt, _ in doubts)
-        chosen = doubts[: min(max(wide, ROUND_SEARCHES), max(self.request.budget - len(self.findings), 0))]
+        wide = sum(doubt.width * WAVE_WIDTHS >= self.widest for doubt, _ in doubts)
+        chosen = doubts[: min(max(wide, WAVE_SEARCHES), max(self.request.budget - len(self.findings), 0))]
         aims = [doubt.aim for doubt, _ in chosen]
-        this = Round(_id(VERSION, self._last, self.request.tolerance, aims), self._last, len(aims))
-        begun = self._rounds.get(self._last, {}).get(this, {})
+        this = Wave(_id(VERSION, self._last, self.request.tolerance, aims), self._last, len(aims))
+        begun = self._waves.get(self._last, {}).get(this, {})
         probes = (_probe(_id(this.id, number), this, *pair) for number, pair in enumerate(chosen))
         self.waiting = {probe.search_id: probe for probe in probes if probe.search_id not in begun}
 
@@ -127,7 +127,9 @@ class Trace:
         stances = np.union1d(self.request.stances, list(known.by_stance))
         ends = [float(stances[0]), float(stances[-1])]
         kinked = ends[0] < 0 < ends[1] and len(stances) > 2  # Costs are linear in the stance only on each side of 0.
-        anchors = [Survey(known, stance, tolerance) for stance in sorted({*ends, *[0.0] * kinked})]
+        if kinked:
+            ends.append(0.0)
+        anchors = [Survey(known, stance, tolerance) for stance in sorted(set(ends))]
         yield from ((survey, survey.stance, survey.stance) for survey in anchors)
         for pair in itertools.pairwise(anchors):
             yield from self._surveys_between(pair, stances)
@@ -152,13 +154,13 @@ class Trace:
         yield from self._surveys_between((middle, pair[1]), inside)
 
 
-def _probe(search_id: int, this: Round, doubt: Doubt, survey: Survey) -> Probe:
+def _probe(search_id: int, this: Wave, doubt: Doubt, survey: Survey) -> Probe:
     aim, frontier = doubt.aim, survey.frontier
     if aim.low >= aim.high:
         return Probe(search_id, this, aim)
     first, last = np.searchsorted(frontier.emission, (aim.low, aim.high)).tolist()
     emission, cost = (column[max(first - 1, 0) : last + 2] for column in (frontier.emission, frontier.cost))
-    shares = (aim.limit == math.inf) / PLANS_IN_STRETCH
+    shares = 1 / PLANS_IN_STRETCH if aim.limit == math.inf else 0.0
     margin = max(MARGIN * survey.slack, shares * float(frontier.cost[first] - frontier.cost[last]))
     spacing = max(SPACING * survey.slack / survey.usual_price, shares * (aim.high - aim.low))
     return Probe(search_id, this, aim, survey.starts(aim, STARTS), (emission, cost), margin, spacing)

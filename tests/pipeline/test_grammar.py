@@ -1,6 +1,7 @@
 """Overrides mean what they mean to Hydra, or are refused."""
 
 import random
+from dataclasses import asdict
 from pathlib import Path
 
 import hydra
@@ -96,7 +97,7 @@ def test_a_fleet_is_edited_as_hydra_composes_it(seed):
     found = grid(*typed).setups[0].recipe.fleet
     assert found.leg_spread == expected.leg_spread, edits
     for kind in KINDS:
-        assert [vars(v) for v in getattr(found, kind)] == [vars(v) for v in getattr(expected, kind)], edits
+        assert list(map(asdict, getattr(found, kind))) == list(map(asdict, getattr(expected, kind))), edits
 
 
 def test_a_mapping_merges_and_a_vehicle_can_be_removed():

@@ -13,7 +13,7 @@ from solver import Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Veh
 from solver.model.setting import Goal
 from solver.rounds.schedule import Budget
 from solver.rounds.setup import best_plan, new_rounds_search
-from solver.solving import load_solver
+from solver.solvers import load_solver
 
 ROUNDS = Setting(shipping="rounds")
 VRP = """NAME: three\nTYPE: CVRP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nCAPACITY: 10
@@ -101,7 +101,7 @@ def test_exact_and_qiga_agree_with_exhaustive_search(seed, empty_stops):
 
 def annealed(case, goal, relaxed, effort):
     """The score of the best plan after a run, and that plan."""
-    load_solver("qiga", rounds=True)
+    load_solver("qiga", "rounds")
     search = new_rounds_search(case.covered, goal, 0)
     budget = Budget(case, search, Options(effort=effort), 0.0)
     budget.run(0.0, 1.0)

@@ -66,7 +66,7 @@ def test_a_traced_frontier_serves_any_policy_as_well_as_the_exact_solver(seed):
             c + goal.carbon_cost(e) for e, c in zip(frontier.emission, frontier.cost, strict=True) if goal.allows(e)
         ]
         assert bool(paid) == bool(best.plan)
-        assert not paid or -1e-5 <= min(paid) - best.figures.paid_cost <= outcome.coverage[0].slack + 1e-5
+        assert not paid or -1e-5 <= min(paid) - best.figures.paid_cost <= outcome.spans[0].slack + 1e-5
 
 
 def test_passed_plans_are_priced_rightly_where_goods_move_for_nothing():
@@ -105,9 +105,9 @@ def test_a_larger_budget_or_another_stance_builds_on_what_is_there(case):
 @pytest.mark.parametrize("budget", [1, 3, 6, 12, 20])
 def test_the_doubts_of_a_short_trace_leave_room_for_every_better_plan(case, budget):
     short, whole = (traced(case, request(budget=most))[0] for most in (budget, 1000))
-    (coverage,), known, full = short.outcome().coverage, frontier_of(short), frontier_of(whole)
+    (span,), known, full = short.outcome().spans, frontier_of(short), frontier_of(whole)
     better = [
-        (e, c) for e, c in zip(full.emission, full.cost, strict=True) if c < known.cost_within(e) - 8 * coverage.slack
+        (e, c) for e, c in zip(full.emission, full.cost, strict=True) if c < known.cost_within(e) - 8 * span.slack
     ]
     assert better or budget > 12
     for emission, cost in better:
@@ -116,7 +116,7 @@ def test_the_doubts_of_a_short_trace_leave_room_for_every_better_plan(case, budg
             for aim in (finding.aim for finding in short.findings)
         )
         assert missed_by_a_search or any(
-            s.low <= emission <= s.high and s.value - s.price * emission <= cost + 1e-6 for s in coverage.doubts
+            s.low <= emission <= s.high and s.value - s.price * emission <= cost + 1e-6 for s in span.doubts
         )
 
 
@@ -124,6 +124,6 @@ def test_the_doubts_of_a_short_trace_leave_room_for_every_better_plan(case, budg
 def test_many_stances_cost_little_more_than_a_few(case):
     few = traced(case, request(np.linspace(-1, 1, 9)))[1]
     trace, many = traced(case, request(np.linspace(-1, 1, 20_001)))
-    covered = sorted((each.low, each.high) for each in trace.outcome().coverage if each.low < each.high)
+    covered = sorted((each.low, each.high) for each in trace.outcome().spans if each.low < each.high)
     assert many < 1.5 * few and (covered[0][0], covered[-1][1]) == (-1, 1)
     assert all(after[0] - before[1] < 0.01 for before, after in itertools.pairwise(covered))

@@ -16,6 +16,7 @@ from pipeline.inputs.building.conversion import in_units
 from pipeline.inputs.fleet import Fleet
 from pipeline.inputs.geography import distances
 from pipeline.inputs.source import Offers, Source
+from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import NoDepotError, Selection, choices, selected
 from solver import Case, Vehicle
 from solver.model.case import Floats
@@ -68,7 +69,7 @@ class Recipe:
 
 def chosen_part(recipe: Recipe, source: Source | None) -> Source | None:
     """Of a price list. Any other source is whole."""
-    if not (source and source.price_list):
+    if not isinstance(source, ListSource):
         return source
     try:
         part = selected(source.price_list, source.name, recipe.selection, recipe.weight)

@@ -119,4 +119,5 @@ def warn_of_strays(points: Floats, geographic: bool, places: Sequence[tuple[str,
         cause = "Are its lat and lon swapped?" if swapped[at] else cause
         cause = "A geocoder gives 0,0 when it fails. Give its true position." if is_zero[at] else cause
         name, line = places[at]
-        warn(f"{sheet.where(line)}: {name} is {away[at]:,.0f}{' km' * geographic} from the other places. {cause}")
+        distance = f"{away[at]:,.0f} km" if geographic else f"{away[at]:,.0f}"
+        warn(f"{sheet.where(line)}: {name} is {distance} from the other places. {cause}")

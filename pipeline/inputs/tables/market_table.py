@@ -186,7 +186,8 @@ class _Reader:
                         f"{sheet.where()}: some offers of {self.items[key]} have no emission, and count as 0. "
                         "Give one on the depot's row."
                     )
-                free += [cost.line] * (cost.number == 0 < stock.number)
+                if cost.number == 0 < stock.number:
+                    free.append(cost.line)
             unit.warn_of_rounding()
             unit.warn_of_assumptions(key in self.weights)
             number, weight = self._weight(key, unit)

@@ -14,6 +14,7 @@ from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets.columns import Aliases, Record, Table, header_row, matches
 from pipeline.inputs.sheets.numerals import is_blank
 from pipeline.inputs.sheets.sheet import Cell, Sheet, as_name
+from pipeline.inputs.source import Source
 from pipeline.inputs.tables import list_markets, market_table, quantities
 from pipeline.inputs.units import Unit
 
@@ -58,6 +59,17 @@ class PriceList:
     @property
     def sheet(self) -> Sheet:
         return self.positions.table.sheet
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ListSource(Source):
+    """It has no places or offers until a part of its list is selected."""
+
+    price_list: PriceList
+
+    @property
+    def has_offers(self) -> bool:
+        return True
 
 
 def find_list(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:

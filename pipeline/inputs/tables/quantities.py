@@ -116,10 +116,11 @@ class ItemUnit:
         if factor != 1:
             exact = round(scaled(number, Fraction(factor)), 6)
             number = math.floor(exact)
-            self._rounded += [quantity.line] * (number != exact)
+            if number != exact:
+                self._rounded.append(quantity.line)
         if number % 1 or number > limits.UNITS:
             how = ": it is enough to give its demand in one, as in kg for t" if self.unit else ""
-            remedy = f" Count {self.item} in a smaller unit{how}." * bool(number % 1)
+            remedy = f" Count {self.item} in a smaller unit{how}." if number % 1 else ""
             try:
                 WHOLE(number, f"{self.sheet.where(quantity.line)}: {column}")
             except InputError as error:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conf import InputError, limits
+from conf.errors import counted
 from pipeline.hashing import digest
 from pipeline.inputs.geography.places import located
 from pipeline.inputs.notices import some, warn
@@ -84,7 +85,9 @@ def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> 
     markets = [depot, *sellers]
     site = located([prices.markets[at] for at in markets], prices.positions, (), prices.roads, prices.reading)
     sells = any(depot in offers for offers in offered.values())
-    order = np.array([0] * sells + list(range(len(site.kept))))
+    order = np.arange(len(site.kept))
+    if sells:  # The depot's market is then a place of its own, beside the depot.
+        order = np.r_[0, order]
     kept = [markets[at] for at in site.kept[order]]
     price = np.array([[offers[at].price if at in offers else 0.0 for offers in offered.values()] for at in kept])
     price[0] = 0
@@ -184,13 +187,9 @@ def _warn_of_thin_month(where: str, sellers: dict[str, dict[str, int]]) -> None:
     if counts[item] < THIN * most[item]:
         fuller = next(month for month, each in sellers.items() if each[item] >= THIN * most[item])
         warn(
-            f"{where}: {date} has a price of {item} from only {_count(counts[item], 'market')}, and {fuller} from "
+            f"{where}: {date} has a price of {item} from only {counted(counts[item], 'market')}, and {fuller} from "
             f"{sellers[fuller][item]:,}. For that fuller month, set instance.date={fuller}."
         )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _months(months: Sequence[str]) -> str:
@@ -250,8 +249,8 @@ def _offers(prices: PriceList, item: str, terms: Terms) -> dict[int, Quote]:
         lost = [prices.markets[at].name for at in sorted({q.market for q in others} - {q.market for q in alike})]
         warn(
             f"{sheet.where()}: in {date}, most markets sell {item} by {terms.counted(item)}. Prices for {some(names)} "
-            f"cannot be converted to that, which leaves out {_count(len(others), 'price')}"
-            + (f" and {_count(len(lost), 'market')}: {some(lost)}." if lost else ".")
+            f"cannot be converted to that, which leaves out {counted(len(others), 'price')}"
+            + (f" and {counted(len(lost), 'market')}: {some(lost)}." if lost else ".")
         )
     offers = {quote.market: quote for quote in sorted(alike, key=lambda q: (q.kind == "wholesale", q.date, -q.price))}
     if len(types := sorted({quote.kind for quote in alike})) > 1:
@@ -273,9 +272,9 @@ def _say_the_units(where: str, terms: Terms, weight: float) -> None:
     alike: dict[str, list[str]] = defaultdict(list)
     for item in terms.units:
         alike[terms.counted(item)].append(item)
-    for counted, items in alike.items():
+    for measure, items in alike.items():
         unit = terms.units[items[0]]
-        text = f"{where}: the price, demand and stock of {some(items, len(items))} are counted by {counted}"
+        text = f"{where}: the price, demand and stock of {some(items, len(items))} are counted by {measure}"
         if unit and unit.kind not in (MASS, VOLUME, PIECE):
             text += ", which has no sure mass or volume"
         warn(f"{text}." if unit == KG else f"{text}. One is taken to weigh instance.weight={weight:g}.")
@@ -287,11 +286,12 @@ def _say_what_is_left_out(prices: PriceList, terms: Terms) -> None:
     unplaced = [prices.markets[at].name for at in sorted(quoted) if not (prices.markets[at].position or prices.roads)]
     if unplaced:
         warn(f"{where}: markets without coordinates are left out: {some(unplaced)}.")
-    left = [f"{len(prices.quotes) - len(items):,} of its {len(prices.quotes):,} items"] * (
-        len(prices.quotes) > len(items)
-    )
+    left = []
+    if others := len(prices.quotes) - len(items):
+        left.append(f"{others:,} of its {len(prices.quotes):,} items")
     if idle := len(prices.markets) - len(quoted):
         left.append(f"{idle:,} of its {len(prices.markets):,} markets, which list none of the chosen items then")
     which = f"{date}, in {terms.currency}" if terms.currency else date
-    warn(f"{where}: the case has the prices of {which}." + f" It leaves out {' and '.join(left)}." * bool(left))
+    text = f"{where}: the case has the prices of {which}."
+    warn(f"{text} It leaves out {' and '.join(left)}." if left else text)
     warn(f"{where} lists no stock. It is drawn from instance.availability, and was not observed.")
