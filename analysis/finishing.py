@@ -30,8 +30,8 @@ def pool(folder: Folder, unless_in_doubt: bool = False) -> Pooled:
     def attempt(settings: dict[str, Any]) -> Pooled:
         run = Run(folder, pool_unfinished=True, preserve_insertion_order=False, **settings)
         with run.database:
-            ((revisions,),) = run.database.sql("SELECT coalesce(max(revision), 1) FROM results").fetchall()
-            obstacles = run.database.sql(OBSTACLES).fetchall() if run.tally.statuses.get("infeasible") else []
+            (revisions,) = run.row("SELECT coalesce(max(revision), 1) FROM results")
+            obstacles = run.rows(OBSTACLES) if run.tally.statuses.get("infeasible") else []
             pooled = Pooled(run.tally, run.searches_wanted(), revisions, obstacles)
             if not (unless_in_doubt and len(pooled.in_doubt)):
                 run.save_tables()

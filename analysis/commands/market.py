@@ -7,7 +7,7 @@ from typing import Any
 
 from analysis.commands.results import named_values
 from analysis.output.text import write_rows
-from analysis.policy.market import clear_market
+from analysis.queries.market import clear_market
 from analysis.queries.named import Row
 from analysis.report.market_words import path_sentences, sentences
 from analysis.report.parts import Context
@@ -29,8 +29,9 @@ def _market(arguments: argparse.Namespace, run: Run) -> None:
     summary, firms, years = clear_market(axes, given)
     if arguments.json:
         outcome: dict[str, Any] = summary.rows[0] | {"firms": firms.rows} if summary and firms else {}
-        for name, banking in (("years", True), ("without_banking", False)) if years else ():
-            outcome[name] = [row for row in (years.rows if years else ()) if row["banking"] == banking]
+        if years:
+            outcome["years"] = [row for row in years.rows if row["banking"]]
+            outcome["without_banking"] = [row for row in years.rows if not row["banking"]]
         print(json.dumps(outcome))
         return
     words = Context(axes).words

@@ -2,19 +2,19 @@
 
 import argparse
 import io
-import math
 import sys
 import textwrap
 
 import duckdb
 
-from analysis.output.files import columns_of, rows_of, save_result
+from analysis.output.files import save_result
 from analysis.output.text import printable, write_rows
-from analysis.policy.market import check_market
-from analysis.queries.named import Question, catalogue, named_sql
+from analysis.queries.catalogue import catalogue
+from analysis.queries.market import check_query
+from analysis.queries.named import Question, named_sql
 from analysis.report.tracing_notes import tracing_notes
 from analysis.run.axes import Axes
-from analysis.run.database import explaining_shortages
+from analysis.run.database import columns_of, explaining_shortages, rows_of
 from analysis.run.opening import Run
 from analysis.run.reading import read_run
 from conf import InputError
@@ -55,15 +55,10 @@ def _query_text(run: Run, arguments: argparse.Namespace) -> str:
     if query in catalogue():
         given = named_values(arguments.settings)
         parameters = {name: given.pop(name) for name in catalogue()[query].parameters if name in given}
-        if query in ("market", "market_firms", "market_years"):
-            check_market(Axes(run, given), parameters)
-        text = named_sql(Axes(run, given), query, parameters)
-        if (
-            query in ("market", "market_firms")
-            and run.database.sql(Question(Axes(run, given), "market", parameters).sql).fetchall()[0][0] == math.inf
-        ):
-            raise InputError("No price reaches that total cap with the plans known. Raise it, or set a ceiling.")
-        return text
+        axes = Axes(run, given)
+        if "total_cap" in catalogue()[query].parameters:
+            check_query(axes, query, parameters)
+        return named_sql(axes, query, parameters)
     if query.isidentifier():
         raise InputError(f"There is no query named {query}. {suggestion(query, catalogue())}")
     if arguments.settings:
@@ -96,7 +91,8 @@ def _status(run: Run) -> None:
     complete = run.tally.finished and "error" not in run.tally.statuses and not run.doubt
     print("It was written by:" if complete else "If no sweep is at work on it, resume with:")
     for number, study in enumerate(run.studies, 1):
-        print(printable(f"  {study['command']}" + f"  # study {number}" * (len(run.studies) > 1)))
+        label = f"  # study {number}" if len(run.studies) > 1 else ""
+        print(printable(f"  {study['command']}{label}"))
     for note in tracing_notes(Axes(run)):
         print("\n  ".join(map(printable, [note.text, *note.commands])))
 

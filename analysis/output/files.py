@@ -4,7 +4,7 @@ import codecs
 import re
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -13,6 +13,7 @@ from typing import IO, Any
 import duckdb
 
 from analysis.output.text import Rows, write_rows
+from analysis.run.database import columns_of, rows_of
 from conf import InputError
 
 FORMATS = ("csv", "tsv", "json", "parquet", "xlsx")
@@ -21,15 +22,6 @@ SHEET_ROWS, SHEET_COLUMNS, CELL_TEXT = 2**20, 2**14, 32_767
 """Excel's limits. It counts text in UTF-16, where an emoji takes two places."""
 DIGITS, SMALLEST_NUMBER, LARGEST_NUMBER, FIRST_YEAR = 15, 2.2251e-308, 9.99999999999999e307, 1900
 """Excel would change a number or a date beyond these, so it is written as text."""
-
-
-def columns_of(cursor: duckdb.DuckDBPyConnection) -> list[str]:
-    return [column[0] for column in cursor.description or ()]
-
-
-def rows_of(cursor: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
-    while rows := cursor.fetchmany(10_000):
-        yield from rows
 
 
 def save_result(cursor: duckdb.DuckDBPyConnection, path: Path, form: str | None) -> None:

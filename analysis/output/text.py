@@ -17,8 +17,10 @@ Rows = Iterable[Sequence[Any]]
 def write_rows(columns: Sequence[str], rows: Rows, form: str, out: TextIO) -> None:
     if form in ("csv", "tsv"):
         _csv(columns, rows, out, "," if form == "csv" else "\t")
+    elif form == "json":
+        _json(columns, rows, out)
     else:
-        (_json if form == "json" else _table)(columns, rows, out)
+        _table(columns, rows, out)
 
 
 def printable(text: str) -> str:
@@ -71,5 +73,7 @@ def _json(columns: Sequence[str], rows: Rows, out: TextIO) -> None:
         names.append(column)
     out.write("[")
     for count, row in enumerate(rows):
-        out.write(",\n " * bool(count) + json.dumps(dict(zip(names, plain(row), strict=True)), default=str))
+        if count:
+            out.write(",\n ")
+        out.write(json.dumps(dict(zip(names, plain(row), strict=True)), default=str))
     out.write("]\n")

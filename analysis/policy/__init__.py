@@ -1,1 +1,1 @@
-"""Permit markets, banking and scenario discovery."""
+"""The methods of policy analysis: clearing a permit market, and scenario discovery."""

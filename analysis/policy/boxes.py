@@ -54,11 +54,11 @@ def exact_boxes(axes: Mapping[str, Axis], cases: Any) -> list[Limits]:
         limits = _next_box(axes, cases, left) if len(boxes) < MOST_BOXES else None
         if limits is None:
             return []
-        covered = left & inside(axes, limits, len(cases))
-        if covered.sum() * MOST_BOXES < left.sum():  # Later boxes are mostly smaller still.
+        gained = left & inside(axes, limits, len(cases))
+        if gained.sum() * MOST_BOXES < left.sum():  # Later boxes are mostly smaller still.
             return []
         boxes.append(limits)
-        left &= ~covered
+        left &= ~gained
     boxes = _without_spares(axes, cases, boxes)
     is_few = len(boxes) <= FEW_BOXES and not any(axes[name].is_sampled for limits in boxes for name in limits)
     return boxes if is_few or _is_shorter_than_a_list(axes, cases, boxes) else []

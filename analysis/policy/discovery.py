@@ -9,9 +9,11 @@ import pyarrow.compute as pc
 from analysis.policy import prim
 from analysis.policy.boxes import Axis
 from analysis.run.axes import Axes
-from analysis.run.database import identifier
+from analysis.run.columns import identifier
 from conf import InputError
 
+POINT_KEYS = ("coverage", "density", "mass", "restricted")
+"""The fields of a `prim.Point`, as `greentpp discover` names them."""
 MOST_LISTED = 12
 """Up to so many numbers are categories if "none" is among them, which has no place in a range."""
 
@@ -26,8 +28,9 @@ class Discovery(NamedTuple):
 
 
 def discover(axes: Axes, condition: str) -> Discovery:
-    database, swept = axes.run.database, [column for column in axes.swept if column != "availability"]
-    swept += ["availability_low", "availability_high"] * ("availability" in axes.swept)
+    database, swept = axes.run.database, axes.swept_but("availability")
+    if "availability" in axes.swept:
+        swept += ["availability_low", "availability_high"]
     ranks = "".join(f", {identifier(column)} AS axis_{at}" for at, column in enumerate(swept))
     try:
         if len(database.extract_statements(f"SELECT ({condition}\n)")) != 1:
@@ -54,7 +57,7 @@ def discover(axes: Axes, condition: str) -> Discovery:
         return list(values[column].take(levels[[0, -1]] if coded[column].is_ordered else levels).to_pylist())
 
     def plain(point: prim.Point) -> dict[str, Any]:
-        return {name: np.asarray(value).item() for name, value in point._asdict().items()}
+        return {name: np.asarray(value).item() for name, value in zip(POINT_KEYS, point, strict=True)}
 
     found = [
         {"limits": {column: limit(column, allowed) for column, allowed in box.limits.items()}}

@@ -1,6 +1,7 @@
 """The Patient Rule Induction Method (Friedman and Fisher 1999), as Bryant and Lempert (2010) use it to find scenarios.
 
-A box's coverage is its share of all cases of interest, and its density the share of its cells that are such cases.
+A box's recall (their "coverage") is its share of all cases of interest, and its density the share of its cells that
+are such cases.
 """
 
 from collections.abc import Callable, Mapping
@@ -14,18 +15,21 @@ from analysis.policy.boxes import Axis, Limits, among, exact_boxes, inside, mask
 PEEL, LEAST_MASS, WANTED_DENSITY = 0.05, 0.01, 0.8
 SIGNIFICANCE = 0.001
 """A restriction stays only if chance would hardly give its gain. It is strict, since many were tried."""
-MOST_BOXES, LEAST_NEW_COVERAGE = 5, 0.05
+MOST_BOXES, LEAST_NEW_RECALL = 5, 0.05
+DENSE_BONUS, LEAST_GAIN, NEAR_BEST = 0.25, 0.01, 0.005
+"""In merit: what a dense box earns at least, what a restriction must add, and what a wider range may give up."""
+REFINING_PASSES = 3
 
 
 class Point(NamedTuple):
-    coverage: float
+    recall: float
     density: float
     mass: float
     restricted: int
 
 
 class Box(NamedTuple):
-    """`curve` trades coverage against density along the peeling, among the cells that earlier boxes left."""
+    """`curve` trades recall against density along the peeling, among the cells that earlier boxes left."""
 
     limits: Limits
     point: Point
@@ -36,12 +40,13 @@ def find_boxes(axes: Mapping[str, Axis], cases: Any) -> list[Box]:
     """The best first. Where a few boxes hold the cases exactly, it is those."""
     exact = exact_boxes(axes, cases) if axes else []
     boxes = [_exact_box(axes, cases, limits) for limits in exact] or _peeled_boxes(axes, cases)
-    return sorted(boxes, key=lambda box: -merit(box.point.coverage, box.point.density))
+    return sorted(boxes, key=lambda box: -merit(box.point.recall, box.point.density))
 
 
-def merit(coverage: Any, density: Any, usual: float = 0.0) -> Any:
+def merit(recall: Any, density: Any, usual: float = 0.0) -> Any:
     """Their harmonic mean, and a bonus for a box that is dense enough. `usual` is the density of all cells."""
-    return 2 * coverage * density / (coverage + density + 1e-300) + max(0.25, usual / 2) * _is_dense(density, usual)
+    bonus = np.where(_is_dense(density, usual), max(DENSE_BONUS, usual / 2), 0.0)
+    return 2 * recall * density / (recall + density + 1e-300) + bonus
 
 
 def _is_dense(density: Any, usual: float) -> Any:
@@ -64,11 +69,11 @@ def _exact_box(axes: Mapping[str, Axis], cases: Any, limits: Limits) -> Box:
 def _peeled_boxes(axes: Mapping[str, Axis], cases: Any) -> list[Box]:
     boxes: list[Box] = []
     rows = np.arange(len(cases))
-    while len(boxes) < MOST_BOXES and cases[rows].sum() > LEAST_NEW_COVERAGE * cases.sum():
+    while len(boxes) < MOST_BOXES and cases[rows].sum() > LEAST_NEW_RECALL * cases.sum():
         rest = among(axes, rows)
         box = _best_box(rest, cases[rows])
         within = inside(rest, box.limits, len(rows))
-        if not box.limits or (boxes and cases[rows][within].sum() < LEAST_NEW_COVERAGE * cases.sum()):
+        if not box.limits or (boxes and cases[rows][within].sum() < LEAST_NEW_RECALL * cases.sum()):
             break
         boxes.append(box._replace(point=_point(axes, cases, box.limits)))
         rows = rows[~within]
@@ -80,7 +85,7 @@ def _best_box(axes: Mapping[str, Axis], cases: Any) -> Box:
     usual = cases.mean()
 
     def worth(box: Box) -> float:
-        return float(merit(box.point.coverage, box.point.density, usual)) if box.limits else 0.0
+        return float(merit(box.point.recall, box.point.density, usual)) if box.limits else 0.0
 
     box, rows = _box_from(axes, cases, {}), sample(np.arange(len(cases)))
     if _is_dense(box.point.density, usual) or not axes or not cases[rows].any():
@@ -103,7 +108,7 @@ def _halves(axis: Axis, cases: Any) -> list[Any]:
 def _box_from(axes: Mapping[str, Axis], cases: Any, start: Limits) -> Box:
     curve, peels = _peel(axes, cases, start, spared={})
     usual = cases.mean()
-    step = max(range(len(curve)), key=lambda at: merit(curve[at].coverage, curve[at].density, usual))
+    step = max(range(len(curve)), key=lambda at: merit(curve[at].recall, curve[at].density, usual))
     limits = {name: allowed.copy() for name, allowed in start.items()}
     for name, levels in peels[:step]:
         limits.setdefault(name, np.ones(axes[name].levels, bool))[levels] = False
@@ -130,7 +135,8 @@ def _peel(
                 left = cells - counts[levels].sum()
                 if max(LEAST_MASS * size, 1) <= left < cells and not (name in spared and spared[name][levels].any()):
                     gain = ((hits - found[levels].sum()) / left - hits / cells) / (cells - left)
-                    best, peel = (gain, (name, levels)) if gain > best else (best, peel)
+                    if gain > best:
+                        best, peel = gain, (name, levels)
         if peel is None:
             return curve, peels
         peels.append(peel)
@@ -156,14 +162,14 @@ def _refined(axes: Mapping[str, Axis], cases: Any, limits: Limits) -> Limits:
     def worth(hits: Any, cells: Any) -> Any:
         return merit(hits / total, hits / np.maximum(cells, 1), usual)
 
-    for name in [*limits] * 3:
+    for name in [*limits] * REFINING_PASSES:
         if name not in limits:
             continue
         axis, others = axes[name], inside(axes, limits, len(cases), name)
         counts, found = (np.bincount(axis.codes[rows], minlength=axis.levels) for rows in (others, others & cases))
         allowed = limits[name] = mask(axis, _best_levels(counts, found, worth, limits[name], axis.is_ordered))
         gain = worth(found[allowed].sum(), counts[allowed].sum()) - worth(found.sum(), counts.sum())
-        if gain < 0.01 or _chance(counts, found, allowed, axis.is_ordered) > SIGNIFICANCE:
+        if gain < LEAST_GAIN or _chance(counts, found, allowed, axis.is_ordered) > SIGNIFICANCE:
             del limits[name]
     return limits
 
@@ -183,11 +189,9 @@ def _chance(counts: Any, found: Any, allowed: Any, is_ordered: bool) -> float:
 def _best_levels(counts: Any, found: Any, worth: Callable[[Any, Any], Any], allowed: Any, is_ordered: bool) -> Any:
     def best_prefix(levels: Any) -> Any:
         merits = worth(np.cumsum(found[levels]), np.cumsum(counts[levels]))
-        return levels[
-            : len(merits) - int(merits[::-1].argmax())
-            if merits[-1] >= merits.max() - 0.005
-            else int(merits.argmax()) + 1
-        ]
+        if merits[-1] >= merits.max() - NEAR_BEST:
+            return levels[: len(merits) - int(merits[::-1].argmax())]
+        return levels[: int(merits.argmax()) + 1]
 
     if is_ordered:
         high = best_prefix(np.arange(allowed.argmax(), len(counts)))[-1]

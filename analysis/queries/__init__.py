@@ -1,1 +1,1 @@
-"""The named queries."""
+"""The named queries, and the questions that are answered with several of them."""

@@ -1,21 +1,21 @@
 """The named queries: templates in sql/queries, filled in with a run's axes.
 
-A template starts with its description, and a line `-- Parameters: name=default ...` if it has any.
+A template is given the run's `axes`, its parameters as text, and the helpers that `Question` lists.
 `held("cap")` in it is the condition that holds every axis but `cap` at one value.
 """
 
 import math
-import re
 import shlex
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Any, NoReturn
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn
 
-from analysis.policy.banking import Year, clear_years
-from analysis.queries.terms import Terms, read_number, read_share, read_terms
-from analysis.run.axes import FIRM, POLICY, RISK, Axes, conditions, ordering
-from analysis.run.database import SQL, expression, sql_text
+from analysis.policy.clearing import Demand, Year, clear_years, clearing_price
+from analysis.policy.terms import Terms, read_number, read_share, read_terms
+from analysis.queries.catalogue import Designs, catalogue
+from analysis.run.axes import Axes
+from analysis.run.columns import as_pins, conditions
+from analysis.run.database import sql_text
 from analysis.run.units import shared_units
 from conf import InputError
 
@@ -24,28 +24,15 @@ DEMAND_MOVES = (
     "with pass-through the price moves the demand, and plans for different demands cannot be compared. "
     "Use the queries curve or appraisal, or hold substitution.pass_through=0 if that was swept."
 )
-EACH_DESIGN = "{# One block of rows for each design. #}"
 
 
-@dataclass(frozen=True)
-class Query:
-    name: str
-    description: str
-    parameters: dict[str, str]
-    holds_axes: bool
-    for_each_design: bool
+class Roles(NamedTuple):
+    """The swept columns that set the policy, those that make firms, and those that are states of the world."""
 
-
-@cache
-def catalogue() -> dict[str, Query]:
-    queries = {}
-    for path in sorted((SQL / "queries").glob("*.sql")):
-        text = path.read_text(encoding="utf-8")
-        head = re.match(r"(--.*\n)+", text)
-        description, _, parameters = re.sub(r"\s*--\s*", " ", head[0] if head else "").partition("Parameters:")
-        defaults = dict(word.split("=") for word in parameters.split())
-        queries[path.stem] = Query(path.stem, description.strip(), defaults, "held(" in text, EACH_DESIGN in text)
-    return queries
+    levers: list[str]
+    firms: list[str]
+    states: list[str]
+    sampled_levers: list[str]
 
 
 class Question:
@@ -54,25 +41,29 @@ class Question:
     def __init__(self, axes: Axes, name: str, parameters: Mapping[str, Any] | None = None) -> None:
         self.axes, self.name, self.parameters = axes, name, {k: str(v) for k, v in (parameters or {}).items()}
         self.held: dict[str, Any] = {}
-        helpers: dict[str, Any] = {"held": self._hold, "column": self._column, "refuse": self._refuse}
-        helpers |= {"stored": self._stored, "one_demand": self._one_demand, "price": self._price}
-        helpers |= {"FIRM": FIRM, "terms": self._terms, "years": self._years}
-        helpers |= {
+        helpers = {
+            "held": self._hold,
+            "roles": self._roles,
+            "refuse": self._refuse,
+            "one_demand": self._one_demand,
+            "one_market": self._one_market,
+            # These read and check a parameter.
+            "column": self._column,
+            "stored": self._stored,
+            "price": self._price,
             "number": read_number,
             "share": read_share,
-            "expression": expression,
-            "ordering": ordering,
-            "infinity": math.inf,
+            # These clear a permit market.
+            "terms": self._terms,
+            "prices": self._prices,
+            "years": self._years,
         }
-        if name.startswith(("market", "instruments")):
-            shared_units(axes.run, axes.pinned)
         given = catalogue()[name].parameters | self.parameters
-        self.sql = sql_text(f"queries/{name}.sql", axes=axes, POLICY=POLICY, RISK=RISK, **helpers, **given)
+        self.sql = sql_text(f"queries/{name}.sql", axes=axes, **helpers, **given)
 
     @cached_property
     def _answer(self) -> tuple[list[str], list[tuple[Any, ...]]]:
-        cursor = self.axes.run.database.execute(self.sql)
-        return [column[0] for column in cursor.description], cursor.fetchall()
+        return self.axes.run.answer(self.sql)
 
     @property
     def columns(self) -> list[str]:
@@ -87,12 +78,18 @@ class Question:
         """The command that gives these rows."""
         study = {"study": self.axes.design.numbers[0]} if self.axes.design.tests else {}
         pins = self.held if self.axes.moved else self.axes.pins
-        words = (f"{k}={'null' if v is None else v}" for k, v in (self.parameters | study | pins).items())
+        words = (f"{name}={text}" for name, text in as_pins(self.parameters | study | pins).items())
         return shlex.join(["greentpp", "sql", "DIR", self.name, *words])
 
     def _hold(self, *free: str | Iterable[str]) -> str:
         self.held = self.axes.held(column for each in free for column in ([each] if isinstance(each, str) else each))
         return conditions(self.held)
+
+    def _roles(self, levers: str, firms: str) -> Roles:
+        axes = self.axes
+        chosen, makers = axes.levers(levers) or ["penalty"], axes.with_partners(axes.named(firms, []))
+        sampled = {axis.column for axis in axes.swept.values() if axis.sampled and axis.numeric}
+        return Roles(chosen, makers, axes.states(chosen + makers), [each for each in chosen if each in sampled])
 
     def _column(self, name: str) -> str:
         """A parameter that names an axis. Left empty, it is the run's first."""
@@ -105,19 +102,28 @@ class Question:
     def _terms(self) -> Terms:
         return read_terms(self.axes, self.parameters)
 
-    @cached_property
-    def _demand(self) -> list[tuple[float, float]]:
-        rows = Question(self.axes, "market_demand", {"firms": self.parameters.get("firms", "")}).rows
-        return [(row["price"], row["emission"]) for row in rows]
+    def _prices(self) -> dict[str, float | None]:
+        """Under a single cap: the `market` price, and the `clearing` price, which knows no floor or ceiling."""
+        terms = self._terms()
+        if len(terms.caps) > 1:
+            self._refuse("give one total_cap. The query market_years takes a path.")
+        demand = permit_demand(self.axes, self.parameters)
+        unbounded = clearing_price(demand, Terms(terms.caps))
+        return {"market": clearing_price(demand, terms), "clearing": unbounded if unbounded < math.inf else None}
 
-    def _years(self, banking: bool, is_path: bool = False) -> list[Year]:
-        """A path that only banking can meet has no years without it."""
+    def _years(self) -> list[tuple[Any, ...]]:
+        """Whether there is banking, and then a `Year`. A path that only banking can meet has no figures without it."""
+        demand, terms = permit_demand(self.axes, self.parameters), self._terms()
+        years: list[tuple[Any, ...]] = [(True, *year) for year in clear_years(demand, terms, banking=True)]
         try:
-            return clear_years(self._demand, self._terms(), banking)
+            return years + [(False, *year) for year in clear_years(demand, terms, banking=False)]
         except InputError:
-            if banking or not is_path:
-                raise
-            return [Year(year, cap, *[None] * 5) for year, cap in enumerate(self._terms().caps, 1)]  # type: ignore[arg-type]
+            unknown = [None for _ in Year._fields[2:]]
+            return years + [(False, year, cap, *unknown) for year, cap in enumerate(terms.caps, 1)]
+
+    def _one_market(self, condition: str) -> str:
+        shared_units(self.axes.run, self.axes.pinned)
+        return self._one_demand(condition)
 
     def _one_demand(self, condition: str) -> str:
         if self.axes.demand_moves(condition):
@@ -126,10 +132,10 @@ class Question:
 
     def _stored(self, name: str, value: str, column: str, table: str = "results") -> str:
         """A parameter that must be a value of a column."""
-        database = self.axes.run.database
-        if not database.execute(f"FROM {table} WHERE {column} = ? LIMIT 1", [value]).fetchall():
-            known = database.sql(f"SELECT DISTINCT {column} FROM {table} WHERE {column} NOT NULL ORDER BY 1 LIMIT 5")
-            values = ", ".join(each for (each,) in known.fetchall())
+        run = self.axes.run
+        if not run.rows(f"FROM {table} WHERE {column} = ? LIMIT 1", value):
+            known = run.rows(f"SELECT DISTINCT {column} FROM {table} WHERE {column} NOT NULL ORDER BY 1 LIMIT 5")
+            values = ", ".join(each for (each,) in known)
             self._refuse(f"{name} must be a {column} of this run, such as {values}, and not {value!r}.")
         return value
 
@@ -149,11 +155,16 @@ class Computed(Question):
         return self._command
 
 
+def permit_demand(axes: Axes, given: Mapping[str, str]) -> Demand:
+    rows = Question(axes, "market_demand", {"firms": given.get("firms", "")}).rows
+    return [(row["price"], row["emission"]) for row in rows]
+
+
 def named_sql(axes: Axes, name: str, parameters: Mapping[str, Any]) -> str:
-    """A named query's SQL. Of several designs in a folder, one that holds axes takes the latest, or each in turn."""
+    """A named query's SQL, for the designs that it declares."""
     query = catalogue()[name]
-    designs = axes.by_design if query.holds_axes or query.for_each_design else [axes]
-    if len(designs) == 1 or not query.for_each_design:
+    designs = [axes] if query.designs is Designs.TOGETHER else axes.by_design
+    if len(designs) == 1 or query.designs is Designs.LATEST:
         return Question(designs[-1], name, parameters).sql
     axis = (query.parameters | dict(parameters)).get("axis")
     varied = [each for each in designs if (axes.column(axis) in each.swept if axis else each.swept)] or designs[-1:]

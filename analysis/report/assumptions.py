@@ -40,12 +40,12 @@ def assumptions(context: Context) -> list[Table]:
 
 def _sources(context: Context, fleet: Mapping[str, Any]) -> Table:
     run = context.run
-    cases = run.database.sql(
+    cases = run.rows(
         "SELECT input, count(*), min(len(places)) - 1, max(len(places)) - 1, max(len(items)), bool_or(drawn) FROM "
         "stored_cases "
         f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {context.axes.pinned}) GROUP BY input "
         f"ORDER BY input"
-    ).fetchall()
+    )
     body = []
     for copy, _, least, most, items, _ in cases[:FILES_SHOWN]:
         size = f"{f'{least} to ' * (least < most)}{counted(most, 'market')} and {counted(items, 'item')}"

@@ -9,7 +9,7 @@ from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live
 from analysis.report.words import capital, listed, number, percent
-from analysis.run.axes import POLICY
+from analysis.run.columns import POLICY
 
 NAMED = ("instance_seed", "seed", "revision")
 """Axes whose numbers are only names."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, listed
-from analysis.run.database import expression
+from analysis.run.columns import expression
 
 FEWEST, MOST, WEIGHTY = 3, 5, 40
 """Beyond the fewest, a finding must be this weighty. No section has more than the fewest."""
@@ -14,13 +14,13 @@ def title(context: Context) -> str:
     if "title" in context.brief:
         return context.brief["title"]
     cases = f"FROM stored_cases WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {context.axes.pinned})"
-    ((count, name, is_generated, markets),) = context.run.database.sql(
+    ((count, name, is_generated, markets),) = context.run.rows(
         f"SELECT count(DISTINCT instance), min(instance), count(input) = 0, max(len(places)) - 1 {cases}"
-    ).fetchall()
+    )
     subject = f"a buyer with {counted(markets or 0, 'market')}" if is_generated else name
     if context.firms:
         firms = f"count(DISTINCT hash({', '.join(map(expression, context.firms))}))"
-        ((count,),) = context.run.database.sql(f"SELECT {firms} FROM results WHERE {context.axes.pinned}").fetchall()
+        ((count,),) = context.run.rows(f"SELECT {firms} {context.axes.cells}")
     if count > 1:
         subject = f"{count:,} {'firms' if context.firms and context.levers else 'cases'}"
     return f"{_policy(context) or 'Purchases and freight'} for {subject}"

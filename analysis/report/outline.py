@@ -3,8 +3,7 @@
 from analysis.report.parts import Context, Section
 from analysis.report.sections import OF_ONE_FIRM, OF_THE_WHOLE_FOLDER, SECTIONS
 from analysis.report.words import listed, percent
-from analysis.run.axes import POLICY, as_pins, conditions
-from analysis.run.database import expression
+from analysis.run.columns import POLICY, as_pins, conditions, expression
 
 
 def written_sections(whole: Context, designs: list[Context]) -> list[Section]:
@@ -78,8 +77,8 @@ def largest_firm(context: Context) -> dict[str, str]:
     if not (firms and context.levers) or axes.moved.keys() & set(firms) or len(axes.by_design) > 1:
         return {}
     columns = ", ".join(map(expression, firms))
-    found = context.run.database.sql(
+    found = context.run.rows(
         f"SELECT {columns} FROM results WHERE {conditions(axes.moved)} AND {axes.pinned} GROUP BY ALL "
         f"ORDER BY max(coalesce(baseline_emission, emission)) DESC NULLS LAST, {columns} LIMIT 1"
-    ).fetchall()
+    )
     return as_pins(dict(zip(firms, found[0], strict=True)))

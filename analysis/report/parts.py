@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from analysis.policy.terms import read_share
 from analysis.queries.named import Question, Row
-from analysis.queries.terms import read_share
 from analysis.report.charts import Spec, vehicle_colours
 from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
-from analysis.run.axes import FIRM, POLICY, Axes
+from analysis.run.axes import Axes
+from analysis.run.columns import FIRM, POLICY
 
 BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
 
@@ -125,8 +126,8 @@ class Context:
     @cached_property
     def is_priced(self) -> bool:
         """Whether any cell pays for its emission. If none does, the policy is a hard limit."""
-        priced = f"FROM results WHERE {self.axes.pinned} AND (penalty > 0 OR credit > 0) LIMIT 1"
-        return "max_emission" not in self.swept or bool(self.run.database.sql(priced).fetchall())
+        priced = f"{self.axes.cells} AND (penalty > 0 OR credit > 0) LIMIT 1"
+        return "max_emission" not in self.swept or bool(self.run.rows(priced))
 
     @cached_property
     def tracing(self) -> list[Note]:
@@ -139,12 +140,10 @@ class Context:
     @cached_property
     def words(self) -> Words:
         """In the fleet's units, unless the run's fleets disagree on them."""
-        cases = f"SELECT case_id FROM results WHERE {self.axes.pinned}"
-        units = self.run.database.sql(
-            f"SELECT DISTINCT units FROM stored_cases WHERE hex_id(case_id) IN ({cases})"
-        ).fetchall()
-        flat = f"SELECT bool_and(credit = penalty) FROM results WHERE {self.axes.pinned}"
-        return Words(units[0][0] if len(units) == 1 else {}, bool(self.run.database.sql(flat).fetchall()[0][0]))
+        cases = f"SELECT case_id {self.axes.cells}"
+        units = self.run.rows(f"SELECT DISTINCT units FROM stored_cases WHERE hex_id(case_id) IN ({cases})")
+        flat = f"SELECT bool_and(credit = penalty) {self.axes.cells}"
+        return Words(units[0][0] if len(units) == 1 else {}, bool(self.run.row(flat)[0]))
 
     def stands_alone(self, column: str) -> bool:
         """Whether a column is swept, and is not shown already through an axis that it is zipped with."""

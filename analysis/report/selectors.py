@@ -9,8 +9,8 @@ from analysis.report.curves import positions
 from analysis.report.parts import Context, Figure, Live, some
 from analysis.report.sections.abatement import before_the_tail
 from analysis.report.words import capital
-from analysis.run.axes import POLICY, conditions, ordering
-from analysis.run.database import expression, sql_text
+from analysis.run.columns import POLICY, conditions, expression, ordering
+from analysis.run.database import sql_text
 
 MOST_NUMBERS, MOST_LEVELS, MOST_CURVES, MOST_STEPS = 200_000, 120, 600, 60
 
@@ -49,7 +49,7 @@ def selectable(context: Context, figures: Sequence[Figure], share: float) -> dic
         return None
     cells = {outcome: [None] * math.prod(len(each.levels) for each in selectors) for outcome in outcomes}
     query = f"SELECT {', '.join([_index(selectors), *outcomes])} FROM appraisal WHERE {_among(context, selectors)}"
-    for index, *values in context.run.database.sql(query).fetchall():
+    for index, *values in context.run.rows(query):
         for outcome, value in zip(outcomes, values, strict=True):
             cells[outcome][index] = _short(value)
     shown = [_shown(context, each) for each in selectors]
@@ -65,7 +65,7 @@ def _selectors(context: Context, room: float) -> list[Selector]:
     groups = list(
         {frozenset((a.column, *a.partners)): (a.column, *a.partners) for a in context.axes.independent}.values()
     )
-    database, cells = context.run.database, f"FROM results WHERE {context.axes.pinned}"
+    database, cells = context.run.database, f"{context.axes.cells}"
     counts = database.sql(
         f"SELECT {', '.join(f'count(DISTINCT {_key(group)})' for group in groups)} {cells}"
     ).fetchall()[0]
@@ -112,7 +112,7 @@ def _curves(context: Context, selectors: Sequence[Selector]) -> dict[int, list[l
             [_short(steps[0]["emission"] - step["emission"]), _short(context.words.scaled("penalty", step["price"]))]
             for step in some(before_the_tail(steps), MOST_STEPS)
         ]
-        for index, steps in sorted(context.run.database.sql(query).fetchall())
+        for index, steps in sorted(context.run.rows(query))
     }
 
 

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from analysis.queries.named import Question
 from analysis.report.words import counted, percent
-from analysis.run.axes import POLICY, Axes
+from analysis.run.axes import Axes
+from analysis.run.columns import POLICY
 
 
 class Note(NamedTuple):

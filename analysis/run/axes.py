@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from analysis.run.database import expression, identifier, literal, sql_text
+from analysis.run.columns import COLUMN_OF, LABELS, POLICY, RATES, conditions, expression, expressions, hashed, ordering
+from analysis.run.database import sql_text
 from analysis.run.designs import Design, designs_of, whole_folder
 from analysis.run.opening import Run
 from analysis.run.units import emission_unit
@@ -16,30 +17,6 @@ from conf import InputError
 from conf.errors import suggestion
 from conf.prices import PER_UNIT, read_price, without_units
 
-COLUMN_OF = {
-    "policy.penalty": "penalty",
-    "policy.cap": "cap",
-    "policy.credit": "credit_given",
-    "policy.max_emission": "max_emission",
-    "risk.measure": "measure",
-    "risk.alpha": "alpha",
-    "substitution.own": "own_elasticity",
-    "substitution.cross": "cross_elasticity",
-    "instance.availability": "availability",
-    "instance.seed": "instance_seed",
-    "shipping": "shipping",
-    "fleet": "fleet",
-    "file": "instance",
-    "solver": "solver",
-    "seed": "seed",
-}
-POLICY = ("penalty", "cap", "credit_given", "max_emission")
-FIRM = ("instance", "instance_seed", "instance_depot")
-"""The columns that tell firms apart, unless the user names others."""
-LABELS = (*FIRM, "seed", "revision")
-"""Columns whose values only name something, even where they are numbers."""
-RISK = ("measure", "alpha")
-_ORDERS = {"availability": "(availability_low + availability_high, availability_low)"}
 _FAVOURED = {
     "max_emission": "max_emission DESC NULLS FIRST",
     "revision": "revision DESC",
@@ -53,19 +30,6 @@ _FAVOURED = {
 """Where an axis is held by default, if not at its middle value."""
 
 
-def ordering(column: str) -> str:
-    return _ORDERS.get(column) or identifier(column)
-
-
-def as_pins(values: Mapping[str, Any]) -> dict[str, str]:
-    return {column: "null" if value is None else str(value) for column, value in values.items()}
-
-
-def conditions(values: Mapping[str, Any]) -> str:
-    tests = (f"{expression(c)} {'IS NULL' if v is None else '= ' + literal(v)}" for c, v in values.items())
-    return " AND ".join(tests) or "true"
-
-
 @dataclass(frozen=True)
 class Axis:
     """`partners` are the columns that cannot be held while this one moves: zipped or sampled with it."""
@@ -75,6 +39,11 @@ class Axis:
     numeric: bool
     sampled: bool
     partners: tuple[str, ...]
+
+    @property
+    def is_scattered(self) -> bool:
+        """Whether other axes are sampled with it, so that its cells form no curve."""
+        return self.sampled and bool(self.partners)
 
 
 class Axes:
@@ -89,7 +58,7 @@ class Axes:
         self.run, self._given, self._only_move = run, dict(pins or {}), only_move
         self.column_of = COLUMN_OF | {key: column for key, column, _ in run.key_columns}
         self.columns = [*self.column_of.values(), "revision"]
-        types = run.database.sql(f"SELECT {', '.join(map(expression, self.columns))} FROM results").types
+        types = run.database.sql(f"SELECT {expressions(self.columns)} FROM results").types
         self._types = dict(zip(self.columns, map(str, types), strict=True))
         study = self._given.pop("study", None)
         self.design = design or (whole_folder(run) if study is None else self._design_of(study))
@@ -108,7 +77,7 @@ class Axes:
 
     @property
     def is_empty(self) -> bool:
-        return not self.run.database.sql(f"FROM results WHERE {self.pinned} LIMIT 1").fetchall()
+        return not self.run.rows(f"{self.cells} LIMIT 1")
 
     @cached_property
     def by_design(self) -> list["Axes"]:
@@ -129,6 +98,16 @@ class Axes:
             return [column for column in usual if column in self.columns]
         return [self.column(name.strip()) for name in names.strip("[]").split(",") if name.strip() not in ("", "none")]
 
+    def levers(self, names: str) -> list[str]:
+        """The swept columns that a policy sets: those of a list with commas, or else the policy's own."""
+        return [column for column in self.named(names, POLICY) if column in self.swept]
+
+    def columns_but(self, *columns: str) -> list[str]:
+        return [column for column in self.columns if column not in columns]
+
+    def swept_but(self, *columns: str) -> list[str]:
+        return [column for column in self.swept if column not in columns]
+
     def with_partners(self, columns: Iterable[str]) -> list[str]:
         """With the axes that are zipped with them, and with the name of a case that they make."""
         given = list(columns)
@@ -141,7 +120,7 @@ class Axes:
         return [column for column in self.swept if column in self.problem_columns and column not in others]
 
     def demand_moves(self, condition: str) -> bool:
-        return bool(self.run.database.sql(f"FROM results WHERE {condition} AND demand_moved LIMIT 1").fetchall())
+        return bool(self.run.rows(f"FROM results WHERE {condition} AND demand_moved LIMIT 1"))
 
     def column(self, name: str) -> str:
         column = {**self.column_of, "credit": "credit_given"}.get(name, name)
@@ -152,6 +131,11 @@ class Axes:
     @property
     def pinned(self) -> str:
         return f"{conditions(self.pins)} AND {self.design.condition}" if self.design.tests else conditions(self.pins)
+
+    @property
+    def cells(self) -> str:
+        """SQL for the cells that the pins leave. More conditions may follow, with AND."""
+        return f"FROM results WHERE {self.pinned}"
 
     @cached_property
     def swept(self) -> dict[str, Axis]:
@@ -180,7 +164,7 @@ class Axes:
     def independent(self) -> list[Axis]:
         """The axes, with one standing for each group that is zipped."""
         kept: list[Axis] = []
-        for axis in sorted(self.swept.values(), key=lambda axis: -axis.levels * bool(axis.partners)):
+        for axis in sorted(self.swept.values(), key=lambda axis: -axis.levels if axis.partners else 0):
             if axis.sampled or not any(axis.column in other.partners for other in kept):
                 kept.append(axis)
         return kept
@@ -189,7 +173,7 @@ class Axes:
     def is_complete_grid(self) -> bool:
         """Whether every combination of the independent axes is there once, with a plan."""
         size = math.prod(axis.levels for axis in self.independent)
-        counts = self._one(f"SELECT count(*), count(paid_cost) FROM results WHERE {self.pinned}")
+        counts = self.run.row(f"SELECT count(*), count(paid_cost) {self.cells}")
         return counts == (size, size) and self._distinct([[axis.column for axis in self.independent]]) == (size,)
 
     @property
@@ -197,13 +181,18 @@ class Axes:
         """The settings that pose a problem, as opposed to those that say how to search."""
         return [column for column in self.columns if column != "seed" and not column.startswith("solver")]
 
+    @property
+    def tuning(self) -> list[str]:
+        """The swept settings of the solvers."""
+        return [column for column in self.swept_but("solver") if column.startswith("solver")]
+
     @cached_property
     def _middle(self) -> dict[str, Any]:
         usual = {}
         for column, axis in self.swept.items():
             order = _FAVOURED.get(column) or f"any_value({ordering(column)})"
-            usual[column] = self._one(
-                f"SELECT {expression(column)} FROM results WHERE {self.pinned} GROUP BY 1 ORDER BY {order} "
+            usual[column] = self.run.row(
+                f"SELECT {expression(column)} {self.cells} GROUP BY 1 ORDER BY {order} "
                 f"LIMIT 1 OFFSET {0 if column in _FAVOURED else (axis.levels - 1) // 2}"
             )[0]
         return usual | self.moved
@@ -226,7 +215,7 @@ class Axes:
         others = conditions({column: value for column, value in self._middle.items() if column not in policy})
         levels = {column: self.swept[column].levels for column in policy}
         query = sql_text("parts/reference.sql", condition=f"{self.pinned} AND {others}", levels=levels)
-        return dict(zip(policy, next(iter(self.run.database.sql(query).fetchall()), ()), strict=False))
+        return dict(zip(policy, next(iter(self.run.rows(query)), ()), strict=False))
 
     def held(self, free: Iterable[str]) -> dict[str, Any]:
         """Values for all swept columns but the `free` ones and their partners.
@@ -240,8 +229,8 @@ class Axes:
             if others:
                 moved = conditions({column: self.moved[column] for column in others if column in self.moved})
                 agreement = " + ".join(f"coalesce({conditions({c: self._usual[c]})}, false)::INT" for c in others)
-                values = self._one(
-                    f"SELECT {', '.join(map(expression, others))} FROM results WHERE {self.pinned} AND {moved} "
+                values = self.run.row(
+                    f"SELECT {expressions(others)} {self.cells} AND {moved} "
                     f"GROUP BY ALL "
                     f"ORDER BY count(paid_cost) > 0 DESC, count(*) DESC, max({agreement}) DESC, "
                     + ", ".join(str(number + 1) for number in range(len(others)))
@@ -252,7 +241,7 @@ class Axes:
 
     def _pin(self, name: str, text: str) -> tuple[str, Any]:
         column = self.column(name)
-        if column in ("penalty", "credit_given") and PER_UNIT.search(text):
+        if column in RATES and PER_UNIT.search(text):
             text = without_units(text, emission_unit(self.run), name)
         value: Any = None if text == "null" else text
         try:
@@ -262,20 +251,15 @@ class Axes:
                 value = "{}-{}".format(*json.loads(text))
             elif value is not None and self._types[column] != "VARCHAR":
                 value = int(text) if text.isdigit() and self._types[column] != "DOUBLE" else float(text)
-            found = self._one(f"SELECT count(*) FROM results WHERE {conditions({column: value})}")[0]
+            found = self.run.row(f"SELECT count(*) FROM results WHERE {conditions({column: value})}")[0]
         except (ValueError, IndexError):
             found = 0
         if not found:
-            known = self.run.database.sql(
-                f"SELECT DISTINCT {expression(column)} FROM results ORDER BY 1 LIMIT 20"
-            ).fetchall()
+            known = self.run.rows(f"SELECT DISTINCT {expression(column)} FROM results ORDER BY 1 LIMIT 20")
             listed = ", ".join("null" if each is None else str(each) for (each,) in known)
             raise InputError(f"No cell has {name}={text}. Its values include {listed}.")
         return column, value
 
     def _distinct(self, groups: Iterable[Iterable[str]]) -> tuple[Any, ...]:
-        counts = [f"count(DISTINCT hash({', '.join(map(expression, group))}))" for group in groups]
-        return self._one(f"SELECT {', '.join(counts)} FROM results WHERE {self.pinned}") if counts else ()
-
-    def _one(self, sql: str) -> tuple[Any, ...]:
-        return self.run.database.execute(sql).fetchall()[0]
+        counts = [f"count(DISTINCT {hashed(group)})" for group in groups]
+        return self.run.row(f"SELECT {', '.join(counts)} {self.cells}") if counts else ()

@@ -13,36 +13,32 @@ from typing import Any, TypeVar
 import duckdb
 import jinja2
 
+from analysis.run.columns import (
+    FIRM,
+    POLICY,
+    expression,
+    expressions,
+    hashed,
+    identifier,
+    literal,
+    names_of,
+    ordering,
+    selected,
+    values_of,
+)
 from analysis.run_format.folder import Folder
 from analysis.run_format.schema import SCHEMAS
 from conf import RunError
 
 T = TypeVar("T")
 SQL = Path(__file__).parents[1] / "sql"
+FETCHED_ROWS = 10_000
+FULL_DISK = 2**26
+"""A disk with fewer free bytes than this counts as full."""
 
 
 class OutOfMemory(RunError):
     pass
-
-
-def identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def expression(column: str) -> str:
-    """A setting of `results` as SQL. Availability is two columns there, and one axis."""
-    return "(availability_low || '-' || availability_high)" if column == "availability" else identifier(column)
-
-
-def literal(value: Any) -> str:
-    """A value as SQL text. Floats come back to the last bit."""
-    if value is None:
-        return "NULL"
-    if isinstance(value, float):
-        return f"'{value!r}'::DOUBLE"
-    if isinstance(value, int):
-        return str(value)
-    return "'" + str(value).replace("'", "''") + "'"
 
 
 @cache
@@ -51,6 +47,8 @@ def _templates() -> jinja2.Environment:
         loader=jinja2.FileSystemLoader(SQL), undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     templates.filters |= {"name": identifier, "value": literal, "column": expression}
+    writers = (expression, expressions, hashed, names_of, ordering, selected, values_of)
+    templates.globals |= {"POLICY": POLICY, "FIRM": FIRM} | {writer.__name__: writer for writer in writers}
     return templates
 
 
@@ -73,6 +71,15 @@ def connect(**settings: Any) -> duckdb.DuckDBPyConnection:
     return database
 
 
+def columns_of(cursor: duckdb.DuckDBPyConnection) -> list[str]:
+    return [column[0] for column in cursor.description or ()]
+
+
+def rows_of(cursor: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
+    while rows := cursor.fetchmany(FETCHED_ROWS):
+        yield from rows
+
+
 @contextmanager
 def explaining_shortages() -> Iterator[None]:
     """Say so where the temporary folder is full, or memory is short."""
@@ -80,7 +87,7 @@ def explaining_shortages() -> Iterator[None]:
         yield
     except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
         text, scratch = str(error).splitlines()[0], tempfile.gettempdir()
-        is_full = "No space" in text and (f"{scratch}/greentpp-" in text or shutil.disk_usage(scratch).free < 2**26)
+        is_full = "No space" in text and (f"{scratch}/greentpp-" in text or shutil.disk_usage(scratch).free < FULL_DISK)
         if is_full or "offload" in text or "max_temp_directory_size" in str(error):
             raise RunError(f"The temporary folder {scratch} is full. Free space there, or set TMPDIR.") from error
         if isinstance(error, duckdb.OutOfMemoryException):

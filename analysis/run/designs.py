@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from analysis.run.database import expression, literal
+from analysis.run.columns import conditions, expression, literal
 from analysis.run.opening import Run
 
 Study = dict[str, Any]
@@ -55,7 +55,7 @@ def _joined(run: Run, one: Design, other: Design) -> Design | None:
     if tests.keys() == other.tests.keys() and sum(tests[group] != other.tests[group] for group in tests) <= 1:
         return Design(numbers, one.studies + other.studies, {g: tests[g] | other.tests[g] for g in tests})
     outside = f"FROM results WHERE {other.condition} AND NOT coalesce({one.condition}, false) LIMIT 1"
-    return None if run.database.sql(outside).fetchall() else Design(numbers, one.studies, tests)
+    return None if run.rows(outside) else Design(numbers, one.studies, tests)
 
 
 def _tests(study: Study, column_of: Mapping[str, str]) -> dict[tuple[str, ...], frozenset[str]]:
@@ -95,7 +95,7 @@ def _is_plain(key: str, values: Any) -> bool:
 def _equals(column: str, value: Any) -> str:
     value = (",".join(value) or "none") if column == "coverage" else value
     value = "{}-{}".format(*value) if isinstance(value, list) else value
-    return f"{expression(column)} {'IS NULL' if value is None else '= ' + literal(value)}"
+    return conditions({column: value})
 
 
 def _between(column: str, ends: Any) -> str:

@@ -16,7 +16,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from analysis.run.database import attach_files, connect, explaining_shortages, literal, sql_text
+from analysis.run.columns import literal
+from analysis.run.database import attach_files, columns_of, connect, explaining_shortages, sql_text
 from analysis.run.mixed_fleets import doubt_of, is_at_risk
 from analysis.run_format.folder import RECORDS, Folder, content_name
 from analysis.run_format.schema import PARQUET_OPTIONS, SCHEMAS
@@ -65,6 +66,7 @@ class Run:
         self.format = folder.check_format()
         self.folder, self._pool_unfinished = folder, pool_unfinished
         self.prices: dict[tuple[str, str], float] = {}
+        self._answers: dict[str, tuple[list[str], list[tuple[Any, ...]]]] = {}
         for attempts_left in reversed(range(ATTEMPTS)):
             self._records = {part: folder.listing(part) for part in RECORDS}
             self._tables = folder.listing("tables")
@@ -110,6 +112,19 @@ class Run:
         self.database.execute(sql_text("views/mixed_fleets.sql", is_at_risk=is_at_risk(self.format, self.studies)))
         self.tally = saved or self._count(damaged)
 
+    def rows(self, sql: str, *parameters: Any) -> list[tuple[Any, ...]]:
+        return self.database.execute(sql, parameters).fetchall()
+
+    def row(self, sql: str, *parameters: Any) -> tuple[Any, ...]:
+        return self.rows(sql, *parameters)[0]
+
+    def answer(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """A query's columns and rows. They are kept, since the run does not change."""
+        if sql not in self._answers:
+            cursor = self.database.execute(sql)
+            self._answers[sql] = columns_of(cursor), cursor.fetchall()
+        return self._answers[sql]
+
     def _saved_tally(self) -> Tally | None:
         """The tally of the saved tables, if they are whole and derive from today's records."""
         try:
@@ -120,8 +135,8 @@ class Run:
             return None
 
     def _count(self, damaged: list[str]) -> Tally:
-        ((cells,),) = self.database.sql("SELECT count(*) FROM pooling.cells").fetchall()
-        statuses = self.database.sql("SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL").fetchall()
+        ((cells,),) = self.rows("SELECT count(*) FROM pooling.cells")
+        statuses = self.rows("SELECT status, count(*) FROM results GROUP BY ALL ORDER BY ALL")
         return Tally(cells, dict(statuses), damaged)
 
     def report_setting(self, name: str) -> Any:

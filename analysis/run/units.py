@@ -4,12 +4,16 @@ from analysis.run.opening import Run
 from conf import InputError
 
 
+def cases_of(condition: str) -> str:
+    """SQL for the stored cases of the cells that meet a condition."""
+    return f"FROM stored_cases WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {condition})"
+
+
 def shared_units(run: Run, condition: str) -> None:
     """Refuses firms whose money or emission cannot be added up."""
-    kinds = run.database.sql(
-        "SELECT units['money'], units['emission'], min(instance) FROM stored_cases "
-        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {condition}) GROUP BY ALL ORDER BY 3 LIMIT 2"
-    ).fetchall()
+    kinds = run.rows(
+        f"SELECT units['money'], units['emission'], min(instance) {cases_of(condition)} GROUP BY ALL ORDER BY 3 LIMIT 2"
+    )
     if len(kinds) > 1:
         one, other = (
             f"{name} has money in {m or 'no stated unit'} and emission in {e or 'no stated unit'}"
@@ -23,8 +27,5 @@ def shared_units(run: Run, condition: str) -> None:
 
 def emission_unit(run: Run, condition: str = "true") -> str | None:
     """That of all cases, if they share one."""
-    units = run.database.sql(
-        "SELECT DISTINCT units['emission'] FROM stored_cases "
-        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {condition})"
-    ).fetchall()
+    units = run.rows(f"SELECT DISTINCT units['emission'] {cases_of(condition)}")
     return units[0][0] if len(units) == 1 else None

@@ -11,9 +11,9 @@ from helpers import ask, cli, ok, refusal, rows
 from scipy.optimize import linprog
 
 from analysis.policy import prim
-from analysis.policy.banking import clear_years
 from analysis.policy.boxes import Axis
-from analysis.queries.terms import Terms
+from analysis.policy.clearing import clear_years
+from analysis.policy.terms import Terms
 from pipeline import sweep
 
 # Each firm makes two legs of 50 km. The clean car halves the 100 kg of a leg pair, at the price `step`.

@@ -9,9 +9,11 @@ import pytest
 from helpers import DATA, ask, ok, refusal, rows
 from scipy import stats
 
-from analysis.queries.named import catalogue
-from analysis.queries.significance import f_test, signed_rank_test
+from analysis.queries.catalogue import catalogue
+from analysis.queries.significance import f_test, signed_rank_tests
+from analysis.run.axes import Axes
 from analysis.run.database import _templates, connect
+from analysis.run.opening import load_run
 from pipeline import sweep
 
 pytestmark = pytest.mark.usefixtures("own_ray")
@@ -209,7 +211,7 @@ def test_the_solver_comparison_agrees_with_scipy():
     runs = {name: [row for row in ask(folder, "solver_runs") if row["solver"] == name] for name in ("mga", "sga")}
     (pair,), (anova,) = ask(folder, "solver_pairs"), ask(folder, "solver_anova")
     gaps, wins = ([[row[key] for row in own] for own in runs.values()] for key in ("mean_gap", "wins"))
-    assert signed_rank_test(pair) == pytest.approx(stats.wilcoxon(*gaps).pvalue)
+    assert signed_rank_tests(Axes(load_run(folder)))["mga", "sga"] == pytest.approx(stats.wilcoxon(*gaps).pvalue)
     assert pair["scheffe_f"] == pytest.approx(anova["f"]) == pytest.approx(stats.f_oneway(*wins).statistic)
     ok("report", folder)
 

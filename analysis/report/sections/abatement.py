@@ -5,7 +5,7 @@ from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some
 from analysis.report.words import counted, number, percent
-from analysis.run.axes import POLICY, RISK, conditions
+from analysis.run.columns import POLICY, RISK, conditions
 
 TABLE_ROWS = 14
 
@@ -80,8 +80,8 @@ def section(context: Context) -> Section | None:
 
 def _beyond_the_sweep(context: Context, first_change: Row, main: Row) -> str:
     """Says so where the curve is read at a higher price than any that was typed."""
-    query = f"SELECT max(greatest(penalty, credit)), count(max_emission) FROM results WHERE {context.axes.pinned}"
-    ((highest, limits),) = context.run.database.sql(query).fetchall()
+    query = f"SELECT max(greatest(penalty, credit)), count(max_emission) {context.axes.cells}"
+    ((highest, limits),) = context.run.rows(query)
     if not highest or highest >= main["price"]:
         return ""
     idle = ", and none of them buys a cut" * (highest < first_change["price"] and not limits)

@@ -57,9 +57,7 @@ def section(context: Context) -> Section | None:
         or any(context.swept[column].sampled and context.swept[column].partners for column in levers)
     ):
         return None
-    cells = context.run.database.sql(
-        f"SELECT count(*), count(baseline_cost) FROM results WHERE {context.axes.pinned}"
-    ).fetchall()[0]
+    cells = context.run.row(f"SELECT count(*), count(baseline_cost) {context.axes.cells}")
     if not cells[1] or math.prod(context.swept[column].levels for column in levers) > MOST_POLICIES:
         return None
     question = of_all_firms(context, "appraisal", "damage", "target")

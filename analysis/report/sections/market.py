@@ -1,6 +1,6 @@
 """The permit market, where a run has several firms and a flat carbon price."""
 
-from analysis.policy.market import clear_market, price_range
+from analysis.queries.market import clear_market, price_range
 from analysis.queries.named import Question, Row
 from analysis.report import charts
 from analysis.report.charts import Point
@@ -10,8 +10,8 @@ from analysis.report.policies import states_of
 from analysis.report.sections import firms
 from analysis.report.sections.abatement import before_the_tail
 from analysis.report.words import Words, number
-from analysis.run.axes import FIRM, Axes, as_pins
-from analysis.run.database import expression
+from analysis.run.axes import Axes
+from analysis.run.columns import FIRM, as_pins, expression
 from conf import InputError
 
 MOST_STATES = 12
@@ -67,11 +67,8 @@ def sections(context: Context) -> list[Section]:
 def _across_states(context: Context, held: Row, terms: dict[str, str]) -> str | None:
     """The range of the first year's price, where there are a few states of the world and it clears in each."""
     states = states_of(context)
-    query = (
-        f"SELECT DISTINCT {', '.join(map(expression, states))} FROM results WHERE {context.axes.pinned} LIMIT "
-        f"{MOST_STATES + 1}"
-    )
-    worlds = context.run.database.sql(query).fetchall() if states else []
+    query = f"SELECT DISTINCT {', '.join(map(expression, states))} {context.axes.cells} LIMIT {MOST_STATES + 1}"
+    worlds = context.run.rows(query) if states else []
     if not 1 < len(worlds) <= MOST_STATES:
         return None
     prices = []

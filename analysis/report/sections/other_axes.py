@@ -3,7 +3,7 @@
 from analysis.report.curves import cost_and_emission, curve_finding
 from analysis.report.parts import Context, Section
 from analysis.report.sections.supply import ELASTICITIES, STOCK
-from analysis.run.axes import POLICY, RISK
+from analysis.run.columns import POLICY, RISK
 
 ELSEWHERE = (*POLICY, *RISK, *STOCK, *ELASTICITIES, "seed")
 

@@ -8,7 +8,7 @@ from analysis.report.charts import Point
 from analysis.report.curves import cost_and_emission, curve_figure, curve_finding
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import capital, listed, number
-from analysis.run.axes import POLICY
+from analysis.run.columns import POLICY
 
 STATES = {
     "over the cap": "#e8a06c",

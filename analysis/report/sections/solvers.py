@@ -1,6 +1,6 @@
 """A comparison of solvers."""
 
-from analysis.queries.significance import f_test, signed_rank_test
+from analysis.queries.significance import f_test, signed_rank_tests
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
@@ -78,6 +78,7 @@ def _add_tests(context: Context, found: Section) -> None:
             f"{anova['f']:,.2f}, with p {p if p.startswith('<') else f'= {p}'}."
         )
     found.findings.append(Finding(text, weight=0))
+    wilcoxon = signed_rank_tests(context.axes)
     body = [
         [
             f"{row['first']} against {row['second']}",
@@ -85,7 +86,7 @@ def _add_tests(context: Context, found: Section) -> None:
             number(row["scheffe_f"]),
             _p(f_test(row["scheffe_f"], anova)),
             f"{row['ahead']} of {row['pairs']}",
-            _p(signed_rank_test(row)),
+            _p(wilcoxon.get((row["first"], row["second"]))),
         ]
         for row in pairs.rows[:TABLE_ROWS]
     ]

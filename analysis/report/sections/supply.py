@@ -7,7 +7,8 @@ from analysis.report.charts import Point
 from analysis.report.curves import caveats, change, cost_and_emission, curve_figure, curve_finding, positions
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import capital, listed
-from analysis.run.axes import Axes, as_pins
+from analysis.run.axes import Axes
+from analysis.run.columns import as_pins
 
 STOCK = ("availability", "instance_stock_scale")
 ELASTICITIES = ("own_elasticity", "cross_elasticity")
@@ -47,10 +48,9 @@ def _add_pass_through(context: Context, found: Section) -> None:
     if "penalty" not in context.swept or context.swept["penalty"].partners:
         return
     columns = [column for column in ("coverage", "substitution_pass_through") if column in context.swept]
-    moving = context.run.database.sql(
-        f"SELECT {', '.join([*columns, '0'])} FROM results WHERE {context.axes.pinned} AND demand_moved ORDER BY "
-        f"ALL DESC LIMIT 1"
-    ).fetchall()
+    moving = context.run.rows(
+        f"SELECT {', '.join([*columns, '0'])} {context.axes.cells} AND demand_moved ORDER BY ALL DESC LIMIT 1"
+    )
     if not moving:
         return
     pins = as_pins(context.axes.moved | dict(zip(columns, moving[0], strict=False)))

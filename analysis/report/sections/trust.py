@@ -41,11 +41,7 @@ def section(context: Context) -> Section | None:
         "Every plan has passed an independent check of the model's rules. Gaps are shares of travel and transport "
         "cost, since the purchase bill is mostly unavoidable and would hide a poor plan."
     )
-    counts = dict(
-        context.run.database.sql(
-            f"SELECT status, count(*) FROM results WHERE {context.axes.pinned} GROUP BY 1"
-        ).fetchall()
-    )
+    counts = dict(context.run.rows(f"SELECT status, count(*) {context.axes.cells} GROUP BY 1"))
     phrases = {"error": "failed", "infeasible": "can have no plan", "not_found": "ended with no plan found"}
     if missing := [
         f"{counted(counts[status], 'cell')} {phrase}" for status, phrase in phrases.items() if status in counts

@@ -1,19 +1,23 @@
 {# The `draws`: each setting of the levers in each state of the world. Sampled levers are grouped into ranges. #}
-{% macro draws(axes, levers, condition, states, damage) %}
-{% set sampled = levers | select("in", axes.swept.values() | selectattr("sampled") | selectattr("numeric") | map(attribute="column") | list) | list %}
+{% macro draws(axes, role, condition, damage) %}
+{% set bands = 8 if role.sampled_levers | length == 1 else 3 %}
 WITH banded AS (
-    SELECT *, hash(0{% for column in states %}, {{ column | column }}{% endfor %}) AS state,
-        {{ damage | value }}::DOUBLE * abated - resource_cost AS net_benefit
-        {% for column in sampled %}, ntile({{ 8 if sampled | length == 1 else 3 }}) OVER (ORDER BY {{ column | name }}) AS band_{{ loop.index }}{% endfor %}
-
+    SELECT *, {{ hashed(role.states) }} AS state, {{ damage | value }}::DOUBLE * abated - resource_cost AS net_benefit,
+    {% for column in role.sampled_levers %}
+        ntile({{ bands }}) OVER (ORDER BY {{ column | name }}) AS band_{{ column }},
+    {% endfor %}
     FROM appraisal WHERE {{ condition }} AND {{ axes.pinned }}
 ),
 named AS (
-    SELECT state, emission, baseline_emission, abated, resource_cost, net_benefit, paid_cost
-    {% for column in levers %}
-        , {% if column in sampled %}median({{ column | name }}) OVER (PARTITION BY band_{{ sampled.index(column) + 1 }}){% else %}{{ column | column }}{% endif %} AS {{ column | name }}
+    SELECT state, emission, baseline_emission, abated, resource_cost, net_benefit, paid_cost,
+    {% for column in role.levers %}
+        {% if column in role.sampled_levers %}
+        median({{ column | name }}) OVER (PARTITION BY band_{{ column }}) AS {{ column | name }},
+        {% else %}
+        {{ column | column }} AS {{ column | name }},
+        {% endif %}
     {% endfor %}
-        , hash(0{% for column in sampled %}, {{ column | name }}{% endfor %}) AS sample
+        {{ hashed(role.sampled_levers) }} AS sample
     FROM banded
 ),
 -- The firms of one state are added up.

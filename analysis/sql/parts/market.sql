@@ -13,33 +13,31 @@ firms AS (
             THEN error('Other axes leave a firm ambiguous. Hold them, as in alpha=0.5.') ELSE min(pool_id) END AS pool_id,
         min(stance(measure, alpha)) AS stance, min(max_emission) AS max_emission
     FROM (
-        SELECT *, hash(0{% for column in states %}, {{ column | column }}{% endfor %}) AS state,
-            concat_ws(', ', NULL{% for column in columns %}, {{ column | column }}{% endfor %}) AS label
+        SELECT *, {{ hashed(states) }} AS state,
+            concat_ws(', ', {{ expressions(columns) or "NULL" }}) AS label
         FROM flat
     ) GROUP BY state, label
 ),
 {{ frontier() }},
 -- The firms' emission and cost, added up, from each price at which some firm changes its plan.
 demand AS (
-    SELECT state, price{% for name in ("emission", "total_emission", "cost") %}, sum(sum({{ name }})) OVER rising AS {{ name }}{% endfor %}
-
+    SELECT state, price, sum(sum(emission)) OVER rising AS emission, sum(sum(total_emission)) OVER rising AS total_emission,
+        sum(sum(cost)) OVER rising AS cost
     FROM (
-        SELECT state, price{% for name in ("emission", "total_emission", "cost") %}, {{ name }} - lag({{ name }}, 1, 0) OVER own AS {{ name }}{% endfor %}
-
+        SELECT state, price, emission - lag(emission, 1, 0) OVER own AS emission,
+            total_emission - lag(total_emission, 1, 0) OVER own AS total_emission, cost - lag(cost, 1, 0) OVER own AS cost
         FROM steps JOIN frontier USING (firm, emission, cost) JOIN firms USING (firm) WINDOW own AS (PARTITION BY firm ORDER BY step)
     )
     GROUP BY state, price WINDOW rising AS (PARTITION BY state ORDER BY price)
 )
 {%- endmacro %}
 
-{# `floor` is the price that the floor holds: less than asked, where withholding all the auction cannot hold that. #}
-{% macro cleared(pinned, asked, floor) %}
-{% set total_cap, ceiling, allocation = asked.caps[0], asked.ceiling, asked.allocation %}
+{# Each firm's plan and `accounts` under a single cap. The `prices` come from policy/clearing.py. #}
+{% macro accounts(pinned, asked, prices) %}
 {{ firms(pinned, asked.firms) }},
 terms AS (
-    SELECT {{ total_cap | value }} AS total_cap, min(price) AS clearing_price,
-        least(greatest(coalesce(min(price), 'inf'), {{ floor | value }}), {{ ceiling | value }}) AS market_price
-    FROM demand WHERE emission <= {{ total_cap | value }} * (1 + 1e-12)
+    SELECT {{ asked.caps[0] | value }} AS total_cap, {{ prices.clearing | value }}::DOUBLE AS clearing_price,
+        {{ prices.market | value }} AS market_price
 ),
 baselines AS (
     SELECT firm, min(emission) AS baseline_emission, min(cost) AS baseline_cost,
@@ -55,7 +53,7 @@ choices AS (
 ),
 accounts AS (
     SELECT *, emission - allocation AS bought, cost + market_price * (emission - allocation) AS paid_cost FROM (
-        SELECT *, total_cap * {{ asked.free_share | value }} * CASE {{ allocation | value }}
+        SELECT *, total_cap * {{ asked.free_share | value }} * CASE {{ asked.allocation | value }}
             WHEN 'benchmark' THEN coalesce(units / nullif(sum(units) OVER (), 0), 1 / count(*) OVER ())
             WHEN 'grandfathered' THEN coalesce(baseline_emission / nullif(sum(baseline_emission) OVER (), 0), 1 / count(*) OVER ())
             ELSE 1 / count(*) OVER ()

@@ -1,11 +1,10 @@
 {# Each solver's own runs, before pooling, on problems and seeds that all of the solvers have. #}
 {% macro runs(axes, solvers) %}
-{% set tuning = axes.swept | reject("in", axes.problem_columns + ["seed", "solver"]) | list %}
 WITH labelled AS (
     SELECT *, concat_ws(', ', solver
-        {%- for column in tuning %}, {{ (column[7:] ~ " ") | value }} || coalesce({{ column | name }}::VARCHAR, 'none'){% endfor %}) AS label,
+        {%- for column in axes.tuning %}, {{ (column.removeprefix("solver_") ~ " ") | value }} || coalesce({{ column | name }}::VARCHAR, 'none'){% endfor %}) AS label,
         concat_ws(', ', instance
-        {%- for column in axes.swept if column in axes.problem_columns and column != "instance" %}
+        {%- for column in axes.swept_but("instance", "seed", "solver", *axes.tuning) %}
         , {{ (column ~ " ") | value }} || coalesce({{ column | column }}::VARCHAR, 'none')
         {%- endfor %}) AS problem
     FROM solves WHERE {{ axes.pinned }} AND status <> 'error' AND own_search
@@ -22,6 +21,19 @@ runs AS (
     QUALIFY count(*) OVER trial = (SELECT count(DISTINCT label) FROM labelled) AND count(paid_cost) OVER trial > 0
 ),
 wins AS (SELECT problem, solver, count_if(won)::BIGINT AS wins FROM runs GROUP BY ALL)
+{%- endmacro %}
+
+{# The `differences` between the gaps of each pair of solvers, where there are any. #}
+{% macro differences() %}
+units AS (
+    SELECT problem, CASE WHEN (SELECT count(DISTINCT problem) FROM runs) < 6 THEN seed ELSE 0 END AS trial, solver,
+        avg(CASE WHEN paid_cost IS NULL THEN 1e9 ELSE coalesce(gap, 0) END) AS gap
+    FROM runs GROUP BY ALL
+),
+differences AS (
+    SELECT one.solver AS first, other.solver AS second, round(other.gap - one.gap, 9) AS lead
+    FROM units AS one JOIN units AS other USING (problem, trial) WHERE one.solver < other.solver AND lead <> 0
+)
 {%- endmacro %}
 
 {# One-way analysis of variance of `wins`, with the solvers as groups. #}

@@ -3,16 +3,15 @@
 -- greatest net benefit, and `is_cheapest` the least resource cost that meets the cut `target`; of equals, the mildest.
 -- `levers` names the axes that are policy. The axes named in `firms` are added up.
 -- Parameters: damage= target= levers= firms=none
-{% set chosen = axes.named(levers, POLICY) | select("in", axes.swept) | list or ["penalty"] %}
-{% set names = chosen | map("name") | join(", ") %}
-{% set makers = axes.with_partners(axes.named(firms, [])) %}
+{% set role = roles(levers, firms) %}
+{% set names = names_of(role.levers) %}
 WITH policies AS (
-    SELECT {% for column in chosen %}{{ column | column }} AS {{ column | name }}, {% endfor %}sum(emission) AS emission,
+    SELECT {{ selected(role.levers) }}sum(emission) AS emission,
         sum(total_emission) AS total_emission, 1 - sum(emission) / nullif(sum(baseline_emission), 0) AS cut, sum(abated) AS abated,
         CASE WHEN NOT bool_or(demand_moved) THEN sum(resource_cost) END AS resource_cost, sum(revenue) AS revenue,
         sum(demand_change)::BIGINT AS demand_change, sum(baseline_freight_cost) AS freight_cost,
         sum(baseline_total_emission) AS baseline_total_emission
-    FROM appraisal WHERE {{ held(chosen, makers) }} AND {{ axes.pinned }} GROUP BY ALL HAVING count(abated) = count(*)
+    FROM appraisal WHERE {{ held(role.levers, role.firms) }} AND {{ axes.pinned }} GROUP BY ALL HAVING count(abated) = count(*)
 ),
 valued AS (
     SELECT * EXCLUDE (freight_cost), CASE WHEN abated > 1e-9 * baseline_total_emission THEN resource_cost / abated END AS cost_per_abated,

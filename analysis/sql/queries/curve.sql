@@ -1,7 +1,7 @@
 -- Costs, emission and markets visited along one axis, with the others held. `by` frees a second axis,
 -- which gives one series for each of up to 7 of its values. Long axes are thinned to about 300 values.
 -- Parameters: axis= by=
-{# One block of rows for each design. #}
+-- Designs: each
 {% from "parts/thinning.sql" import spaced %}
 {% set x = column(axis) %}
 {% set second = column(by) if by else none %}

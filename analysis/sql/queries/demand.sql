@@ -1,7 +1,7 @@
 -- Units bought of each item along one axis, with the others held. They equal its demand after
 -- substitution. Shows the 8 items that vary most.
 -- Parameters: axis=own_elasticity
-{# One block of rows for each design. #}
+-- Designs: each
 {% from "parts/thinning.sql" import spaced %}
 {% set x = column(axis) %}
 WITH slice AS (FROM results WHERE {{ held(x) }} AND plan_id IS NOT NULL),

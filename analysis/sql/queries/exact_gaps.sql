@@ -1,6 +1,7 @@
 -- For each solver, over cells whose problem also has an exact solve: paid cost above the proven lower
 -- bound, as a share of the exact plan's travel and transport cost.
-WITH cells AS (SELECT *, hash({{ axes.problem_columns | map("column") | join(", ") }}) AS problem FROM results WHERE {{ axes.pinned }}),
+-- Designs: together
+WITH cells AS (SELECT *, {{ hashed(axes.problem_columns) }} AS problem FROM results WHERE {{ axes.pinned }}),
 bounds AS (
     SELECT problem, max(lower_bound) AS bound, bool_or(status = 'optimal') AS proven, min(travel_cost + transport_cost) AS logistics
     FROM cells WHERE lower_bound IS NOT NULL GROUP BY problem HAVING logistics > 0

@@ -11,7 +11,7 @@
 {% set states = axes.states(partners + axes.named(levers, []) + ["coverage"]) %}
 {% set least, most = price(floor, "floor"), price(ceiling, "ceiling") %}
 {{ refuse("floor is above ceiling.") if least and most is not none and least > most }}
-{{ market(one_demand(held(POLICY, partners, states) ~ " AND " ~ axes.pinned), makers, states) }},
+{{ market(one_market(held(POLICY, partners, states) ~ " AND " ~ axes.pinned), makers, states) }},
 curves AS (
     SELECT state, price, emission, total_emission, cost - first(cost) OVER own AS cost,
         first(total_emission) OVER own - total_emission AS abated,

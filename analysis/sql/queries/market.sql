@@ -4,10 +4,9 @@
 -- `searched` is true if every firm's frontier is traced. Permits are for covered `emission`; `abated`, `cost_per_abated`
 -- and `net_benefit` count total emission.
 -- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered free_share= floor_kind=buyback firms= damage=
-{% from "parts/market.sql" import cleared %}
-{% set asked = terms() %}
-{{ refuse("give one total_cap. The query market_years takes a path.") if asked.caps[1:] }}
-{{ cleared(one_demand(axes.pinned), asked, years(false)[0].price if asked.withholds else asked.floor) }},
+-- Designs: together
+{% from "parts/market.sql" import accounts %}
+{{ accounts(one_market(axes.pinned), terms(), prices()) }},
 totals AS (
     SELECT count(*) AS firms, sum(baseline_emission) AS baseline_emission, sum(emission) AS emission,
         sum(cost) AS cost, sum(cost - baseline_cost) AS abatement_cost, sum(bought) AS bought,

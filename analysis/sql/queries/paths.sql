@@ -1,5 +1,6 @@
 -- Each cell's plan in the columns of the paper's Tables 5 to 10. A path reads
 -- market[travel vehicle][goods vehicle][units of each item].
+-- Designs: together
 WITH paths AS (
     SELECT plan_id, array_to_string([
         format('{}[{}][{}][{}]', stop.place, coalesce(stop.travel_vehicle, ''), coalesce(stop.goods_vehicle, ''),
@@ -8,8 +9,7 @@ WITH paths AS (
     ], ' - ') AS path
     FROM plans WHERE len(stops) > 0
 )
-SELECT {% for column in axes.swept if column not in ("cap", "max_emission") %}{{ column | column }} AS {{ column | name }}, {% endfor %}
-
+SELECT {{ selected(axes.swept_but("cap", "max_emission")) }}
     status, path, cost AS total_cost, emission, max_emission, cap AS emission_limit,
     CASE WHEN carbon_cost < 0 THEN -carbon_cost END AS carbon_credit,
     CASE WHEN carbon_cost > 0 THEN carbon_cost END AS carbon_penalty, paid_cost

@@ -1,7 +1,7 @@
 -- Each pair of cap and penalty (at most about 24 values of each), with penalties collected, credits paid
 -- and its state. The cap binds where it decides the emission: the firm would emit more at a flat price
 -- equal to the credit, and less at one equal to the penalty.
-{# One block of rows for each design. #}
+-- Designs: each
 {% from "parts/thinning.sql" import spaced %}
 WITH slice AS (FROM results WHERE {{ held("cap", "penalty") }}),
 cells AS (

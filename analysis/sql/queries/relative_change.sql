@@ -1,7 +1,7 @@
 -- For each case and solver, each value of an axis against its first (the paper's Table 3): markets visited,
 -- and the change of transport, travel and paid cost. Figures are means over the seeds that have both plans.
 -- Parameters: axis=availability
-{# One block of rows for each design. #}
+-- Designs: each
 {% set x = column(axis) %}
 WITH cells AS (
     SELECT *, dense_rank() OVER (ORDER BY {{ ordering(x) }}) AS level

@@ -4,11 +4,9 @@
 -- Parameters: damage= levers= firms=none
 {{ refuse("give the damage of a unit emitted, such as damage=200/t.") if not damage }}
 {% from "parts/levers.sql" import draws %}
-{% set chosen = axes.named(levers, POLICY) | select("in", axes.swept) | list or ["penalty"] %}
-{% set names = chosen | map("name") | join(", ") %}
-{% set makers = axes.with_partners(axes.named(firms, [])) %}
-{% set states = axes.states(chosen + makers) %}
-{{ draws(axes, chosen, held(chosen, states, makers), states, price(damage, "damage")) }},
+{% set role = roles(levers, firms) %}
+{% set names = names_of(role.levers) %}
+{{ draws(axes, role, held(role.levers, role.states, role.firms), price(damage, "damage")) }},
 ranked AS (
     SELECT *, row_number() OVER (policy ORDER BY net_benefit) <= ceil(count(net_benefit) OVER policy / 10) AS is_worst,
         CASE WHEN count(*) OVER (PARTITION BY state) > 1 THEN max(net_benefit) OVER (PARTITION BY state) - net_benefit END AS regret

@@ -3,7 +3,7 @@
 -- correlation ratios among the cells with a plan, corrected for bias (epsilon squared), with long axes in
 -- quantile bins: valid for any design, but first order only, and correlated axes share their effects.
 -- Where the coverage is swept, emission is the total, since what different policies cover cannot be compared.
-{# One block of rows for each design. #}
+-- Designs: each
 {% set blocks = axes.independent or refuse("this run has no axes.") %}
 {% set complete = axes.is_complete_grid %}
 {% set emitted = "total_emission" if "coverage" in axes.swept else "emission" %}

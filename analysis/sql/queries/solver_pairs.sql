@@ -2,18 +2,11 @@
 -- gaps, paired by problem, or by problem and seed where there are under 6 problems. `ranks_ahead` sums the
 -- ranks of the pairs in which the first is cheaper; a run without a plan counts as the largest gap.
 -- Parameters: solvers=
-{% from "parts/solvers.sql" import anova, runs with context %}
+-- Designs: together
+{% from "parts/solvers.sql" import anova, differences, runs with context %}
 {{ runs(axes, solvers) }},
 {{ anova() }},
-units AS (
-    SELECT problem, CASE WHEN (SELECT count(DISTINCT problem) FROM runs) < 6 THEN seed ELSE 0 END AS trial, solver,
-        avg(CASE WHEN paid_cost IS NULL THEN 1e9 ELSE coalesce(gap, 0) END) AS gap
-    FROM runs GROUP BY ALL
-),
-differences AS (
-    SELECT one.solver AS first, other.solver AS second, round(other.gap - one.gap, 9) AS lead
-    FROM units AS one JOIN units AS other USING (problem, trial) WHERE one.solver < other.solver AND lead <> 0
-),
+{{ differences() }},
 ranked AS (
     SELECT first, second, count(*) AS pairs, count_if(lead > 0)::BIGINT AS ahead,
         coalesce(sum(rank) FILTER (lead > 0), 0) AS ranks_ahead, sum(ties ** 2 - 1) AS tie_term

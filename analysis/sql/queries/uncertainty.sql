@@ -4,11 +4,9 @@
 -- the `firms`, which are added up.
 -- Parameters: target= damage= levers= firms=none
 {% from "parts/levers.sql" import draws %}
-{% set chosen = axes.named(levers, POLICY) | select("in", axes.swept) | list or ["penalty"] %}
-{% set names = chosen | map("name") | join(", ") %}
-{% set makers = axes.with_partners(axes.named(firms, [])) %}
-{% set states = axes.states(chosen + makers) %}
-{{ draws(axes, chosen, held(chosen, states, makers), states, price(damage, "damage")) }}
+{% set role = roles(levers, firms) %}
+{% set names = names_of(role.levers) %}
+{{ draws(axes, role, held(role.levers, role.states, role.firms), price(damage, "damage")) }}
 SELECT {{ names }}, count(*) AS draws, count(*) - count(paid_cost) AS without_plan,
 {% for name in ("cut", "abated", "resource_cost", "net_benefit") %}
     quantile_cont({{ name }}, 0.1) AS {{ name }}_p10, median({{ name }}) AS {{ name }}_median, quantile_cont({{ name }}, 0.9) AS {{ name }}_p90,

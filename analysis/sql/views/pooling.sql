@@ -77,27 +77,27 @@ DROP TABLE pooling.offers;
 -- The least that a question could pay for a plan that its trace has not ruled out.
 CREATE TABLE pooling.floors AS
 WITH segments AS (
-    SELECT coverage, pool_id, stance_low, stance_high, unnest(coalesce(proofs, doubts), recursive := true) FROM pooling.traces
+    SELECT stance_range, pool_id, stance_low, stance_high, unnest(coalesce(proofs, doubts), recursive := true) FROM pooling.traces
 ),
 side_floors AS (
-    SELECT side, coverage, min(least_paid(low, high, price, value, rate, above, upto)) AS floor
+    SELECT side, stance_range, min(least_paid(low, high, price, value, rate, above, upto)) AS floor
     FROM pooling.sides JOIN segments USING (pool_id)
     WHERE stance BETWEEN stance_low AND stance_high AND high > above AND low < upto AND above < upto GROUP BY ALL
 )
-SELECT question, coverage, min(floor - rebate) AS floor FROM pooling.side_of JOIN side_floors USING (side) GROUP BY ALL;
+SELECT question, stance_range, min(floor - rebate) AS floor FROM pooling.side_of JOIN side_floors USING (side) GROUP BY ALL;
 
 -- A trace settles a question if that floor is within its slack. A solver that proves must have proven the answer.
 CREATE TABLE pooling.settled AS
-WITH covered AS (
-    SELECT pool_id, stance, coverage, slack, least_emission, reason, proofs IS NOT NULL AS proves
+WITH traced_stances AS (
+    SELECT pool_id, stance, stance_range, slack, least_emission, reason, proofs IS NOT NULL AS proves
     FROM (SELECT DISTINCT pool_id, stance FROM pooling.sides) JOIN pooling.traces USING (pool_id)
     WHERE stance BETWEEN stance_low AND stance_high
 ),
 verdicts AS (
     SELECT question, max_emission, reason, least_emission, proves, floor, search_id,
         NOT within_limit(least_emission, max_emission) AS is_too_tight
-    FROM pooling.questions JOIN covered USING (pool_id, stance)
-    LEFT JOIN pooling.floors USING (question, coverage) LEFT JOIN pooling.traced_best USING (question)
+    FROM pooling.questions JOIN traced_stances USING (pool_id, stance)
+    LEFT JOIN pooling.floors USING (question, stance_range) LEFT JOIN pooling.traced_best USING (question)
     WHERE floor IS NULL OR paid - floor <= CASE WHEN proves THEN 0.9e-7 * greatest(cost_mode, 1) ELSE slack END
 )
 SELECT question, max(floor) FILTER (proves) AS bound, bool_or(proves OR is_too_tight) AS is_certain,

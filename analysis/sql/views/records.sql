@@ -30,8 +30,9 @@ CREATE TABLE pooling.searches AS
 SELECT * EXCLUDE (stops, probe, trace_id, passed_by) FROM stored_searches
 QUALIFY row_number() OVER (PARTITION BY search_id ORDER BY status = 'error', finished_at) = 1;
 
+-- A trace has a row for each range of stances, and `stance_range` numbers these rows.
 CREATE TABLE pooling.traces AS
-SELECT row_number() OVER () AS coverage, * FROM (
+SELECT row_number() OVER () AS stance_range, * FROM (
     SELECT DISTINCT ON (pool_id, request_id, stance_low, stance_high) * FROM stored_traces WHERE error IS NULL
 );
 

@@ -5,11 +5,13 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from analysis.run.axes import FIRM, Axes
+from analysis.run.axes import Axes
+from analysis.run.columns import FIRM
 from conf import InputError, limits
 
 ALLOCATIONS = ("grandfathered", "equal", "auctioned", "benchmark")
 FLOOR_KINDS = ("buyback", "withhold")
+MOST_YEARS = 200
 
 
 class Terms(NamedTuple):
@@ -42,9 +44,9 @@ def read_share(text: str, name: str) -> float:
 
 def read_terms(axes: Axes, given: Mapping[str, str]) -> Terms:
     caps = given.get("total_cap", "").strip("[]").split(",")
-    if any(re.fullmatch(r"0\d\d", cap) for cap in caps) or len(caps) > 200:
+    if any(re.fullmatch(r"0\d\d", cap) for cap in caps) or len(caps) > MOST_YEARS:
         raise InputError(
-            "total_cap takes one cap for each year, up to 200, with commas between. Write 9000, not 9,000."
+            f"total_cap takes one cap for each year, up to {MOST_YEARS}, with commas between. Write 9000, not 9,000."
         )
     floor, ceiling = (axes.price(given[name], name) if given.get(name) else None for name in ("floor", "ceiling"))
     if floor and ceiling is not None and floor > ceiling:
@@ -53,18 +55,19 @@ def read_terms(axes: Axes, given: Mapping[str, str]) -> Terms:
     for name, value, allowed in (("allocation", allocation, ALLOCATIONS), ("floor_kind", kind, FLOOR_KINDS)):
         if value not in allowed:
             raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}.")
-    free_share = read_share(given.get("free_share") or str(int(allocation != "auctioned")), "free_share")
+    usual_share = "0" if allocation == "auctioned" else "1"
+    free_share = read_share(given.get("free_share") or usual_share, "free_share")
     if allocation == "auctioned" and free_share:
         raise InputError("allocation=auctioned leaves no free share. For a mix, name how the free permits are shared.")
     if kind == "withhold" and free_share == 1:
         raise InputError("A floor that withholds permits needs an auction. Give allocation=auctioned, or a free_share.")
     return Terms(
-        [read_number(cap, "total_cap") for cap in caps],
-        floor or 0.0,
-        math.inf if ceiling is None else ceiling,
-        read_share(given.get("interest") or "0", "interest"),
-        kind == "withhold",
-        allocation,
-        free_share,
-        tuple(axes.named(given.get("firms", ""), FIRM)),
+        caps=[read_number(cap, "total_cap") for cap in caps],
+        floor=floor or 0.0,
+        ceiling=math.inf if ceiling is None else ceiling,
+        interest=read_share(given.get("interest") or "0", "interest"),
+        withholds=kind == "withhold",
+        allocation=allocation,
+        free_share=free_share,
+        firms=tuple(axes.named(given.get("firms", ""), FIRM)),
     )

@@ -4,15 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from analysis.policy.banking import clear_years
-from analysis.queries.named import DEMAND_MOVES, Question
-from analysis.queries.terms import read_terms
+from analysis.policy.clearing import clear_years, clearing_price
+from analysis.policy.terms import read_terms
+from analysis.queries.named import DEMAND_MOVES, Question, permit_demand
 from analysis.run.axes import Axes
-from analysis.run.database import expression
+from analysis.run.columns import CARBON_BILL, as_pins, hashed
 from analysis.run.units import shared_units
 from conf import InputError
 
 _USABLE = "(traced OR credit = penalty OR cap = 0) AND status <> 'error'"
+
+_TRACE_ALL = "Sweep again with policy.penalty=0,1 trace.searches=null, which traces all prices"
+_TOLERANCE = 1e-9
 
 
 class Market(NamedTuple):
@@ -26,18 +29,17 @@ def price_range(axes: Axes, makers: Sequence[str]) -> tuple[float, float]:
 
     Refuses a run whose firms are not clear, or do not count in the same units.
     """
-    database = axes.run.database
     if axes.demand_moves(axes.pinned):
         raise InputError(f"market: {DEMAND_MOVES}")
     cells = f"FROM (SELECT *, pool_id IN (SELECT pool_id FROM tracing) AS traced FROM results WHERE {axes.pinned})"
-    others = [column for column in axes.swept if column not in (*makers, "penalty", "cap", "credit_given")]
-    counts = "".join(f", count(DISTINCT hash({expression(column)})) FILTER ({_USABLE})" for column in others)
-    firms = database.sql(
+    others = axes.swept_but(*makers, *CARBON_BILL)
+    counts = "".join(f", count(DISTINCT {hashed([column])}) FILTER ({_USABLE})" for column in others)
+    firms = axes.run.rows(
         f"SELECT min(instance), min(if(traced, 0, penalty)) FILTER ({_USABLE}), "
         f"max(if(traced, 'inf'::DOUBLE, penalty)) FILTER ({_USABLE}), count(paid_cost) FILTER ({_USABLE}), "
         f"count(DISTINCT (pool_id, stance(measure, alpha), max_emission)) FILTER ({_USABLE}), min(reason) {counts} "
-        f"{cells} GROUP BY hash(0{''.join(', ' + expression(column) for column in makers)}) ORDER BY ALL"
-    ).fetchall()
+        f"{cells} GROUP BY {hashed(makers)} ORDER BY ALL"
+    )
     serving = "A sweep of several cases with policy.penalty=0,1 would serve."
     if not firms:
         raise InputError(f"No cell is solved yet. {serving}")
@@ -46,8 +48,8 @@ def price_range(axes: Axes, makers: Sequence[str]) -> tuple[float, float]:
             raise InputError(f"{name} is not traced, and has no cell with a flat carbon price. {serving}")
         if versions > 1:
             loose = [column for column, count in zip(others, levels, strict=True) if count > 1]
-            held = axes.held(column for column in axes.swept if column not in loose)
-            pins = " ".join(f"{column}={'null' if held.get(column) is None else held[column]}" for column in loose)
+            held = as_pins(axes.held(axes.swept_but(*loose)))
+            pins = " ".join(f"{column}={held.get(column, 'null')}" for column in loose)
             raise InputError(
                 f"The firm {name} is ambiguous: it was swept over {', '.join(loose)} too. "
                 f"Pin one value by adding, say, {pins} to the command; or name the axes that make firms "
@@ -64,9 +66,21 @@ def check_market(axes: Axes, given: Mapping[str, str]) -> tuple[float, float]:
     terms = read_terms(axes, given)
     searched = price_range(axes, terms.firms)
     if searched[1] == math.inf and terms.ceiling == math.inf:
-        least = Question(axes, "market_demand", {"firms": given.get("firms", "")}).rows[-1]
-        clear_years([(0.0, least["emission"])], terms._replace(withholds=False), True)
+        _, least_emission = permit_demand(axes, given)[-1]
+        clear_years([(0.0, least_emission)], terms._replace(withholds=False), banking=True)
     return searched
+
+
+def check_query(axes: Axes, name: str, given: Mapping[str, str]) -> None:
+    """Refuse a named query that takes a total cap, if its market does not clear."""
+    check_market(axes, given)
+    terms = read_terms(axes, given)
+    if (
+        name != "market_years"
+        and len(terms.caps) == 1
+        and clearing_price(permit_demand(axes, given), terms) == math.inf
+    ):
+        raise InputError("No price reaches that total cap with the plans known. Raise it, or set a ceiling.")
 
 
 def clear_market(axes: Axes, given: Mapping[str, str]) -> Market:
@@ -82,21 +96,15 @@ def clear_market(axes: Axes, given: Mapping[str, str]) -> Market:
         summary, firms = Question(axes, "market", single | damage), Question(axes, "market_firms", single)
     prices = [row["price"] for each in (summary, years) if each for row in each.rows if row.get("banking", True)]
     price, floor, total_cap = max(prices), terms.floor, min(terms.caps)
-    if price > highest * (1 + 1e-9):
-        reached = [
-            row
-            for row in Question(axes, "market_demand", {"firms": given.get("firms", "")}).rows
-            if row["price"] <= highest
-        ][-1]["emission"]
+    if price > highest * (1 + _TOLERANCE):
+        reached = [emission for step, emission in permit_demand(axes, given) if step <= highest][-1]
         cause = f"--floor {floor:g} is above them" if floor > highest else f"there the firms still emit {reached:,.6g}"
         raise InputError(
             f"The prices swept end at {highest:g} and do not reach a total cap of {total_cap:,.10g}: {cause}. "
-            f"Sweep again with policy.penalty=0,1 trace.searches=null, which traces all prices; "
-            f"or set --ceiling {highest:g}."
+            f"{_TRACE_ALL}; or set --ceiling {highest:g}."
         )
-    if min(prices) < lowest * (1 - 1e-9):
+    if min(prices) < lowest * (1 - _TOLERANCE):
         raise InputError(
-            f"The prices swept start at {lowest:g}, and this market's price lies below that. "
-            "Sweep again with policy.penalty=0,1 trace.searches=null, which traces all prices."
+            f"The prices swept start at {lowest:g}, and this market's price lies below that. {_TRACE_ALL}."
         )
     return Market(summary, firms, years)

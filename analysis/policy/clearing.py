@@ -1,6 +1,7 @@
-"""The prices of a cap path. Unused permits are banked, and none may be borrowed.
+"""The prices that clear a permit market, under one cap or a path of them.
 
-Each year's price is the lowest from which the bank never runs short, if prices then rise at the rate of interest.
+Unused permits are banked, and none may be borrowed. Each year's price is the lowest from which the bank never runs
+short, if prices then rise at the rate of interest.
 """
 
 import math
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from analysis.queries.terms import Terms
+from analysis.policy.terms import Terms
 from conf import InputError
 
 ROUNDING = 1 + 1e-12
+Demand = Sequence[tuple[float, float]]
+"""Each price at which the firms' emission changes, starting at 0, with that emission."""
 
 
 class Year(NamedTuple):
@@ -27,13 +30,26 @@ class Year(NamedTuple):
     withheld: float
 
 
-def clear_years(demand: Sequence[tuple[float, float]], terms: Terms, banking: bool) -> list[Year]:
-    """`demand` is the total emission from each price at which it changes, starting at 0."""
+def clearing_price(demand: Demand, terms: Terms) -> float:
+    """That of the first year. It is infinite if no price meets the caps."""
+    prices, emissions = np.array(demand).T
+    return _Outlook(prices, emissions, terms, np.array(terms.caps), bank=0.0).lowest_price()
+
+
+def clear_years(demand: Demand, terms: Terms, banking: bool) -> list[Year]:
+    """Refuses caps that no price meets."""
     prices, emissions = np.array(demand).T
     years, bank = [], 0.0
     for year, cap in enumerate(terms.caps):
-        outlook = _Outlook(prices, emissions, terms, np.array(terms.caps[year : None if banking else year + 1]), bank)
+        caps_ahead = terms.caps[year:] if banking else [cap]
+        outlook = _Outlook(prices, emissions, terms, np.array(caps_ahead), bank)
         price = outlook.lowest_price()
+        if price == math.inf:
+            missed = caps_ahead[np.argmax(outlook.banks(outlook.highest_price) < 0)]
+            raise InputError(
+                f"No price reaches a total cap of {missed:,.10g}: the cleanest plans known emit {emissions[-1]:,.6g} "
+                "together. Raise the cap, or set a --ceiling."
+            )
         emission, auctioned = float(emissions[outlook.steps(price)[0]]), cap * (1 - terms.free_share)
         withheld = 0.0
         if terms.withholds and terms.floor and price <= terms.floor * ROUNDING:
@@ -41,7 +57,7 @@ def clear_years(demand: Sequence[tuple[float, float]], terms: Terms, banking: bo
             withheld = auctioned if is_under else min(auctioned, max(float(outlook.banks(price).min()), 0.0))
         left = bank + cap - withheld - emission
         extra = max(-left, 0.0) if price >= terms.ceiling else 0.0
-        bank = max(left, 0.0) * banking
+        bank = max(left, 0.0) if banking else 0.0
         years.append(Year(year + 1, cap, price, emission, bank, extra, withheld))
     return years
 
@@ -70,17 +86,19 @@ class _Outlook(NamedTuple):
         at_ceiling = self.path(price) * ROUNDING >= self.terms.ceiling
         return bool((at_ceiling | (self.banks(price) >= -1e-12 * self.caps.sum())).all())
 
+    @property
+    def highest_price(self) -> float:
+        """No higher price changes anything."""
+        terms = self.terms
+        return terms.ceiling if terms.ceiling < math.inf else max(float(self.prices[-1]), terms.floor)
+
     def lowest_price(self) -> float:
         terms = self.terms
-        low = 0.0 if terms.withholds else terms.floor
-        high = terms.ceiling if terms.ceiling < math.inf else max(float(self.prices[-1]), terms.floor)
+        low, high = 0.0 if terms.withholds else terms.floor, self.highest_price
         if self.holds(low):
             return low
         if not self.holds(high):
-            raise InputError(
-                f"No price reaches a total cap of {self.caps[np.argmax(self.banks(high) < 0)]:,.10g}: the cleanest "
-                f"plans known emit {self.emissions[-1]:,.6g} together. Raise the cap, or set a --ceiling."
-            )
+            return math.inf
         while low < (middle := (low + high) / 2) < high:
             low, high = (low, middle) if self.holds(middle) else (middle, high)
         # That is within rounding of a price at which some year meets a step, the floor or the ceiling.
