@@ -11,6 +11,7 @@ from analysis.queries.market import clear_market
 from analysis.queries.named import Row
 from analysis.report.market_words import path_sentences, sentences
 from analysis.report.parts import Context
+from analysis.report.words import NOISE
 from analysis.run.axes import Axes
 from analysis.run.opening import Run
 from analysis.run.reading import read_run
@@ -38,11 +39,9 @@ def _market(arguments: argparse.Namespace, run: Run) -> None:
     if summary and firms:
         revenue = summary.rows[0]["revenue"]
         print(*sentences(words, summary.rows[0], len(firms.rows)), sep="\n")
-        flow = (
-            f"takes in {words.money(revenue)}"
-            if revenue >= 0
-            else f"pays {words.money(-revenue)} to buy unused ones back"
-        )
+        flow = f"takes in {words.money(revenue)}"
+        if revenue < -NOISE:
+            flow = f"pays {words.money(-revenue)} to buy unused ones back"
         free = f"Permits, {arguments.free_share} of them free, are" if arguments.free_share else "Permits are"
         print(f"{free} {SHARED.get(arguments.allocation, arguments.allocation)}; the regulator {flow}.\n")
         _print(firms.columns, firms.rows)

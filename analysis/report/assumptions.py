@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 from analysis.report.parts import Context
 from analysis.report.words import capital, counted, listed, number, percent
+from analysis.run.units import cases_of
 from conf.keys import KEYS, PRICE_KEYS
 
-FILES_SHOWN, VALUES_SHOWN = 8, 8
+FILES_SHOWN, VALUES_SHOWN, LONGEST_LABEL = 8, 8, 19
 FLEET_FIGURES = {
     "energy": "Energy",
     "capacity": "Capacity",
@@ -41,22 +42,23 @@ def assumptions(context: Context) -> list[Table]:
 def _sources(context: Context, fleet: Mapping[str, Any]) -> Table:
     run = context.run
     cases = run.rows(
-        "SELECT input, count(*), min(len(places)) - 1, max(len(places)) - 1, max(len(items)), bool_or(drawn) FROM "
-        "stored_cases "
-        f"WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {context.axes.pinned}) GROUP BY input "
-        f"ORDER BY input"
+        "SELECT input, min(len(places)) - 1, max(len(places)) - 1, max(len(items)) "
+        f"{cases_of(context.axes.pinned)} GROUP BY input ORDER BY input"
     )
     body = []
-    for copy, _, least, most, items, _ in cases[:FILES_SHOWN]:
-        size = f"{f'{least} to ' * (least < most)}{counted(most, 'market')} and {counted(items, 'item')}"
-        text = f"{size}, generated. The places, prices, stock and demand are invented."
-        body.append(
-            ["Case", f"{size}, from {copy.partition('-')[2]}. The run folder keeps a copy as {copy}." if copy else text]
-        )
-    body += [["Case", f"{counted(len(cases) - FILES_SHOWN, 'more file')}, in inputs/."]] * (len(cases) > FILES_SHOWN)
+    for copy, least, most, items in cases[:FILES_SHOWN]:
+        size = f"{counted(most, 'market')} and {counted(items, 'item')}"
+        if least < most:
+            size = f"{least} to {size}"
+        if copy:
+            body.append(["Case", f"{size}, from {copy.partition('-')[2]}. The run folder keeps a copy as {copy}."])
+        else:
+            body.append(["Case", f"{size}, generated. The places, prices, stock and demand are invented."])
+    if len(cases) > FILES_SHOWN:
+        body.append(["Case", f"{counted(len(cases) - FILES_SHOWN, 'more file')}, in inputs/."])
     for text in run.report_setting("sources") or ():
         label, found, rest = text.partition(": ")
-        body.append([label, capital(rest)] if found and len(label) < 20 else ["Source", text])
+        body.append([label, capital(rest)] if found and len(label) <= LONGEST_LABEL else ["Source", text])
     body += [["Fleet", text] for text in fleet.get("sources") or ()]
     body += [["Input warning", re.sub(r"^\S*/", "", text)] for text in run.input_warnings]
     if run.studies:
@@ -96,9 +98,8 @@ def _settings(context: Context) -> Table:
             is_usual = key in KEYS and json.dumps(value) == json.dumps(KEYS[key].default)
             if not (is_usual or key in ("study", "file") or key.startswith("report") or value is None):
                 rows.append((key, "Fixed", text(key, value)))
-        body |= dict.fromkeys(
-            (key, how, shown + f" {context.words.rate_unit}" * (key in PRICE_KEYS)) for key, how, shown in rows
-        )
+        for key, how, shown in rows:
+            body[key, how, f"{shown} {context.words.rate_unit}" if key in PRICE_KEYS else shown] = None
     return Table("Settings", ["Key", "How", "Values"], list(map(list, body)), "All other keys are at their defaults.")
 
 
@@ -109,8 +110,9 @@ def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
     }
 
     def mark(path: str) -> str:
-        is_changed = any(f"{path}.".startswith(f"{key}.") or key.startswith(f"{path}.") for key in changed)
-        return "†" if is_changed else "*" * any(fnmatchcase(path, pattern) for pattern in patterns)
+        if any(f"{path}.".startswith(f"{key}.") or key.startswith(f"{path}.") for key in changed):
+            return "†"
+        return "*" if any(fnmatchcase(path, pattern) for pattern in patterns) else ""
 
     def figure(vehicle: str, name: str) -> str:
         path = f"{vehicle}.{name}"
@@ -126,11 +128,8 @@ def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
             text = value if isinstance(value, str) else number(value, 4)
         return text + mark(path) if text else ""
 
-    kinds = (
-        ["goods"]
-        if context.reference.get("shipping") == "rounds" and "shipping" not in context.swept
-        else ["travel", "goods"]
-    )
+    is_by_rounds = context.reference.get("shipping") == "rounds" and "shipping" not in context.swept
+    kinds = ["goods"] if is_by_rounds else ["travel", "goods"]
     vehicles = [(kind, name) for kind in kinds if fleet for name in context.energies(context.reference, kind)]
     cells = {key: [figure(f"{kind}_vehicles.{name}", key) for kind, name in vehicles] for key in FLEET_FIGURES}
     if any(cells["energy"]):
@@ -138,15 +137,15 @@ def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
     used = [key for key in FLEET_FIGURES if any(cells[key])]
     body = [[name, *(cells[key][at] for key in used)] for at, (_, name) in enumerate(vehicles)]
     units = [f"{name} in {unit}" for name, unit in context.words.units.items()]
-    note = (
-        "The cost and emission are those of a trip over the distance d with the load w. "
-        + f"It counts {listed(units)}. " * bool(units)
-    )
+    note = "The cost and emission are those of a trip over the distance d with the load w. "
+    if units:
+        note += f"It counts {listed(units)}. "
     if fleet.get("daily_distance"):
         note += (
             f"The cost a day is spread over a daily distance of "
             f"{number(fleet['daily_distance'])}{mark('daily_distance')}. "
         )
     note += "* Assumed, wholly or in part. " if patterns else "The fleet does not say which figures are assumed. "
-    note += "† Set by this study; the reference cell's value is shown." * ("†" in str(body) + note)
+    if "†" in str(body) + note:
+        note += "† Set by this study; the reference cell's value is shown."
     return Table("The fleet", ["Vehicle", *(FLEET_FIGURES[key] for key in used)], body, note)

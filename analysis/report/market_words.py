@@ -1,23 +1,23 @@
 """A permit market's outcome in sentences, for the report and the command."""
 
 from analysis.queries.named import Row
-from analysis.report.words import Words, counted, number, percent
+from analysis.report.words import NOISE, Words, counted, number, percent
 
 
 def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     """The market's outcome in words."""
     baseline = summary["baseline_emission"]
     cut = 1 - summary["emission"] / baseline if baseline else 0.0
+    who = "The firm then emits" if firms == 1 else f"The {firms:,} firms then emit"
     texts = [
         f"Under a total cap of {words.emission(summary['total_cap'])}, a permit costs {words.rate(summary['price'])}. "
-        f"The {counted(firms, 'firm') if firms > 1 else 'firm'} then emit{'s' * (firms == 1)} "
-        f"{words.emission(summary['emission'])}, "
+        f"{who} {words.emission(summary['emission'])}, "
         f"{percent(cut)} less than with no policy, for an abatement cost of {words.money(summary['abatement_cost'])}"
         + (f", or {percent(summary['freight_share'])} of their freight bill." if summary["freight_share"] else ".")
     ]
     if summary["net_benefit"] is not None:
         texts.append(f"At the damage given, the net benefit is {words.money(summary['net_benefit'])}.")
-    if summary["extra_permits"] > 1e-9 * summary["emission"]:
+    if summary["extra_permits"] > NOISE * summary["emission"]:
         texts.append(
             f"The ceiling holds the price down, so {number(summary['extra_permits'])} permits are sold beyond the cap."
         )
@@ -43,7 +43,7 @@ def path_sentences(words: Words, rows: list[Row]) -> list[str]:
     texts = [
         f"As the cap goes from {number(first['cap'])} to {words.emission(last['cap'])} over "
         f"{counted(len(banked), 'year')}, "
-        f"a permit goes from {number(first['price'] * words.rate_scale, 4)} to {words.rate(last['price'])}, "
+        f"a permit goes from {words.bare_rate(first['price'], 4)} to {words.rate(last['price'])}, "
         f"with banking."
     ]
     if alone[0]["price"] is None:
@@ -51,7 +51,7 @@ def path_sentences(words: Words, rows: list[Row]) -> list[str]:
     costs = [sum(row["discounted_cost"] for row in each) for each in (banked, alone)]
     return [
         *texts,
-        f"Without banking it goes from {number(alone[0]['price'] * words.rate_scale, 4)} to "
+        f"Without banking it goes from {words.bare_rate(alone[0]['price'], 4)} to "
         f"{words.rate(alone[-1]['price'])}, "
         f"and the discounted abatement cost is {words.money(costs[1])} against {number(costs[0])}.",
     ]

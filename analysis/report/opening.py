@@ -2,25 +2,26 @@
 
 from collections.abc import Sequence
 
+from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, listed
-from analysis.run.columns import expression
+from analysis.run.columns import hashed
+from analysis.run.units import cases_of
 
-FEWEST, MOST, WEIGHTY = 3, 5, 40
-"""Beyond the fewest, a finding must be this weighty. No section has more than the fewest."""
+FEWEST, MOST = 3, 5
+"""Findings that open the report. No section gives more than the fewest."""
 
 
 def title(context: Context) -> str:
     if "title" in context.brief:
         return context.brief["title"]
-    cases = f"FROM stored_cases WHERE hex_id(case_id) IN (SELECT case_id FROM results WHERE {context.axes.pinned})"
-    ((count, name, is_generated, markets),) = context.run.rows(
-        f"SELECT count(DISTINCT instance), min(instance), count(input) = 0, max(len(places)) - 1 {cases}"
+    count, name, is_generated, markets = context.run.row(
+        "SELECT count(DISTINCT instance), min(instance), count(input) = 0, max(len(places)) - 1 "
+        + cases_of(context.axes.pinned)
     )
     subject = f"a buyer with {counted(markets or 0, 'market')}" if is_generated else name
     if context.firms:
-        firms = f"count(DISTINCT hash({', '.join(map(expression, context.firms))}))"
-        ((count,),) = context.run.rows(f"SELECT {firms} {context.axes.cells}")
+        (count,) = context.run.row(f"SELECT count(DISTINCT {hashed(context.firms)}) {context.axes.cells}")
     if count > 1:
         subject = f"{count:,} {'firms' if context.firms and context.levers else 'cases'}"
     return f"{_policy(context) or 'Purchases and freight'} for {subject}"
@@ -53,7 +54,7 @@ def headlines(sections: Sequence[Section]) -> list[tuple[Finding, Section]]:
 
     pairs = [(finding, section) for section in sections for finding in by_weight(section.findings)[:FEWEST]]
     pairs.sort(key=lambda pair: -pair[0].weight)
-    return [pair for rank, pair in enumerate(pairs[:MOST]) if rank < FEWEST or pair[0].weight >= WEIGHTY]
+    return [pair for rank, pair in enumerate(pairs[:MOST]) if rank < FEWEST or pair[0].weight >= weights.WEIGHTY]
 
 
 def take_lead(findings: Sequence[tuple[Finding, Section]]) -> Figure | None:

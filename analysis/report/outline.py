@@ -1,9 +1,10 @@
 """Which sections a report has, and which firm and cell they describe."""
 
+from analysis.report import weights
 from analysis.report.parts import Context, Section
 from analysis.report.sections import OF_ONE_FIRM, OF_THE_WHOLE_FOLDER, SECTIONS
 from analysis.report.words import listed, percent
-from analysis.run.columns import POLICY, as_pins, conditions, expression
+from analysis.run.columns import POLICY, as_pins, conditions, expressions
 
 
 def written_sections(whole: Context, designs: list[Context]) -> list[Section]:
@@ -33,7 +34,8 @@ def _discount_single_draws(section: Section, context: Context) -> None:
     """One draw of a sample does not speak for the sample."""
     sampled = {column for column, axis in context.swept.items() if axis.sampled}
     for finding in section.findings:
-        finding.weight //= 4 if finding.question and sampled & finding.question.held.keys() else 1
+        if finding.question and sampled & finding.question.held.keys():
+            finding.weight //= weights.EXAMPLE_DIVISOR
 
 
 def _as_an_example(section: Section, context: Context) -> None:
@@ -42,7 +44,7 @@ def _as_an_example(section: Section, context: Context) -> None:
     firm = context.ask("reference").held.get(column) or context.reference["instance"]
     section.title = f"One firm, {firm}: {section.title[0].lower()}{section.title[1:]}"
     for finding in section.findings:
-        finding.weight //= 4
+        finding.weight //= weights.EXAMPLE_DIVISOR
 
 
 def study_name(context: Context) -> str:
@@ -76,7 +78,7 @@ def largest_firm(context: Context) -> dict[str, str]:
     firms, axes = context.firms, context.axes
     if not (firms and context.levers) or axes.moved.keys() & set(firms) or len(axes.by_design) > 1:
         return {}
-    columns = ", ".join(map(expression, firms))
+    columns = expressions(firms)
     found = context.run.rows(
         f"SELECT {columns} FROM results WHERE {conditions(axes.moved)} AND {axes.pinned} GROUP BY ALL "
         f"ORDER BY max(coalesce(baseline_emission, emission)) DESC NULLS LAST, {columns} LIMIT 1"

@@ -100,6 +100,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
         state=state,
         unusual=unusual,
         sureness=sureness,
+        texts_of=lambda figure: [row.values() for row in figure.table],
         svg=lambda figure: Markup(files[f"figures/{figure.name}.svg"].decode()),
         studies=[study | {"settings": _settings(study)} for study in run.studies],
     )

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from analysis.policy.terms import read_share
 from analysis.queries.named import Question, Row
+from analysis.report import weights
 from analysis.report.charts import Spec, vehicle_colours
 from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
 from analysis.run.axes import Axes
-from analysis.run.columns import FIRM, POLICY
+from analysis.run.columns import FIRM
+from analysis.run.units import cases_of
 
 BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
 
@@ -36,15 +38,14 @@ class Live(NamedTuple):
 
 @dataclass
 class Figure:
-    """A chart, or else a table with `header` and `body`. `question` gave its data."""
+    """A chart, or else a `table`, each row of which has its texts by heading. `question` gave its data."""
 
     name: str
     title: str
     question: Question
     spec: Spec | None = None
     note: str = ""
-    header: Sequence[str] = ()
-    body: Sequence[Sequence[str]] = ()
+    table: Sequence[Mapping[str, str]] = ()
     live: Live | None = None
 
 
@@ -52,13 +53,13 @@ class Figure:
 class Finding:
     """A sentence, and the question whose held axes it depends on.
 
-    Those with the greatest `weight` open the report, and one of 0 never does. `sureness` says how far it holds,
+    Those with the greatest `weight` open the report, as `weights` lists them. `sureness` says how far it holds,
     where the usual sentence on the search would not.
     """
 
     text: str
     question: Question | None = None
-    weight: int = 20
+    weight: int = weights.USUAL
     sureness: str | None = None
 
 
@@ -117,7 +118,7 @@ class Context:
 
     @cached_property
     def levers(self) -> list[str]:
-        return [column for column in self.axes.named(self.brief.get("levers", ""), POLICY) if column in self.swept]
+        return self.axes.levers(self.brief.get("levers", ""))
 
     @cached_property
     def reference(self) -> Row:
@@ -140,10 +141,9 @@ class Context:
     @cached_property
     def words(self) -> Words:
         """In the fleet's units, unless the run's fleets disagree on them."""
-        cases = f"SELECT case_id {self.axes.cells}"
-        units = self.run.rows(f"SELECT DISTINCT units FROM stored_cases WHERE hex_id(case_id) IN ({cases})")
-        flat = f"SELECT bool_and(credit = penalty) {self.axes.cells}"
-        return Words(units[0][0] if len(units) == 1 else {}, bool(self.run.row(flat)[0]))
+        units = self.run.rows(f"SELECT DISTINCT units {cases_of(self.axes.pinned)}")
+        (is_flat,) = self.run.row(f"SELECT bool_and(credit = penalty) {self.axes.cells}")
+        return Words(units[0][0] if len(units) == 1 else {}, bool(is_flat))
 
     def stands_alone(self, column: str) -> bool:
         """Whether a column is swept, and is not shown already through an axis that it is zipped with."""
@@ -151,7 +151,7 @@ class Context:
 
     def _case(self, plan: Row) -> tuple[Any, ...]:
         facts = "SELECT geographic, drawn, vehicles FROM stored_cases WHERE hex_id(case_id) = ?"
-        return self.run.database.execute(facts, [plan["case_id"]]).fetchall()[0]
+        return self.run.row(facts, plan["case_id"])
 
     def energies(self, plan: Row, *kinds: str) -> dict[str, str]:
         """The energy of each vehicle of a plan's `travel` or `goods` fleet, by name."""
@@ -173,7 +173,7 @@ class Context:
             "SELECT settings FROM stored_setups "
             "WHERE setup_id IN (SELECT setup_id FROM stored_cells WHERE hex_id(cell) = ?)"
         )
-        found = self.run.database.execute(query, [self.reference.get("cell_id")]).fetchall()
+        found = self.run.rows(query, self.reference.get("cell_id"))
         settings = {}
         for key, text in (found[0][0] if found else {}).items():
             if key.startswith("fleet.") and text is not None:
@@ -190,8 +190,10 @@ class Context:
         """The map of the plan with this `plan_id` and `case_id`."""
         question = self.ask("route", plan=plan["plan_id"], case=plan["case_id"])
         geographic, drawn, _ = self._case(plan)
-        note += " The case has no coordinates, so places are laid out to match their distances." * drawn
-        note += " Dashed lines are the trucks that go straight to the depot." * (plan["shipped"] == "direct")
+        if drawn:
+            note += " The case has no coordinates, so places are laid out to match their distances."
+        if plan["shipped"] == "direct":
+            note += " Dashed lines are the trucks that go straight to the depot."
         spec = route_map(question.rows, geographic, self.energies(plan, "goods", "travel"), plan["shipped"])
         return Figure(name, title, question, spec, note)
 

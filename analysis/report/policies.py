@@ -20,6 +20,11 @@ def policy_of(context: Context, row: Row) -> str:
     return (listed(parts) or "the policy") + covered
 
 
+def lever_texts(context: Context, row: Row) -> dict[str, str]:
+    """A policy as the first columns of a table."""
+    return {context.words.title(column): context.words.bare(column, row[column]) for column in context.levers}
+
+
 def of_all_firms(context: Context, name: str, *asked: str) -> Question:
     """A named query that adds the firms up, with those parts of the reader's brief."""
     firms = {"firms": ",".join(context.firms)} if context.firms else {}

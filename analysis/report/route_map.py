@@ -8,6 +8,9 @@ from analysis.report.charts import TIPPED, WIDTH, Spec, chart, energy_colours, p
 
 LABELLED = 25
 """Stops are named on the map if there are at most this many."""
+DOT_SIZES = {60: 60, 400: 22, math.inf: 8}
+"""For maps with fewer places than the key."""
+LONGEST_NAME = 22
 ROUNDS_NAMED = 12
 """Of more rounds, the legend names only the trucks."""
 
@@ -31,24 +34,18 @@ def route_map(
         domain = {"domain": [middle - extent / 2, middle + extent / 2], "nice": False, "zero": False}
         return {"field": field, "type": "quantitative", "scale": domain, "axis": None}
 
-    rows: list[dict[str, Any]] = [
-        {"x": x, "y": y, "name": _short(str(place["place"])), "tip": _tip(place), "position": place["position"]}
-        | {
-            "kind": "depot" if place["is_depot"] else "stop" if place["position"] else "other",
-            "series": _series(place, shipping) if place["position"] else None,
-            "truck": place.get("goods_vehicle"),
-        }
-        for place, x, y in zip(places, xs, ys, strict=True)
-    ]
+    rows = [_row(place, shipping) | {"x": x, "y": y} for place, x, y in zip(places, xs, ys, strict=True)]
     stops = sorted((row for row in rows if row["position"]), key=lambda row: row["position"])
     for before, row in zip(stops[-1:] + stops[:-1], stops, strict=True):
         row |= {"x2": before["x"], "y2": before["y"]}
         if row["kind"] == "stop" and (shipping != "rounds" or row["name"].isdigit()):
-            row["name"] = f"{row['position']}. {'#' * row['name'].isdigit()}{row['name']}"
+            name = f"#{row['name']}" if row["name"].isdigit() else row["name"]
+            row["name"] = f"{row['position']}. {name}"
         elif row["kind"] == "depot" and row["name"].isdigit():
             row["name"] = "depot"
     first_visits = list({(row["x"], row["y"]): row for row in stops[::-1] if row["kind"] == "stop"}.values())[::-1]
-    _place_labels(first_visits * (len(first_visits) <= LABELLED) + stops[-1:], scale)
+    labelled = first_visits if len(first_visits) <= LABELLED else []
+    _place_labels(labelled + stops[-1:], scale)
     at = {"x": axis("x", xs, wide), "y": axis("y", ys, tall)}
 
     def layer(test: str, mark: Spec, **encoding: Spec) -> Spec:
@@ -70,26 +67,18 @@ def route_map(
         }
         leg["strokeDash"] = dashes
     else:
-        sent = [row for row in stops if row["truck"]] * (shipping == "direct")
-        rows += [
-            row
-            | {
-                "kind": "sent",
-                "position": None,
-                "dy": None,
-                "series": row["truck"],
-                "x2": stops[-1]["x"],
-                "y2": stops[-1]["y"],
-            }
-            for row in sent
-        ]
+        sent = [row for row in stops if row["truck"] and shipping == "direct"]
+        to_depot = (
+            {"kind": "sent", "position": None, "dy": None, "x2": stops[-1]["x"], "y2": stops[-1]["y"]} if sent else {}
+        )
+        rows += [row | to_depot | {"series": row["truck"]} for row in sent]
         leg["color"] = painted(palette, [*series, *(row["truck"] for row in sent)])
         shipments = [
             layer(
                 "datum.kind == 'sent'", {"type": "rule", "strokeWidth": 1.5, "strokeDash": [4, 3], "aria": False}, **leg
             )
         ]
-    dot = 60 if len(places) < 60 else 22 if len(places) < 400 else 8
+    dot = next(size for fewer_than, size in DOT_SIZES.items() if len(places) < fewer_than)
     layers = [
         *shipments,
         layer("datum.position != null", {"type": "rule", "strokeWidth": 2, "aria": False}, **leg),
@@ -107,8 +96,20 @@ def route_map(
     return chart(rows, layers, round(wide * scale), round(tall * scale))
 
 
+def _row(place: Mapping[str, Any], shipping: str) -> dict[str, Any]:
+    kind = "stop" if place["position"] else "other"
+    return {
+        "name": _short(str(place["place"])),
+        "tip": _tip(place),
+        "position": place["position"],
+        "kind": "depot" if place["is_depot"] else kind,
+        "series": _series(place, shipping) if place["position"] else None,
+        "truck": place.get("goods_vehicle"),
+    }
+
+
 def _short(name: str) -> str:
-    return name if len(name) <= 22 else name[:21] + "…"
+    return name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…"
 
 
 def _series(place: Mapping[str, Any], shipping: str) -> str:

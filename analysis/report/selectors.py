@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from analysis.report.charts import COLOURS
 from analysis.report.curves import positions
 from analysis.report.parts import Context, Figure, Live, some
-from analysis.report.sections.abatement import before_the_tail
+from analysis.report.steps import before_the_tail
 from analysis.report.words import capital
-from analysis.run.columns import POLICY, conditions, expression, ordering
+from analysis.run.columns import POLICY, conditions, expression, hashed, ordering
 from analysis.run.database import sql_text
 
 MOST_NUMBERS, MOST_LEVELS, MOST_CURVES, MOST_STEPS = 200_000, 120, 600, 60
@@ -25,11 +25,7 @@ class Selector(NamedTuple):
 
     @property
     def key(self) -> str:
-        return _key(self.columns)
-
-
-def _key(columns: Iterable[str]) -> str:
-    return f"hash({', '.join(map(expression, columns))})"
+        return hashed(self.columns)
 
 
 def selectable(context: Context, figures: Sequence[Figure], share: float) -> dict[str, Any] | None:
@@ -65,10 +61,8 @@ def _selectors(context: Context, room: float) -> list[Selector]:
     groups = list(
         {frozenset((a.column, *a.partners)): (a.column, *a.partners) for a in context.axes.independent}.values()
     )
-    database, cells = context.run.database, f"{context.axes.cells}"
-    counts = database.sql(
-        f"SELECT {', '.join(f'count(DISTINCT {_key(group)})' for group in groups)} {cells}"
-    ).fetchall()[0]
+    run, cells = context.run, context.axes.cells
+    counts = run.row(f"SELECT {', '.join(f'count(DISTINCT {hashed(group)})' for group in groups)} {cells}")
     sizes = [min(count, MOST_LEVELS) for count in counts]
     while math.prod(sizes) > room:
         sizes[sizes.index(max(sizes))] -= 1
@@ -77,11 +71,11 @@ def _selectors(context: Context, room: float) -> list[Selector]:
         usual = conditions({column: held[column] for column in group})
         spaced = sorted({round(at * (count - 1) / max(size - 1, 1)) for at in range(size)}) if size > 1 else [-1]
         order = ", ".join(f"any_value({ordering(column)})" for column in group)
-        levels = database.sql(
-            f"SELECT coalesce(bool_or({usual}), false) AS usual, {_key(group)} AS key, "
+        levels = run.rows(
+            f"SELECT coalesce(bool_or({usual}), false) AS usual, {hashed(group)} AS key, "
             f"{', '.join(f'any_value({expression(column)})' for column in group)} {cells} GROUP BY key "
             f"QUALIFY usual OR list_contains({spaced}, row_number() OVER (ORDER BY {order}) - 1) ORDER BY {order}"
-        ).fetchall()
+        )
         reference = [level[0] for level in levels].index(True)
         selectors.append(Selector(group, [level[1:] for level in levels], reference, len(levels) == count))
     return selectors
@@ -141,7 +135,7 @@ def _chart(context: Context, live: Live, selectors: Sequence[Selector]) -> dict[
 def _shown(context: Context, selector: Selector) -> dict[str, Any]:
     words, (first, *partners) = context.words, selector.columns
     options = [words.setting(first, level[1]) for level in selector.levels]
-    name = words.name(first) + " (paired)" * bool(partners)
+    name = f"{words.name(first)} (paired)" if partners else words.name(first)
     if context.swept[first].sampled or len(set(options)) < len(options):
         options = [
             words.settings(dict(zip(selector.columns[:3], level[1:], strict=False))) for level in selector.levels

@@ -8,6 +8,9 @@ from analysis.report.words import counted, percent
 from analysis.run.axes import Axes
 from analysis.run.columns import POLICY
 
+BUDGET_GROWTH, LEAST_BUDGET = 4, 250
+"""For the command that goes on with a trace."""
+
 
 class Note(NamedTuple):
     text: str
@@ -26,12 +29,16 @@ def tracing_notes(axes: Axes) -> list[Note]:
             )
             notes.append(Note(text, []))
         elif row["state"] == "partly traced":
-            doubt = f", which may hide savings of up to {percent(row['widest'])} of travel and transport cost"
+            doubt = ""
+            if 0 < row["widest"] < 1:
+                doubt = f", which may hide savings of up to {percent(row['widest'])} of travel and transport cost"
             text = (
                 f"The trace ran out of its budget of {row['budget']:,} searches in {pools}. Parts of the curves are "
-                f"not searched{doubt * (0 < row['widest'] < 1)}. To go on, run:"
+                f"not searched{doubt}. To go on, run:"
             )
-            notes.append(Note(text, _commands(axes, f"trace.searches={max(4 * row['budget'], 250)}")))
+            notes.append(
+                Note(text, _commands(axes, f"trace.searches={max(BUDGET_GROWTH * row['budget'], LEAST_BUDGET)}"))
+            )
         else:
             text = (
                 f"The curves were not traced in {pools}. They rest on the cells that were typed, so another grid may "

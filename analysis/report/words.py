@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from analysis.run.columns import EMISSIONS, RATES
+
 NAMES = {
     "credit_given": "credit",
     "max_emission": "emission limit",
@@ -26,8 +28,8 @@ NAMES = {
     "revision": "revision of the input",
     "paid_cost": "paid cost",
 }
-RATES = ("penalty", "credit_given")
-EMISSIONS = ("cap", "max_emission")
+NOISE = 1e-9
+"""A number, or a relative difference, below this is rounding."""
 _NULLS = {"credit_given": "equal to the penalty", "availability": "as in the file"}
 
 
@@ -35,7 +37,7 @@ def number(value: float | None, digits: int = 3) -> str:
     """All whole digits, and at least `digits` significant ones."""
     if value is None:
         return "n/a"
-    if abs(value) < 1e-9:
+    if abs(value) < NOISE:
         return "0"
     text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
     return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "\u2212")
@@ -46,7 +48,7 @@ def percent(share: float | None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listed(words: Sequence[str]) -> str:
@@ -94,17 +96,18 @@ class Words:
         return f"{number(value)} {self.emission_unit}"
 
     def rate(self, value: float) -> str:
-        return f"{number(value * self.rate_scale, 4)} {self.rate_unit}"
+        return f"{self.bare_rate(value, 4)} {self.rate_unit}"
+
+    def bare_rate(self, value: float | None, digits: int = 3) -> str:
+        return number(self.scaled("penalty", value), digits)
 
     def name(self, column: str) -> str:
         return "carbon price" if column == "penalty" and self.flat else NAMES.get(column, column.replace("_", " "))
 
     def title(self, column: str) -> str:
         """A column's name with its unit, for an axis or a table."""
-        unit = None
-        if column in RATES:
-            unit = self.rate_unit
-        elif column in (*EMISSIONS, "emission", "total_emission"):
+        unit = self._unit(column)
+        if column in ("emission", "total_emission"):
             unit = self.units.get("emission")
         elif column.endswith("cost"):
             unit = self.units.get("money")
@@ -124,8 +127,13 @@ class Words:
         return number(self.scaled(column, value), 5) if isinstance(value, float) else str(value)
 
     def setting(self, column: str, value: Any) -> str:
-        unit = self.rate_unit if column in RATES else self.units.get("emission") if column in EMISSIONS else None
-        return self.bare(column, value) + (f" {unit}" if unit and value is not None else "")
+        text, unit = self.bare(column, value), self._unit(column)
+        return f"{text} {unit}" if unit and value is not None else text
+
+    def _unit(self, column: str) -> str | None:
+        if column in RATES:
+            return self.rate_unit
+        return self.units.get("emission") if column in EMISSIONS else None
 
     def settings(self, values: Mapping[str, Any]) -> str:
         return ", ".join(f"{self.name(column)} {self.setting(column, value)}" for column, value in values.items())

@@ -23,24 +23,19 @@ def workbook(context: Context, figures: Sequence[Figure], tables: Sequence[Table
         question = figure.question
         title = titles.setdefault(question.command, f"{len(titles) + 1} {figure.name}"[:TITLE_LENGTH])
         sheets[title] = question.columns, [list(row.values()) for row in some(question.rows, MOST_ROWS)]
-        thinned = f" ({MOST_ROWS:,} evenly spaced rows of {len(question.rows):,}; the command gives all)"
-        contents.append(
-            [
-                title,
-                figure.title + thinned * (len(question.rows) > MOST_ROWS),
-                context.words.settings(question.held),
-                question.command,
-            ]
-        )
+        shown_as = figure.title
+        if len(question.rows) > MOST_ROWS:
+            shown_as += f" ({MOST_ROWS:,} evenly spaced rows of {len(question.rows):,}; the command gives all)"
+        contents.append([title, shown_as, context.words.settings(question.held), question.command])
     for table in tables:
-        sheets[table.title] = table.header, [*table.body, *[[], [table.note]] * bool(table.note)]
+        footer = [[], [table.note]] if table.note else []
+        sheets[table.title] = table.header, table.body + footer
         contents.append([table.title, "Inputs and assumptions", "", ""])
     words = context.words
     units = f"Money is in {words.money_unit} and emission in {words.emission_unit}. Shares run from 0 to 1."
-    contents += [
-        [],
-        [units + " Carbon prices are for each kg here, and for each tonne in the report." * (words.rate_scale > 1)],
-    ]
+    if words.rate_scale > 1:
+        units += " Carbon prices are for each kg here, and for each tonne in the report."
+    contents += [[], [units]]
     file = io.BytesIO()
     write_workbook({title: fitted(*sheet) for title, sheet in sheets.items()}, file)
     return file.getvalue()

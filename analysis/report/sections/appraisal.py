@@ -3,13 +3,15 @@
 import math
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some
-from analysis.report.policies import across_states, of_all_firms, policy_of
-from analysis.report.words import capital, counted, listed, number, percent
+from analysis.report.policies import across_states, lever_texts, of_all_firms, policy_of
+from analysis.report.words import NOISE, capital, counted, listed, number, percent
 
-MOST_POLICIES = 200_000
+MOST_POLICIES, MOST_SERIES, TABLE_ROWS = 200_000, 7, 16
+FEW_STATES = 20
+"""Of fewer states the whole range is given, and no percentiles."""
 
 
 def _avoided_unit(rate: str) -> str:
@@ -19,7 +21,7 @@ def _avoided_unit(rate: str) -> str:
 def _outcome(context: Context, row: Row) -> str:
     """What a policy does, from the verb on."""
     words, amount = context.words, abs(row["abated"])
-    is_rise = row["abated"] < -1e-9 * row["baseline_total_emission"]
+    is_rise = row["abated"] < -NOISE * row["baseline_total_emission"]
     text = (
         f"{'adds' if is_rise else 'avoids'} {words.emission(amount)}, or "
         f"{percent(amount / row['baseline_total_emission'])} of "
@@ -27,11 +29,13 @@ def _outcome(context: Context, row: Row) -> str:
     )
     if row["resource_cost"] is None:
         change = row["demand_change"]
-        bought = f", and buy {abs(change):,} units {'more' if change > 0 else 'fewer'} in all" * bool(change)
+        bought = f", and buy {abs(change):,} units {'more' if change > 0 else 'fewer'} in all" if change else ""
         return f"{text} Buyers move between substitutes{bought}, so the cost of that is left open."
     costs = [_avoided_unit(words.rate(row["cost_per_abated"]))] if row["cost_per_abated"] is not None else []
-    costs += [f"{percent(row['freight_share'])} of the freight bill"] * bool(row["freight_share"])
-    return f"{text} That costs {words.money(row['resource_cost'])}{', which is ' * bool(costs)}{listed(costs)}."
+    if row["freight_share"]:
+        costs.append(f"{percent(row['freight_share'])} of the freight bill")
+    text += f" That costs {words.money(row['resource_cost'])}"
+    return f"{text}, which is {listed(costs)}." if costs else f"{text}."
 
 
 def _sureness(context: Context, row: Row) -> str | None:
@@ -39,7 +43,7 @@ def _sureness(context: Context, row: Row) -> str | None:
     spreads = across_states(context)
     for each in spreads.rows if spreads else ():
         if each["abated_median"] is not None and all(each[column] == row[column] for column in context.levers):
-            is_few = each["draws"] < 20
+            is_few = each["draws"] < FEW_STATES
             ends = (each[key] for key in (("abated_least", "abated_most") if is_few else ("abated_p10", "abated_p90")))
             span = f"{' to '.join(dict.fromkeys(map(number, ends)))} {context.words.emission_unit}"
             return (
@@ -51,18 +55,14 @@ def _sureness(context: Context, row: Row) -> str | None:
 
 def section(context: Context) -> Section | None:
     levers = context.levers
-    if (
-        not levers
-        or not context.has_plans
-        or any(context.swept[column].sampled and context.swept[column].partners for column in levers)
-    ):
+    if not levers or not context.has_plans or any(context.swept[column].is_scattered for column in levers):
         return None
-    cells = context.run.row(f"SELECT count(*), count(baseline_cost) {context.axes.cells}")
-    if not cells[1] or math.prod(context.swept[column].levels for column in levers) > MOST_POLICIES:
+    (baselines,) = context.run.row(f"SELECT count(baseline_cost) {context.axes.cells}")
+    if not baselines or math.prod(context.swept[column].levels for column in levers) > MOST_POLICIES:
         return None
     question = of_all_firms(context, "appraisal", "damage", "target")
     words, rows = context.words, [row for row in question.rows if row["baseline_total_emission"]]
-    if not any(abs(row["abated"]) > 1e-9 * row["baseline_total_emission"] for row in rows):
+    if not any(abs(row["abated"]) > NOISE * row["baseline_total_emission"] for row in rows):
         return None
     found = Section("appraisal", "Against no policy")
     found.introduction = (
@@ -75,35 +75,31 @@ def section(context: Context) -> Section | None:
         found.findings.append(Finding(capital(text), question, weight, _sureness(context, row) if row else None))
 
     groups = _by_kind(context, rows)
-    for group in groups:
-        row = _avoids_most(group)
-        weight = 93 if len(groups) > 1 else 72 if context.firms else 45
+    weight = weights.POLICY_FOR_ALL_FIRMS if context.firms else weights.POLICY_FOR_ONE_FIRM
+    if len(groups) > 1:
+        weight = weights.POLICY_BY_COVERAGE
+    is_any_cost_open = any(row["resource_cost"] is None for row in rows)
+    for row in map(_avoids_most, groups):
         add(f"{policy_of(context, row)} {_outcome(context, row)}", weight, row)
     for row in (row for row in rows if row["is_best"]):
         damage = f"If emission does a damage of {words.rate(context.axes.price(context.brief['damage'], 'damage'))}"
-        unknown = " whose cost is known" * any(each["resource_cost"] is None for each in rows)
-        if row["net_benefit"] > 1e-9:
+        unknown = " whose cost is known" if is_any_cost_open else ""
+        if row["net_benefit"] > NOISE:
             best = f"the best swept policy{unknown} is {policy_of(context, row)}"
             gain = (
                 f"Its net benefit is {words.money(row['net_benefit'])}, from {words.emission(row['abated'])} avoided."
             )
-            add(f"{damage}, {best}. {gain}", 85, row)
+            add(f"{damage}, {best}. {gain}", weights.BEST_POLICY, row)
         else:
-            add(f"{damage}, no swept policy{unknown} gains more than it costs.", 70)
+            add(f"{damage}, no swept policy{unknown} gains more than it costs.", weights.NO_POLICY_GAINS)
     if "target" in context.brief:
         goal = f"cuts covered emission by {percent(float(context.brief['target']))}"
         if cheapest := next((row for row in rows if row["is_cheapest"]), None):
-            add(
-                (
-                    f"The cheapest swept policy that {goal} is {policy_of(context, cheapest)}. It "
-                    f"{_outcome(context, cheapest)}"
-                ),
-                84,
-                cheapest,
-            )
+            text = f"The cheapest swept policy that {goal} is {policy_of(context, cheapest)}."
+            add(f"{text} It {_outcome(context, cheapest)}", weights.POLICY_FOR_TARGET, cheapest)
         else:
-            known = " with a known cost" * any(each["resource_cost"] is None for each in rows)
-            add(f"No swept policy{known} {goal}.", 84)
+            known = " with a known cost" if is_any_cost_open else ""
+            add(f"No swept policy{known} {goal}.", weights.POLICY_FOR_TARGET)
     found.figures = [*_avoided(context, question, rows), _table(context, question, rows)]
     return found
 
@@ -120,7 +116,7 @@ def _avoids_most(rows: list[Row]) -> Row:
 
 def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figure]:
     words, others = context.words, [column for column in context.levers if column != "penalty"]
-    if "penalty" not in context.levers or len({tuple(row[column] for column in others) for row in rows}) > 7:
+    if "penalty" not in context.levers or len({tuple(row[column] for column in others) for row in rows}) > MOST_SERIES:
         return []
     points = [
         Point(
@@ -142,26 +138,24 @@ def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figu
 
 def _table(context: Context, question: Question, rows: list[Row]) -> Figure:
     most = [_avoids_most(group) for group in _by_kind(context, rows)]
-    words, spread = context.words, [*some(rows, 16), *most]
+    words, spread = context.words, [*some(rows, TABLE_ROWS), *most]
     shown = [row for row in rows if row["is_best"] or row["is_cheapest"] or any(row is each for each in spread)]
-    valued = "damage" in context.brief
-    header = [
-        *map(words.title, context.levers),
-        f"Avoided ({words.emission_unit})",
-        "Resource cost",
-        "Of the freight bill",
-    ]
-    header += [capital(_avoided_unit(words.rate_unit)), *["Revenue"] * context.is_priced, *["Net benefit"] * valued]
-    body = [
-        [
-            *(words.bare(column, row[column]) for column in context.levers),
-            *(number(row["abated"]), number(row["resource_cost"]), percent(row["freight_share"])),
-            *(number(words.scaled("penalty", row["cost_per_abated"])), *[number(row["revenue"])] * context.is_priced),
-            *[number(row["net_benefit"])] * valued,
-        ]
-        for row in shown
-    ]
-    note = f"Money is in {words.money_unit}." + f" {len(shown)} of {len(rows):,} policies; the CSV has all." * (
-        len(shown) < len(rows)
-    )
-    return Figure("appraisal", "The policies", question, note=note, header=header, body=body)
+    note = f"Money is in {words.money_unit}."
+    if len(shown) < len(rows):
+        note += f" {len(shown)} of {len(rows):,} policies; the CSV has all."
+    return Figure("appraisal", "The policies", question, note=note, table=[_line(context, row) for row in shown])
+
+
+def _line(context: Context, row: Row) -> dict[str, str]:
+    words = context.words
+    line = lever_texts(context, row) | {
+        f"Avoided ({words.emission_unit})": number(row["abated"]),
+        "Resource cost": number(row["resource_cost"]),
+        "Of the freight bill": percent(row["freight_share"]),
+        capital(_avoided_unit(words.rate_unit)): words.bare_rate(row["cost_per_abated"]),
+    }
+    if context.is_priced:
+        line["Revenue"] = number(row["revenue"])
+    if "damage" in context.brief:
+        line["Net benefit"] = number(row["net_benefit"])
+    return line

@@ -1,10 +1,10 @@
 """What the firm does differently as the carbon price rises."""
 
 from analysis.queries.named import Row
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some
-from analysis.report.sections.abatement import has_pool, main_step
+from analysis.report.steps import has_pool, main_step
 from analysis.report.words import counted, listed, number, percent, shipped
 
 KINDS = {"travel": "Travel legs", "goods": "Goods trips"}
@@ -40,7 +40,9 @@ def section(context: Context) -> Section | None:
         changes.append(f"it ships {shipped(after['shipped'])}, not {shipped(before['shipped'])}")
     how = "; ".join(changes) or "the firm keeps its vehicles, and changes where it buys and in what order"
     found = Section(
-        "changes", "What changes", findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix, 58)]
+        "changes",
+        "What changes",
+        findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix, weights.WHAT_CHANGES)],
     )
     for name, title, step in (
         ("before", "Before: the cheapest plan", before),
@@ -61,7 +63,7 @@ def section(context: Context) -> Section | None:
             if r["kind"] == kind and r["step"] in shown
         ]
         if points:
-            spec = charts.bars(points, axis, trips, True, context.palette(before))
+            spec = charts.bars(points, axis, trips, stacked=True, palette=context.palette(before))
             found.figures.append(Figure(f"mix-{kind}", f"{trips} by vehicle", mix, spec))
     points = [
         Point(

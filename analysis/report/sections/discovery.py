@@ -5,7 +5,7 @@ from typing import Any
 
 from analysis.policy.discovery import Discovery, discover
 from analysis.queries.named import Computed
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some
 from analysis.report.policies import states_of
@@ -30,10 +30,9 @@ def section(context: Context) -> Section | None:
         "A box is a range on each of a few axes, chosen to hold many of the failures and few other cells."
     )
     first, *others = box_sentences(context.words, boxes, subject)
-    found.findings.append(
-        Finding(" ".join([first, *others[:1]]), weight=47 * bool(boxes.boxes), sureness="Counted over all swept cells.")
-    )
-    found.findings += [Finding(text, weight=0) for text in others[1:]]
+    weight = weights.WHERE_IT_FAILS if boxes.boxes else weights.DETAIL
+    found.findings.append(Finding(" ".join([first, *others[:1]]), None, weight, "Counted over all swept cells."))
+    found.findings += [Finding(text, weight=weights.DETAIL) for text in others[1:]]
     if boxes.boxes:
         curve = Computed(
             context.axes, shlex.join(["greentpp", "discover", "DIR", condition, "--json"]), boxes.boxes[0]["curve"]
@@ -62,18 +61,21 @@ def _limit(words: Words, column: str, values: list[Any], is_range: bool) -> str:
 
 def box_sentences(words: Words, found: Discovery, subject: str) -> list[str]:
     """`subject` starts a sentence, as "The target is missed" does."""
-    unknown = f" It is unknown in {counted(found.unknown, 'cell')}, which count as false." * bool(found.unknown)
+    unknown = f" It is unknown in {counted(found.unknown, 'cell')}, which count as false." if found.unknown else ""
     if found.cases in (0, found.cells):
         how = f"always: in all {found.cells:,} cells" if found.cases else f"never: in none of the {found.cells:,} cells"
         return [f"{subject} {how}, so no axis matters.{unknown}"]
     sentences = [f"{subject} in {found.cases:,} of {found.cells:,} cells.{unknown}"]
+    if not found.boxes:
+        return [*sentences, "No range of the axes explains where."]
     is_tied = len(found.boxes) > 1 and found.boxes[1]["coverage"] >= found.boxes[0]["coverage"]
+    first_opening = "Where" if is_tied else "Above all where"
     for rank, box in enumerate(found.boxes):
         limits = [_limit(words, column, values, column in box["ranges"]) for column, values in box["limits"].items()]
-        opening = "Also where" if rank else "Where" if is_tied else "Above all where"
+        opening = "Also where" if rank else first_opening
         sentences.append(
             f"{opening} {listed(limits)}: that box holds "
             f"{percent(box['coverage'])} "
             f"of those cells (its coverage), and {percent(box['density'])} of its own cells are such (its density)."
         )
-    return sentences + ["No range of the axes explains where."] * (not found.boxes)
+    return sentences

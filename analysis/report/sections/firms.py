@@ -1,12 +1,21 @@
 """Who gains and who pays in a permit market."""
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Figure, Finding, Section
-from analysis.report.words import Words
+from analysis.report.words import NOISE, Words
 
 FIRMS_SHOWN = 40
+HEADINGS = {
+    "baseline_emission": "Baseline emission",
+    "allocation": "Allocation",
+    "emission": "Emission",
+    "bought": "Permits bought",
+    "abatement_cost": "Abatement cost",
+    "permit_cost": "Permit cost",
+    "paid_cost": "Paid cost",
+}
 
 
 def section(words: Words, firms: Question, is_path: bool) -> Section:
@@ -14,7 +23,8 @@ def section(words: Words, firms: Question, is_path: bool) -> Section:
     introduction = (
         "A firm's burden is what its cleaner plan costs, and the permits that it buys, less those that it sells."
     )
-    introduction += " This is the first year's cap, without banking." * is_path
+    if is_path:
+        introduction += " This is the first year's cap, without banking."
     return Section("firms", "Who gains and who pays", introduction, _winners(words, firms), _figures(words, firms))
 
 
@@ -23,14 +33,18 @@ def _winners(words: Words, firms: Question) -> list[Finding]:
         (row["abatement_cost"] + row["permit_cost"], name)
         for name, row in zip(_names(firms.rows), firms.rows, strict=True)
     )
-    if burdens[-1][0] <= 1e-9 or len(burdens) < 2:
+    if burdens[-1][0] <= NOISE or len(burdens) < 2:
         return []
-    gainers = sum(burden < -1e-9 for burden, _ in burdens)
+    gainers = sum(burden < -NOISE for burden, _ in burdens)
     text = f"With free permits under the cap of {words.emission(sum(row['allocation'] for row in firms.rows))}, "
     name, gain = burdens[0][1], words.money(-burdens[0][0])
-    several = f"{gainers} of the {len(burdens)} firms gain. {name} gains most: {gain}. "
-    text += several if gainers > 1 else f"only {name} gains, by {gain}. " if gainers else "no firm gains. "
-    return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms, 56)]
+    if gainers > 1:
+        text += f"{gainers} of the {len(burdens)} firms gain. {name} gains most: {gain}. "
+    elif gainers:
+        text += f"only {name} gains, by {gain}. "
+    else:
+        text += "no firm gains. "
+    return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms, weights.WHO_PAYS)]
 
 
 def _names(rows: list[Row]) -> list[str]:
@@ -51,27 +65,19 @@ def _figures(words: Words, firms: Question) -> list[Figure]:
     shown = sorted(
         sorted(named, key=lambda pair: -abs(pair[1]["bought"]))[:FIRMS_SHOWN], key=lambda pair: -pair[1]["bought"]
     )
-    note = f"The {len(shown)} largest traders of {len(named):,}; the CSV has all." * (len(shown) < len(named))
+    note = f"The {len(shown)} largest traders of {len(named):,}; the CSV has all." if len(shown) < len(named) else ""
     points = [
         Point(name, row["bought"], f"{name} {verb.lower()} {words.emission(abs(row['bought']))}", verb)
         for name, row in shown
         for verb in ["Buys" if row["bought"] > 0 else "Sells"]
     ]
-    spec = charts.bars(points, None, f"Permits bought ({words.emission_unit})", True)
-    keys = ("baseline_emission", "allocation", "emission", "bought", "abatement_cost", "permit_cost", "paid_cost")
-    header = [
-        "Firm",
-        "Baseline emission",
-        "Allocation",
-        "Emission",
-        "Permits bought",
-        "Abatement cost",
-        "Permit cost",
-        "Paid cost",
+    spec = charts.bars(points, None, f"Permits bought ({words.emission_unit})", stacked=True)
+    table = [
+        {"Firm": name} | {heading: f"{round(row[key], 1) + 0.0:,.1f}" for key, heading in HEADINGS.items()}
+        for name, row in shown
     ]
-    body = [[name, *(f"{round(row[key], 1) + 0.0:,.1f}" for key in keys)] for name, row in shown]
     units = f"Emission and permits in {words.emission_unit}, costs in {words.money_unit}. {note}"
     return [
         Figure("market-trades", "Who buys and who sells", firms, spec, note),
-        Figure("market-firms", "The firms", firms, note=units, header=header, body=body),
+        Figure("market-firms", "The firms", firms, note=units, table=table),
     ]

@@ -3,9 +3,10 @@
 import duckdb
 
 from analysis.queries.named import Row
+from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.policies import states_of
-from analysis.report.words import capital, counted, number, percent
+from analysis.report.words import NOISE, capital, counted, number, percent
 from conf import InputError
 
 
@@ -19,12 +20,12 @@ def section(context: Context) -> Section | None:
         question = context.ask(
             "instruments", cut=cut, firms=",".join(context.firms) or "none", **context.asked("damage", "levers")
         )
-        tax, cap, collar = question.rows
+        tax, cap, _ = question.rows
     except (InputError, duckdb.InvalidInputException):  # No price gives that cut, or the firms are not clear.
         return None
     if tax["states"] < 2 or not tax["searched"] or not tax["price"]:
         return None
-    is_partial = any(row["total_emission"] > row["emission"] * (1 + 1e-9) for row in question.rows)
+    is_partial = any(row["total_emission"] > row["emission"] * (1 + NOISE) for row in question.rows)
     emission = "covered emission" if is_partial else "emission"
     found = Section("instruments", "A tax or a cap")
     found.introduction = (
@@ -44,26 +45,27 @@ def section(context: Context) -> Section | None:
         f"{words.emission_unit}. "
         f"A cap leaves the price open instead, from {span(cap, 'price', words.rate_scale)} {words.rate_unit}."
     )
-    text += f" In {percent(cap['missed'])} of the states no known plans meet that cap." if cap["missed"] else ""
-    found.findings.append(Finding(text, question, 40, f"Over {counted(tax['states'], 'state')} of the world."))
-    header = ["Instrument", f"Price ({words.rate_unit})", f"{capital(emission)} ({words.emission_unit})"]
-    header += [f"Expected {emission}", *["Avoided, from all sources"] * is_partial, "Expected cost"]
-    body = [
-        [
-            capital(row["instrument"]),
-            span(row, "price", words.rate_scale),
-            span(row, "emission"),
-            number(row["emission"], 4),
-            *[number(row["abated"])] * is_partial,
-            number(row["cost"]),
-            number(row["net_benefit"]),
-        ]
-        for row in (tax, cap, collar)
-    ]
-    header += ["Expected net benefit"] * ("damage" in context.brief)
-    body = [row[: len(header)] for row in body]
+    if cap["missed"]:
+        text += f" In {percent(cap['missed'])} of the states no known plans meet that cap."
+    found.findings.append(
+        Finding(text, question, weights.TAX_OR_CAP, f"Over {counted(tax['states'], 'state')} of the world.")
+    )
+    table = []
+    for row in question.rows:
+        line = {
+            "Instrument": capital(row["instrument"]),
+            f"Price ({words.rate_unit})": span(row, "price", words.rate_scale),
+            f"{capital(emission)} ({words.emission_unit})": span(row, "emission"),
+            f"Expected {emission}": number(row["emission"], 4),
+        }
+        if is_partial:
+            line["Avoided, from all sources"] = number(row["abated"])
+        line["Expected cost"] = number(row["cost"])
+        if "damage" in context.brief:
+            line["Expected net benefit"] = number(row["net_benefit"])
+        table.append(line)
     note = "Plans change in lumps, so the expected emission under a cap may lie well below the tax's."
     if is_partial and "damage" in context.brief:
         note += " The net benefit counts the emission of all sources, covered or not."
-    found.figures.append(Figure("instruments", "Three instruments", question, note=note, header=header, body=body))
+    found.figures.append(Figure("instruments", "Three instruments", question, note=note, table=table))
     return found

@@ -2,23 +2,23 @@
 
 from analysis.queries.market import clear_market, price_range
 from analysis.queries.named import Question, Row
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.market_words import path_sentences, sentences
 from analysis.report.parts import Context, Figure, Finding, Section, some
 from analysis.report.policies import states_of
 from analysis.report.sections import firms
-from analysis.report.sections.abatement import before_the_tail
+from analysis.report.steps import before_the_tail
 from analysis.report.words import Words, number
 from analysis.run.axes import Axes
-from analysis.run.columns import FIRM, as_pins, expression
+from analysis.run.columns import CARBON_BILL, FIRM, as_pins, expressions
 from conf import InputError
 
 MOST_STATES = 12
 
 
 def sections(context: Context) -> list[Section]:
-    policy, makers = [column for column in ("penalty", "cap", "credit_given") if column in context.swept], context.firms
+    policy, makers = [column for column in CARBON_BILL if column in context.swept], context.firms
     terms = context.asked("firms", "damage")
     try:
         if not makers or not policy:
@@ -35,7 +35,7 @@ def sections(context: Context) -> list[Section]:
         if "total_cap" in context.flags:
             raise
         if "total_cap" in context.brief:
-            finding = Finding(f"No market clears. {error}", weight=50, sureness="")
+            finding = Finding(f"No market clears. {error}", weight=weights.NO_MARKET, sureness="")
             return [Section("market", "The permit market", findings=[finding])]
         return []
     assert market.summary and market.firms
@@ -52,22 +52,24 @@ def sections(context: Context) -> list[Section]:
         found.introduction += " The cap shown asks for half the deepest cut that is known; --total-cap sets another."
     spread = _across_states(context, held, terms | context.asked("interest") | {"total_cap": caps})
     outcome, *details = sentences(words, summary, len(market.firms.rows))
-    found.findings.append(Finding(outcome, market.summary, 0 if years else 90, None if years else spread))
-    for text in details:
-        is_saving = text.startswith("Trading") and summary["saving"] and not years
-        found.findings.append(Finding(text, market.summary, 60 if is_saving else 0))
-    found.figures = [_demand(words, demand, curve, summary)]
     if years:
         years.held = held
-        found.findings[:0] = [Finding(" ".join(path_sentences(words, years.rows)), years, 90, spread)]
-        found.figures[:0] = _path(words, years)
+        found.findings.append(Finding(" ".join(path_sentences(words, years.rows)), years, weights.MARKET, spread))
+        found.findings.append(Finding(outcome, market.summary, weights.DETAIL))
+        found.figures += _path(words, years)
+    else:
+        found.findings.append(Finding(outcome, market.summary, weights.MARKET, spread))
+    for text in details:
+        is_saving = text.startswith("Trading") and summary["saving"] and not years
+        found.findings.append(Finding(text, market.summary, weights.TRADING_SAVES if is_saving else weights.DETAIL))
+    found.figures.append(_demand(words, demand, curve, summary))
     return [found, firms.section(words, market.firms, bool(years))]
 
 
 def _across_states(context: Context, held: Row, terms: dict[str, str]) -> str | None:
     """The range of the first year's price, where there are a few states of the world and it clears in each."""
     states = states_of(context)
-    query = f"SELECT DISTINCT {', '.join(map(expression, states))} {context.axes.cells} LIMIT {MOST_STATES + 1}"
+    query = f"SELECT DISTINCT {expressions(states)} {context.axes.cells} LIMIT {MOST_STATES + 1}"
     worlds = context.run.rows(query) if states else []
     if not 1 < len(worlds) <= MOST_STATES:
         return None
@@ -77,10 +79,12 @@ def _across_states(context: Context, held: Row, terms: dict[str, str]) -> str | 
             market = clear_market(Axes(context.run, as_pins(held | dict(zip(states, world, strict=True)))), terms)
         except InputError:
             return None
-        prices += [question.rows[0]["price"] for question in (market.years, market.summary) if question][:1]
-    span = f"{number(min(prices) * context.words.rate_scale)} to {number(max(prices) * context.words.rate_scale)}"
-    first = "first year's " * ("," in terms["total_cap"])
-    return f"In the {len(worlds)} states of the world the {first}price runs from {span} {context.words.rate_unit}."
+        question = market.years or market.summary
+        assert question
+        prices.append(question.rows[0]["price"])
+    span = f"{context.words.bare_rate(min(prices))} to {context.words.bare_rate(max(prices))}"
+    price = "first year's price" if "," in terms["total_cap"] else "price"
+    return f"In the {len(worlds)} states of the world the {price} runs from {span} {context.words.rate_unit}."
 
 
 def _demand(words: Words, demand: Question, curve: list[Row], summary: Row) -> Figure:

@@ -10,8 +10,9 @@ ELSEWHERE = (*POLICY, *RISK, *STOCK, *ELASTICITIES, "seed")
 
 def section(context: Context) -> Section | None:
     found = Section("axes", "Other axes")
+    firms = context.firms if context.levers else []
     for column in filter(context.stands_alone, context.swept):
-        if column not in (*ELSEWHERE, *context.firms * bool(context.levers)) and not column.startswith("solver"):
+        if column not in (*ELSEWHERE, *firms) and not column.startswith("solver"):
             found.findings += curve_finding(context, column)
             found.figures += cost_and_emission(context, column)
     return found if found.figures else None

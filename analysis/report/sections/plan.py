@@ -1,5 +1,6 @@
 """The plan of the reference cell."""
 
+from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, number, shipped
 
@@ -29,8 +30,8 @@ def section(context: Context) -> Section | None:
         "Carbon bill": bill,
         "Paid cost": cell["paid_cost"],
     }
-    body = [[name, f"{value + 0.0:,.2f}"] for name, value in lines.items()]
-    costs = Figure("costs", "What it costs", question, header=["", words.title("cost")], body=body)
+    table = [{"": name, words.title("cost"): f"{value + 0.0:,.2f}"} for name, value in lines.items()]
+    costs = Figure("costs", "What it costs", question, table=table)
     route = context.route("route", "Its route", cell, "The square is the depot; grey markets are not visited.")
-    introduction = WAYS[cell["shipped"]]
-    return Section("plan", title, introduction, [Finding(text, question, 0 if context.swept else 60)], [route, costs])
+    finding = Finding(text, question, weights.DETAIL if context.swept else weights.ONLY_PLAN)
+    return Section("plan", title, WAYS[cell["shipped"]], [finding], [route, costs])

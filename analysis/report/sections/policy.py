@@ -3,13 +3,14 @@
 from collections import Counter
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.curves import cost_and_emission, curve_figure, curve_finding
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import capital, listed, number
 from analysis.run.columns import POLICY
 
+BILLS = {"penalties": "Penalties collected", "credits": "Credits paid"}
 STATES = {
     "over the cap": "#e8a06c",
     "cap binds": "#0b6e6e",
@@ -30,10 +31,8 @@ def section(context: Context) -> Section | None:
         else "The carbon bill is the penalty on emission above the cap, less the credit for emission below it."
     )
     if not context.is_priced:
-        found.title, found.introduction = (
-            "Emission limit",
-            "A plan may not emit more than the limit, and pays nothing for what it emits.",
-        )
+        found.title = "Emission limit"
+        found.introduction = "A plan may not emit more than the limit, and pays nothing for what it emits."
     elif context.words.flat and "cap" in columns:
         found.introduction += " Here the credit equals the penalty, so the cap moves the bill but never the plan."
     for column in columns:
@@ -48,11 +47,8 @@ def section(context: Context) -> Section | None:
             found.findings += _states(context, grid)
             found.figures += [_state_map(context, grid), _bills(context, grid)]
         if len(pair) == 2:
-            for outcome, title in (
-                ("paid_cost", "Cost with the carbon bill"),
-                ("cost", "Cost without the carbon bill"),
-            ):
-                found.figures += filter(None, [curve_figure(context, "cap", {outcome: ""}, title, by="penalty")])
+            found.figures += curve_figure(context, "cap", {"paid_cost": ""}, "Cost with the carbon bill", by="penalty")
+            found.figures += curve_figure(context, "cap", {"cost": ""}, "Cost without the carbon bill", by="penalty")
             found.figures += [_heat_map(context, grid, outcome) for outcome in ("paid_cost", "emission")]
     return found
 
@@ -65,10 +61,10 @@ def _tiles(context: Context, grid: Question, outcome: str) -> list[Point]:
     words = context.words
 
     def tip(row: Row) -> str:
-        return f"{capital(_where(context, row))}: {row['state']}" + (
-            f", emission {number(row['emission'], 5)}, paid cost {number(row['paid_cost'], 5)}"
-            * (row["cost"] is not None)
-        )
+        text = f"{capital(_where(context, row))}: {row['state']}"
+        if row["cost"] is not None:
+            text += f", emission {number(row['emission'], 5)}, paid cost {number(row['paid_cost'], 5)}"
+        return text
 
     return [
         Point(words.bare("cap", r["cap"]), r[outcome], tip(r), words.bare("penalty", r["penalty"])) for r in grid.rows
@@ -80,7 +76,7 @@ def _heat_map(context: Context, grid: Question, outcome: str) -> Figure:
     spec = charts.heat_map(
         _tiles(context, grid, outcome), words.title("cap"), words.title("penalty"), words.title(outcome)
     )
-    note = "Grey cells have no plan." * any(row[outcome] is None for row in grid.rows)
+    note = "Grey cells have no plan." if any(row[outcome] is None for row in grid.rows) else ""
     return Figure(f"map-{outcome}", f"{capital(words.name(outcome))} under each policy", grid, spec, note)
 
 
@@ -102,7 +98,7 @@ def _bills(context: Context, grid: Question) -> Figure:
             f"{capital(_where(context, row))}: {key} {number(row[key])}",
             label,
         )
-        for key, label in (("penalties", "Penalties collected"), ("credits", "Credits paid"))
+        for key, label in BILLS.items()
         for row in grid.rows
         if row[other] == level
     ]
@@ -122,11 +118,16 @@ def _states(context: Context, grid: Question) -> list[Finding]:
     text = f"Of {len(grid.rows)} policies, {listed(parts)}."
     if binding := [row for row in grid.rows if row["state"] == "cap binds"]:
         text += f" The tightest cap that binds is at {_where(context, binding[0])}."
-    findings, planned = [Finding(text, grid, 30)], [row for row in grid.rows if row["cost"] is not None]
-    for key, label in (("penalties", "Penalties collected"), ("credits", "Credits paid")):
+    findings, planned = (
+        [Finding(text, grid, weights.WHERE_THE_CAP_BINDS)],
+        [row for row in grid.rows if row["cost"] is not None],
+    )
+    for key, label in BILLS.items():
         top = max(planned, key=lambda row: row[key], default=None)
         if top and top[key]:
-            findings.append(Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid, 0))
+            findings.append(
+                Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid, weights.DETAIL)
+            )
     return findings
 
 
@@ -136,4 +137,10 @@ def _tightest_limit(context: Context) -> list[Finding]:
     if not failed or context.swept["max_emission"].partners:
         return []
     proof = "No plan exists" if failed[-1]["status"] == "infeasible" else "The search found no plan"
-    return [Finding(f"{proof} under an emission limit of {context.words.emission(failed[-1]['value'])}.", question, 50)]
+    return [
+        Finding(
+            f"{proof} under an emission limit of {context.words.emission(failed[-1]['value'])}.",
+            question,
+            weights.LIMIT_NOT_MET,
+        )
+    ]

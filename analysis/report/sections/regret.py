@@ -1,9 +1,9 @@
 """The plan to fix before the policy is known."""
 
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some
-from analysis.report.sections.abatement import has_pool
+from analysis.report.steps import has_pool
 from analysis.report.words import counted, number, shipped
 
 
@@ -44,4 +44,6 @@ def section(context: Context) -> Section | None:
     figures.append(
         context.route("route-regret", "The plan with the least regret", best, f"It ships {shipped(best['shipped'])}.")
     )
-    return Section("regret", "A plan for any policy", findings=[Finding(text, question, 15)], figures=figures)
+    return Section(
+        "regret", "A plan for any policy", findings=[Finding(text, question, weights.LEAST_REGRET)], figures=figures
+    )

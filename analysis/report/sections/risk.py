@@ -28,7 +28,7 @@ def section(context: Context) -> Section | None:
     axis, by = context.swept["alpha"], "measure" if "measure" in context.swept else None
     question = context.ask("curve", axis="alpha", **({"by": by} if by else {}))
     rows = [row for row in question.rows if row["cost"] is not None]
-    scattered = axis.sampled and axis.partners
+    scattered = axis.is_scattered
     if rows and not scattered:
         hopeful, wary = min(rows, key=lambda row: row["paid_cost"]), max(rows, key=lambda row: row["paid_cost"])
         text = (
@@ -53,8 +53,10 @@ def section(context: Context) -> Section | None:
     spec = charts.lines(
         points, "Alpha", f"{words.title('cost')} before the carbon bill", None if scattered else "linear"
     )
-    note = "The band is the chosen plan's whole range of cost. " * (not scattered) + caveats(context, "alpha", question)
+    note = caveats(context, "alpha", question)
+    if not scattered:
+        note = f"The band is the chosen plan's whole range of cost. {note}"
     found.figures.append(Figure("cost-band", "Cost as it is read, and its fuzzy band", question, spec, note))
     for outcome, title in (("emission", "Emission"), ("paid_cost", "Paid cost")):
-        found.figures += filter(None, [curve_figure(context, "alpha", {outcome: ""}, title, by)])
+        found.figures += curve_figure(context, "alpha", {outcome: ""}, title, by)
     return found

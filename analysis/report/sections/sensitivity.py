@@ -1,6 +1,6 @@
 """Which axes matter."""
 
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import listed, percent
@@ -21,17 +21,16 @@ def section(context: Context) -> Section | None:
         return None
     words, question = context.words, context.ask("sensitivity")
     exact = question.rows[0]["method"] == "sobol"
-    introduction = (
-        EXACT if exact else ESTIMATED.format(question.rows[0]["cells"])
-    ) + " A wider range makes an axis matter more."
-    introduction += " Emission is what the policy covers, so coverage moves it by definition." * (
-        "coverage" in context.swept
-    )
+    introduction = EXACT if exact else ESTIMATED.format(question.rows[0]["cells"])
+    introduction += " A wider range makes an axis matter more."
+    if "coverage" in context.swept:
+        introduction += " Emission is what the policy covers, so coverage moves it by definition."
+    shares = {"first_order": "First order", "total": "Total"} if exact else {"first_order": "First order"}
     found, leaders = Section("sensitivity", "Which axes matter", introduction), []
 
     def name(column: str) -> str:
         axis = context.swept[column]
-        return words.name(column) + " (paired)" * bool(axis.partners and not axis.sampled)
+        return f"{words.name(column)} (paired)" if axis.partners and not axis.sampled else words.name(column)
 
     for outcome in ("emission", "paid_cost"):
         rows = [row for row in question.rows if row["outcome"] == outcome and row["first_order"] is not None]
@@ -46,16 +45,11 @@ def section(context: Context) -> Section | None:
                     label,
                 )
                 for row in rows
-                for key, label in (("first_order", "First order"), ("total", "Total"))[: 1 + exact]
+                for key, label in shares.items()
             ]
-            spec = charts.bars(points, None, "Share of the variance (%)", False)
+            spec = charts.bars(points, None, "Share of the variance (%)", stacked=False)
             found.figures.append(Figure(f"shares-{outcome}", f"What moves {words.name(outcome)}", question, spec))
     sureness = "Exact over the swept grid." if exact else f"Estimated from {question.rows[0]['cells']:,} cells."
-    found.findings.append(
-        Finding(
-            f"Over the ranges swept, {listed(leaders)}.",
-            weight=0 if "coverage" in context.swept or context.firms else 41,
-            sureness=sureness,
-        )
-    )
+    weight = weights.DETAIL if "coverage" in context.swept or context.firms else weights.LEADING_AXES
+    found.findings.append(Finding(f"Over the ranges swept, {listed(leaders)}.", weight=weight, sureness=sureness))
     return found if leaders else None

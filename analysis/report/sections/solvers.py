@@ -1,16 +1,20 @@
 """A comparison of solvers."""
 
 from analysis.queries.significance import f_test, signed_rank_tests
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, number, percent
 
-TABLE_ROWS = 48
+PAID_COSTS = {"best": "Best paid cost", "mean": "Mean", "worst": "Worst"}
+TABLE_ROWS, MOST_RUNS = 48, 960
+"""With more pairs of a problem and a solver than the second, the table by problem is left out."""
 
 
 def _p(value: float | None) -> str:
-    return "n/a" if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
+    if value is None:
+        return "n/a"
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def section(context: Context) -> Section | None:
@@ -31,38 +35,29 @@ def section(context: Context) -> Section | None:
         f"runs with a mean gap of {percent(best['mean_gap'])}; next is {second['solver']}, "
         f"with {second['wins']:,} and {percent(second['mean_gap'])}."
     )
-    found.findings.append(Finding(text, weight=88, sureness=""))
+    found.findings.append(Finding(text, weight=weights.BEST_SOLVER, sureness=""))
     rows = [row for row in summary.rows if row["mean_gap"] is not None]
     points = [Point(r["solver"], 100 * r["mean_gap"], f"{r['solver']}: {percent(r['mean_gap'])}") for r in rows]
-    found.figures.append(Figure("solver-gaps", "Mean gap", summary, charts.bars(points, None, "Mean gap (%)", False)))
-    body = [
-        [
-            r["solver"],
-            f"{r['wins']:,}",
-            f"{r['missed']:,}",
-            percent(r["mean_gap"]),
-            percent(r["worst_gap"]),
-            number(r["mean_seconds"]),
-        ]
-        for r in summary.rows
+    found.figures.append(
+        Figure("solver-gaps", "Mean gap", summary, charts.bars(points, None, "Mean gap (%)", stacked=False))
+    )
+    table = [
+        {"Solver": row["solver"], "Wins": f"{row['wins']:,}", "No plan": f"{row['missed']:,}"}
+        | {"Mean gap": percent(row["mean_gap"]), "Worst gap": percent(row["worst_gap"])}
+        | {"Seconds": number(row["mean_seconds"])}
+        for row in summary.rows
     ]
-    header = ["Solver", "Wins", "No plan", "Mean gap", "Worst gap", "Seconds"]
-    found.figures.append(Figure("solver-summary", "All runs", summary, header=header, body=body))
+    found.figures.append(Figure("solver-summary", "All runs", summary, table=table))
     _add_tests(context, found)
     runs = context.ask("solver_runs")
-    if best["problems"] * len(summary.rows) <= 20 * TABLE_ROWS:
-        body = [
-            [
-                r["problem"],
-                r["solver"],
-                f"{r['wins']} of {r['runs']}",
-                *(number(r[key], 5) for key in ("best", "mean", "worst")),
-            ]
-            for r in runs.rows[:TABLE_ROWS]
+    if best["problems"] * len(summary.rows) <= MOST_RUNS:
+        table = [
+            {"Problem": row["problem"], "Solver": row["solver"], "Wins": f"{row['wins']} of {row['runs']}"}
+            | {heading: number(row[key], 5) for key, heading in PAID_COSTS.items()}
+            for row in runs.rows[:TABLE_ROWS]
         ]
-        note = f"The first {TABLE_ROWS} rows; the CSV has all." * (len(runs.rows) > TABLE_ROWS)
-        header = ["Problem", "Solver", "Wins", "Best paid cost", "Mean", "Worst"]
-        found.figures.append(Figure("solver-runs", "By problem", runs, note=note, header=header, body=body))
+        note = f"The first {TABLE_ROWS} rows; the CSV has all." if len(runs.rows) > TABLE_ROWS else ""
+        found.figures.append(Figure("solver-runs", "By problem", runs, note=note, table=table))
     return found
 
 
@@ -77,24 +72,21 @@ def _add_tests(context: Context, found: Section) -> None:
             f"An analysis of variance of wins by problem gives F({anova['between_df']}, {anova['within_df']}) = "
             f"{anova['f']:,.2f}, with p {p if p.startswith('<') else f'= {p}'}."
         )
-    found.findings.append(Finding(text, weight=0))
+    found.findings.append(Finding(text, weight=weights.DETAIL))
     wilcoxon = signed_rank_tests(context.axes)
-    body = [
-        [
-            f"{row['first']} against {row['second']}",
-            f"{number(row['first_wins'])} and {number(row['second_wins'])}",
-            number(row["scheffe_f"]),
-            _p(f_test(row["scheffe_f"], anova)),
-            f"{row['ahead']} of {row['pairs']}",
-            _p(wilcoxon.get((row["first"], row["second"]))),
-        ]
+    table = [
+        {
+            "Pair": f"{row['first']} against {row['second']}",
+            "Mean wins": f"{number(row['first_wins'])} and {number(row['second_wins'])}",
+            "Scheffé's F": number(row["scheffe_f"]),
+            "Its p": _p(f_test(row["scheffe_f"], anova)),
+            "First is cheaper in": f"{row['ahead']} of {row['pairs']}",
+            "Wilcoxon's p": _p(wilcoxon.get((row["first"], row["second"]))),
+        }
         for row in pairs.rows[:TABLE_ROWS]
     ]
-    header = ["Pair", "Mean wins", "Scheffé's F", "Its p", "First is cheaper in", "Wilcoxon's p"]
     note = (
         "Wins on one problem are not independent between solvers, as the F tests assume; the paired rank test does not "
         "need that. It leaves out ties, and is not corrected for the number of pairs."
     )
-    found.figures.append(
-        Figure("solver-pairs", "Are the differences real?", pairs, note=note, header=header, body=body)
-    )
+    found.figures.append(Figure("solver-pairs", "Are the differences real?", pairs, note=note, table=table))

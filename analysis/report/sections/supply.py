@@ -2,7 +2,7 @@
 
 import itertools
 
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.curves import caveats, change, cost_and_emission, curve_figure, curve_finding, positions
 from analysis.report.parts import Context, Figure, Finding, Section
@@ -19,8 +19,8 @@ def availability(context: Context) -> Section | None:
     for column in filter(context.stands_alone, STOCK):
         found.findings += curve_finding(context, column, "markets_visited")
         parts = {"travel_cost": "Travel", "transport_cost": "Goods transport"}
-        found.figures += filter(None, [curve_figure(context, column, {"markets_visited": ""}, "Markets visited")])
-        found.figures += filter(None, [curve_figure(context, column, parts, "Travel and transport cost")])
+        found.figures += curve_figure(context, column, {"markets_visited": ""}, "Markets visited")
+        found.figures += curve_figure(context, column, parts, "Travel and transport cost")
         found.figures += cost_and_emission(context, column)
         planned = [row for row in context.ask("curve", axis=column).rows if row["paid_cost"] is not None]
         if len(planned) > 1:
@@ -66,7 +66,9 @@ def _add_pass_through(context: Context, found: Section) -> None:
             f"from {words.bare('penalty', moved[0][0]['value'])} to {words.setting('penalty', moved[0][-1]['value'])}"
         )
         found.findings.append(
-            Finding(f"As the price on the goods' emission goes {span}, {listed(changes)}.", question, 76)
+            Finding(
+                f"As the price on the goods' emission goes {span}, {listed(changes)}.", question, weights.PASS_THROUGH
+            )
         )
         found.figures += _demand_figures(there, "penalty")[:1]
 
@@ -85,7 +87,7 @@ def _demand_figures(context: Context, column: str) -> list[Figure]:
             for x, r in zip(positions(context, column, question.rows), question.rows, strict=True)
         ]
         if points:
-            spec = charts.lines(points, words.title(column), unit, None if axis.sampled and axis.partners else "linear")
+            spec = charts.lines(points, words.title(column), unit, None if axis.is_scattered else "linear")
             title += f" against {words.name(column)}"
             figures.append(Figure(f"{outcome}-{column}", title, question, spec, caveats(context, column, question)))
     return figures

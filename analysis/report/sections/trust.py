@@ -1,7 +1,8 @@
 """How far to trust the run, and the cells that have no plan."""
 
+from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.words import capital, counted, listed, percent
+from analysis.report.words import NOISE, capital, counted, listed, percent
 
 MEANINGS = {
     "optimal": "A plan, proven the best",
@@ -14,10 +15,15 @@ MEANINGS = {
 
 def _statuses(context: Context) -> Figure:
     question = context.ask("statuses")
-    body = [
-        [row["status"], f"{row['cells']:,}", capital(row["reason"] or MEANINGS[row["status"]])] for row in question.rows
+    table = [
+        {
+            "Status": row["status"],
+            "Cells": f"{row['cells']:,}",
+            "Meaning or reason": capital(row["reason"] or MEANINGS[row["status"]]),
+        }
+        for row in question.rows
     ]
-    return Figure("statuses", "Cells by status", question, header=["Status", "Cells", "Meaning or reason"], body=body)
+    return Figure("statuses", "Cells by status", question, table=table)
 
 
 def without_plans(context: Context) -> Section | None:
@@ -25,12 +31,8 @@ def without_plans(context: Context) -> Section | None:
         return None
     rows = context.ask("statuses").rows
     text = f"No cell has a plan. The commonest reason: {rows[0]['reason']}." if rows else "No cell is solved yet."
-    return Section(
-        "no-plan",
-        "Why there is no plan",
-        findings=[Finding(text, weight=100, sureness="")],
-        figures=[_statuses(context)] * bool(rows),
-    )
+    finding = Finding(text, weight=weights.NO_PLAN, sureness="")
+    return Section("no-plan", "Why there is no plan", findings=[finding], figures=[_statuses(context)] if rows else [])
 
 
 def section(context: Context) -> Section | None:
@@ -46,27 +48,23 @@ def section(context: Context) -> Section | None:
     if missing := [
         f"{counted(counts[status], 'cell')} {phrase}" for status, phrase in phrases.items() if status in counts
     ]:
-        found.findings.append(
-            Finding(
-                f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them.",
-                weight=70 if "error" in counts else 38,
-                sureness="",
-            )
-        )
-    found.findings += [Finding(note.text, weight=0) for note in context.tracing if not note.commands]
+        text = f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them."
+        weight = weights.FAILED_CELLS if "error" in counts else weights.CELLS_WITHOUT_PLAN
+        found.findings.append(Finding(text, weight=weight, sureness=""))
+    found.findings += [Finding(note.text, weight=weights.DETAIL) for note in context.tracing if not note.commands]
     for row in (row for row in context.ask("traces").rows if row["shortfall"] and row["shortfall"] > row["tolerance"]):
         text = (
             f"Single searches ended {percent(row['shortfall'])} above the best plans known, on average. That is more "
             "than the tolerance, so the curves may still miss better plans. A higher solver.effort narrows it."
         )
-        found.findings.append(Finding(text, weight=0))
+        found.findings.append(Finding(text, weight=weights.DETAIL))
     gain = context.ask("pooling_gain").rows[0]
     if gain["improved"]:
         text = (
             f"Cells that differ only in policy or risk share their plans. That improved {gain['improved']:,} of "
             f"the {gain['cells']:,} that had a search of their own, by at most {percent(gain['largest_gain'])}."
         )
-        found.findings.append(Finding(text, weight=0))
+        found.findings.append(Finding(text, weight=weights.DETAIL))
     _add_seeds(context, found)
     _add_exact(context, found)
     return found
@@ -76,28 +74,36 @@ def _add_seeds(context: Context, found: Section) -> None:
     question = context.ask("seed_spread")
     if "seed" not in context.swept or not question.rows:
         found.findings.append(
-            Finding("One search seed was used. Add seed=0,1,2 to the sweep to measure the spread.", weight=0)
+            Finding(
+                "One search seed was used. Add seed=0,1,2 to the sweep to measure the spread.", weight=weights.DETAIL
+            )
         )
         return
     worst = max(question.rows, key=lambda row: row["worst_spread"] or 0)
     spread = percent(worst["worst_spread"])
     text = f"Between search seeds, paid cost differs by at most {spread} of travel and transport cost"
-    if (worst["worst_spread"] or 0) < 1e-9:
+    if (worst["worst_spread"] or 0) < NOISE:
         text = "Every search seed gave the same paid cost"
-    found.findings.append(Finding(text + f" (with {worst['solver']})" * (len(question.rows) > 1) + ".", weight=0))
-    body = [
-        [r["solver"], *(percent(r[key]) for key in ("mean_spread", "worst_spread", "worst_emission_spread"))]
-        for r in question.rows
+    if len(question.rows) > 1:
+        text += f" (with {worst['solver']})"
+    found.findings.append(Finding(f"{text}.", weight=weights.DETAIL))
+    table = [
+        {
+            "Solver": row["solver"],
+            "Mean range of paid cost": percent(row["mean_spread"]),
+            "Widest": percent(row["worst_spread"]),
+            "Widest range of emission": percent(row["worst_emission_spread"]),
+        }
+        for row in question.rows
     ]
-    header = ["Solver", "Mean range of paid cost", "Widest", "Widest range of emission"]
-    found.figures.append(Figure("seeds", f"Spread over {worst['seeds']} seeds", question, header=header, body=body))
+    found.figures.append(Figure("seeds", f"Spread over {worst['seeds']} seeds", question, table=table))
 
 
 def _add_exact(context: Context, found: Section) -> None:
     question = context.ask("exact_gaps")
     if not question.rows:
         text = "No cell was solved exactly. On a tiny case, solver=qiga,exact solver.time_limit=60 measures the gap."
-        found.findings.append(Finding(text, weight=0))
+        found.findings.append(Finding(text, weight=weights.DETAIL))
         return
     gaps = listed(
         [f"{percent(row['worst_gap'])} with {row['solver']}" for row in question.rows if row["worst_gap"] is not None]
@@ -105,19 +111,18 @@ def _add_exact(context: Context, found: Section) -> None:
     found.findings.append(
         Finding(f"Where an exact solve gives a bound, paid cost is above it by at most {gaps}.", sureness="Proven.")
     )
-    body = [
-        [
-            r["solver"],
-            f"{r['cells']:,}",
-            f"{r['proven']:,}",
-            f"{r['missed']:,}",
-            percent(r["mean_gap"]),
-            percent(r["worst_gap"]),
-        ]
-        for r in question.rows
+    table = [
+        {
+            "Solver": row["solver"],
+            "Cells with a bound": f"{row['cells']:,}",
+            "With a proven optimum": f"{row['proven']:,}",
+            "Plans missed": f"{row['missed']:,}",
+            "Mean gap": percent(row["mean_gap"]),
+            "Worst gap": percent(row["worst_gap"]),
+        }
+        for row in question.rows
     ]
-    header = ["Solver", "Cells with a bound", "With a proven optimum", "Plans missed", "Mean gap", "Worst gap"]
-    found.figures.append(Figure("exact-gaps", "Gaps to exact solves", question, header=header, body=body))
+    found.figures.append(Figure("exact-gaps", "Gaps to exact solves", question, table=table))
 
 
 def sureness(context: Context) -> str:
@@ -139,12 +144,13 @@ def sureness(context: Context) -> str:
             f"Single searches end about {percent(max(noisy))} of the freight bill above the best plans known, so small "
             f"steps are unsure."
         )
-        text += " The curve is not fully traced." * (states != {"traced"})
+        if states != {"traced"}:
+            text += " The curve is not fully traced."
     if "seed" in context.swept and (spreads := context.ask("seed_spread").rows):
         spread = max(row["worst_spread"] or 0 for row in spreads)
         text += (
             f" Search seeds differ by up to {percent(spread)} of the freight bill."
-            if spread > 1e-9
+            if spread > NOISE
             else " All search seeds agree."
         )
     return text

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts
+from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.policies import across_states, of_all_firms, policy_of, states_of
-from analysis.report.words import capital, counted, listed, number, percent
+from analysis.report.policies import across_states, lever_texts, of_all_firms, policy_of, states_of
+from analysis.report.words import NOISE, capital, counted, listed, number, percent
+
+TABLE_ROWS = 8
 
 
 def section(context: Context) -> Section | None:
@@ -15,7 +17,7 @@ def section(context: Context) -> Section | None:
     if not (question := across_states(context)):
         return None
     rows = [row for row in question.rows if row["cut_median"] is not None]
-    if not any(row["cut_p90"] > 1e-9 for row in rows):
+    if not any(row["cut_p90"] > NOISE for row in rows):
         return None
     is_sampled = any(context.swept[column].sampled for column in states)
     found = Section("uncertainty", "How sure it is")
@@ -28,14 +30,16 @@ def section(context: Context) -> Section | None:
     )
     if any(context.swept[column].sampled for column in levers):
         found.introduction += " Sampled policies are grouped into ranges, each shown at its middle."
-    biting = [row for row in rows if row["cut_p90"] > 1e-9]
+    weight = weights.SAMPLED_SPREAD if is_sampled else weights.SWEPT_SPREAD
+    biting = [row for row in rows if row["cut_p90"] > NOISE]
     for kind in dict.fromkeys(row.get("coverage") for row in biting):
         row = _nearest(context, [each for each in biting if each.get("coverage") == kind])
         sureness = f"Over {counted(row['draws'], 'state')} of the world, which differ in {differences}."
-        found.findings.append(Finding(_spread(context, row), question, 95 if is_sampled else 55, sureness))
+        found.findings.append(Finding(_spread(context, row), question, weight, sureness))
         found.figures += _fan(context, question, row)
     if "damage" in context.brief:
-        _add_robustness(context, found, of_all_firms(context, "robustness", "damage"), sureness)
+        weight = weights.SAMPLED_ROBUSTNESS if is_sampled else weights.SWEPT_ROBUSTNESS
+        _add_robustness(context, found, weight, sureness)
     return found
 
 
@@ -75,15 +79,14 @@ def _fan(context: Context, question: Question, usual: Row) -> list[Figure]:
                 f"{capital(policy_of(context, row))}: {percent(row['cut_median'])}, from {percent(row['cut_p10'])} to "
                 f"{percent(row['cut_p90'])}"
             ),
-            "",
-            *(100 * row["cut_p10"], 100 * row["cut_p90"]),
+            low=100 * row["cut_p10"],
+            high=100 * row["cut_p90"],
         )
         for row in rows
     ]
-    note = (
-        "The line is the median, and the band the 10th to 90th percentile."
-        + f" At {words.settings(others)}." * bool(others)
-    )
+    note = "The line is the median, and the band the 10th to 90th percentile."
+    if others:
+        note += f" At {words.settings(others)}."
     spec = charts.lines(points, words.title(column), "Cut in covered emission (%)")
     return [Figure("fan", "The cut across the states of the world", question, spec, note)]
 
@@ -103,22 +106,18 @@ def other_winners(rows: list[Row], name: Callable[[Row], str]) -> str:
     return text
 
 
-def _add_robustness(context: Context, found: Section, question: Question, sureness: str) -> None:
+def _add_robustness(context: Context, found: Section, weight: int, sureness: str) -> None:
+    question = of_all_firms(context, "robustness", "damage")
     words, rows = context.words, [row for row in question.rows if row["expected"] is not None and not row["unknown"]]
     if not rows:
         return
     text = f"Net benefit is greatest on average with {policy_of(context, rows[0])}: {words.money(rows[0]['expected'])}."
     text += other_winners(rows, lambda row: policy_of(context, row))
-    found.findings.append(Finding(text, question, 86 if found.findings[0].weight > 90 else 50, sureness))
-    header = [*map(words.title, context.levers), "Expected", "Worst tenth", "Worst regret"]
-    body = [
-        [
-            *(words.bare(c, row[c]) for c in context.levers),
-            *(number(row[key]) for key in ("expected", "worst_decile", "max_regret")),
-        ]
-        for row in rows[:8]
+    found.findings.append(Finding(text, question, weight, sureness))
+    headings = {"expected": "Expected", "worst_decile": "Worst tenth", "max_regret": "Worst regret"}
+    table = [
+        lever_texts(context, row) | {heading: number(row[key]) for key, heading in headings.items()}
+        for row in rows[:TABLE_ROWS]
     ]
     note = f"Net benefit in {words.money_unit}. Regret is the shortfall from the best policy for a state."
-    found.figures.append(
-        Figure("robustness", "The most robust policies", question, note=note, header=header, body=body)
-    )
+    found.figures.append(Figure("robustness", "The most robust policies", question, note=note, table=table))
