@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks import cases
 from benchmarks.tables import table
 from solver import Options, Setting, solve
-from solver.single_tour import baselines as plain
+from solver.genetic import baselines
 
 GRID = list(itertools.product((50, 150), (0.2, 0.5, 0.75), (0.05, 0.2, 0.6)))
 """Members, crossover rate and mutation rate. The paper's ranges, but for the last mutation rate."""
@@ -24,12 +24,12 @@ def tuning() -> str:
     setting = Setting(penalty=1, shipping="direct")
     tops = [solve(case, setting).figures for case in problems]
     rows = []
-    for name, (kind, *used) in plain.TUNED.items():
+    for name, (kind, *used) in baselines.TUNED.items():
         gaps = {}
         for point in GRID:
             if name == "qiga_paper" and point[2] > 0.2:
                 continue  # It stays as printed.
-            with patch.dict(plain.TUNED, {name: (kind, *point)}):
+            with patch.dict(baselines.TUNED, {name: (kind, *point)}):
                 gaps[point] = np.mean(
                     [
                         (solve(case, setting, Options(name, seed, effort=0.5)).figures.paid_cost - top.paid_cost)

@@ -1,202 +1,180 @@
 """The paper's four operators, as `qiga` uses them. The child that they leave need not meet the demand."""
 
 import math
+from typing import Any
 
-from solver.genetic.parameters import VARIATION
-from solver.genetic.population import (
-    Population,
-    beta_squared,
-    member_bought,
-    member_position,
-    member_score,
-    member_stop,
-)
+from solver.genetic import chromosome
+from solver.genetic.chromosome import FIRST_MEMBER
+from solver.genetic.parameters import INITIALISATION, VARIATION
+from solver.genetic.population import Genome, Population, beta_squared
 from solver.jit.decorators import inline, kernel
-from solver.jit.rng import Rng, below, chance, uniform
-from solver.single_tour.freight.repair import basket, largest_load, some_load_limit
-from solver.single_tour.route import activate, book, clear, copy, least_detour, link, unlink
-from solver.single_tour.state import POPULATION, WORKING, Problem, Route, Search, Store
-from solver.single_tour.tour.neighbours import any_stop, any_unvisited, nearby
-from solver.single_tour.tour.three_opt import perturb_order
+from solver.jit.rng import below, chance, uniform
+from solver.search.tour import any_stop, any_unvisited, link, nearby, unlink
 
-
-@inline
-def _append(route: Route, market: int) -> None:
-    link(route, market, route.totals.size)
+LARGEST_EXPONENT = 50.0
 
 
 @kernel
-def _lack(search: Search, market: int, limit: float) -> bool:
-    """Buy what `market` has of the missing items, up to a load of `limit`. Returns whether any is still missing."""
-    route = search.route
-    lacking = False
-    if search.problem.covering:
-        for entry in range(search.cover.start[market], search.cover.start[market + 1]):
-            route.unmet[search.cover.rows[entry]] -= search.cover.amounts[entry]
-        missing = total = 0.0
-        for row in range(len(search.cover.step)):
-            if search.cover.step[row] == 0:
-                missing, total = (
-                    missing + max(search.cover.need[row] + route.unmet[row], 0.0),
-                    total + search.cover.need[row],
-                )
-        return missing > 0.1 * total  # Rare items are better fetched than waited for.
-    basket(search.problem, route, search.buyer, market, limit, False, True)
-    for missing in route.missing:
-        lacking |= missing > 0
-    return lacking
+def _draw_load_limit(genome: Genome) -> float:
+    """For the stops of one child. Many small loads make quite another plan than few large."""
+    loads, rng, markets = genome.loads, genome.rng, len(genome.near) - 1
+    if not chance(rng, INITIALISATION.limited_children) or loads.along:
+        return loads.largest
+    if loads.bent:
+        return min(loads.largest, loads.total / markets * (1 + INITIALISATION.load_spread * uniform(rng)))
+    return loads.capacity[below(rng, len(loads.capacity))]
 
 
 @kernel
-def quantum_initialisation(search: Search, population: Population) -> None:
+def _observe(population: Population, here: int) -> int:
+    """Draw the next stop from the nearest unvisited markets, by their qubits. 0 if there is none."""
+    genome, chosen, total = population.genome, 0, 0.0
+    for rank in range(INITIALISATION.observed):
+        other = nearby(genome, genome.child, here, visited=False, skip=rank)
+        odds = INITIALISATION.least_odds + beta_squared(population, here, other) ** 8  # High qubits count far more.
+        total += odds
+        if chance(genome.rng, odds / total):
+            chosen = other
+    return chosen
+
+
+@kernel
+def quantum_initialisation(search: Any, population: Population) -> None:
     """Lay a tour by observing qubits: each leg is drawn by its β², until the stock meets the demand.
 
     The first market is drawn from the whole map, which spreads the population over its regions.
     """
-    problem, route, rng = search.problem, search.route, search.rng
-    clear(problem, route, search.store)
-    markets, quantum = len(route.position) - 1, population.operators.initialisation
-    market, limit = 1 + below(rng, markets), largest_load(problem)
-    if chance(rng, 0.6) and not problem.along:  # Many small loads make quite another plan than few large.
-        total = 0.0
-        for item in range(len(problem.demand)):
-            total += problem.demand[item] * problem.weight[item]
-        limit = (
-            min(limit, total / markets * (1 + 2 * uniform(rng)))
-            if problem.bent
-            else some_load_limit(problem, route, rng)
-        )
+    genome = population.genome
+    child, rng, markets = genome.child, genome.rng, len(genome.near) - 1
+    chromosome.clear(search)
+    market = 1 + below(rng, markets)
+    limit = _draw_load_limit(genome)
     while market:
-        _append(route, market)
-        activate(route, market)
-        if not _lack(search, market, limit if chance(rng, 0.8) else largest_load(problem)):
+        link(child, market, after=child.totals.size)
+        chromosome.mark_changed(search, market)
+        is_limited = chance(rng, INITIALISATION.limited_stops)
+        if not chromosome.buy_missing(search, market, limit if is_limited else genome.loads.largest):
             break
-        here, total = market, 0.0
-        market = 0 if quantum else nearby(problem, route, here, False, below(rng, markets - route.totals.size))
-        for rank in range(VARIATION.observed if quantum else 0):
-            other = nearby(problem, route, here, False, rank)
-            odds = 1e-9 + beta_squared(population, here, other) ** 8
-            total += odds
-            if chance(rng, odds / total):
-                market = other
+        if population.operators.initialisation:
+            market = _observe(population, market)
+        else:
+            market = nearby(genome, child, market, visited=False, skip=below(rng, markets - child.totals.size))
 
 
 @kernel
-def quantum_selection(store: Store, rng: Rng, population: Population) -> int:
-    """The cheaper of two members; but the other is observed now and then if its mean β² is higher."""
-    one, other = below(rng, population.progress.members), below(rng, population.progress.members)
+def quantum_selection(population: Population) -> int:
+    """The slot of the cheaper of two members; but the other is observed now and then if its mean β² is higher."""
+    rng, totals, members = population.genome.rng, population.genome.stored.totals, population.progress.members
+    one, other = FIRST_MEMBER + below(rng, members), FIRST_MEMBER + below(rng, members)
     if not population.operators.selection:
         return one
-    if member_score(store, other) < member_score(store, one):
+    if totals[other].score < totals[one].score:
         one, other = other, one
-    return other if population.mean_beta[other] > population.mean_beta[one] and chance(rng, 0.25) else one
+    if population.mean_beta[other] > population.mean_beta[one] and chance(rng, VARIATION.selection_by_beta):
+        return other
+    return one
 
 
 @kernel
-def _follower(problem: Problem, route: Route, store: Store, parent: int, place: int) -> int:
+def _follower(genome: Genome, parent: int, place: int) -> int:
     """The market that `parent` visits after `place` (or else before it) and the child lacks, or 0."""
-    at = member_position(route, store, parent, place)
-    if at >= 0:
-        for position in (at + 1, at + 1 if problem.along or at == 0 else at - 1):
-            if route.position[member_stop(store, parent, position)] < 0:
-                return member_stop(store, parent, position)
-    return 0
+    tour, at = genome.stored.tour[parent], genome.stored.position[parent, place]
+    if at < 0:
+        return 0
+    if genome.child.position[tour[at + 1]] < 0:
+        return tour[at + 1]
+    may_turn = at > 0 and not genome.loads.along
+    return tour[at - 1] if may_turn and genome.child.position[tour[at - 1]] < 0 else 0
 
 
 @kernel
-def _resume(problem: Problem, route: Route, store: Store, parents: tuple[int, int, int], place: int) -> tuple[int, int]:
+def _resume(genome: Genome, parents: tuple[int, int, int], place: int) -> tuple[int, int]:
     """At a dead end: the nearest market that a parent has and the child lacks, and that parent."""
-    for other in problem.near[place]:
-        if route.position[other] < 0:
+    for other in genome.near[place]:
+        if genome.child.position[other] < 0:
             for parent in parents:
-                if member_position(route, store, parent, other) > 0:
+                if genome.stored.position[parent, other] > 0:
                     return int(other), parent
     return 0, 0
 
 
 @kernel
-def ivf_crossover(search: Search, population: Population, parents: tuple[int, int, int]) -> None:
+def ivf_crossover(search: Any, population: Population, parents: tuple[int, int, int]) -> None:
     """Build a child from two parents and a surrogate: each next stop is one of theirs, drawn by β².
 
     A stop comes with its parent's purchases. The child ends when it is as long as the first parent.
     """
-    problem, route, store = search.problem, search.route, search.store
-    clear(problem, route, store)
+    genome = population.genome
+    chromosome.clear(search)
     here, donor = 0, parents[0]
-    for _ in range(store.totals[POPULATION + donor].size):
+    for _ in range(genome.stored.totals[donor].size):
         market, giver, total = 0, donor, 0.0
         for parent in parents:
-            other = _follower(problem, route, store, parent, here)
+            other = _follower(genome, parent, here)
             if other:
-                odds = (0.01 + beta_squared(population, here, other)) * (
-                    VARIATION.same_parent if parent == donor else 1.0
-                )
+                odds = VARIATION.least_odds + beta_squared(population, here, other)
+                if parent == donor:
+                    odds *= VARIATION.same_parent
                 total += odds
-                if uniform(search.rng) * total < odds:
+                if uniform(genome.rng) * total < odds:
                     market, giver = other, parent
         if market == 0:
-            market, giver = _resume(problem, route, store, parents, here)
+            market, giver = _resume(genome, parents, here)
             if market == 0:
                 break
-        if giver != donor or _follower(problem, route, store, donor, here) != market:
-            activate(route, here)
-            activate(route, market)
-        _append(route, market)
-        for item in range(len(route.missing)):
-            if member_bought(route, store, giver, item, market):
-                book(problem, route, market, item, member_bought(route, store, giver, item, market))
+        if giver != donor or _follower(genome, donor, here) != market:
+            chromosome.mark_changed(search, here)
+            chromosome.mark_changed(search, market)
+        link(genome.child, market, after=genome.child.totals.size)
+        chromosome.inherit(search, giver, market)
         here, donor = market, giver
-    activate(route, here)
-    activate(route, 0)
+    chromosome.mark_changed(search, here)
+    chromosome.mark_changed(search, 0)
 
 
 @inline
 def mutation_probability(generation: int) -> float:
     """A falling sigmoid: a young population explores, an old one refines."""
-    return VARIATION.mutation_rate / (
-        1 + math.exp(min((generation - VARIATION.mutation_midpoint) / VARIATION.mutation_width, 50.0))
-    )
+    age = (generation - VARIATION.mutation_midpoint) / VARIATION.mutation_width
+    return VARIATION.mutation_rate / (1 + math.exp(min(age, LARGEST_EXPONENT)))
 
 
 @kernel
-def sigmoid_mutation(search: Search, generation: int) -> bool:
+def sigmoid_mutation(search: Any, genome: Genome, generation: int) -> bool:
     """Perhaps reorder the child, or add, drop or exchange a market. Returns whether it did."""
-    problem, route, rng = search.problem, search.route, search.rng
+    child, rng = genome.child, genome.rng
     if not chance(rng, mutation_probability(generation)):
         return False
-    adding, dropping, victim = chance(rng, 0.5), chance(rng, 0.5), any_stop(route, rng)
-    newcomer = any_unvisited(problem, route, rng, victim)
+    adding, dropping = chance(rng, VARIATION.adding), chance(rng, VARIATION.dropping)
+    victim = any_stop(child, rng)
+    newcomer = any_unvisited(genome, child, rng, victim)
     if not (adding or dropping):
-        perturb_order(problem, search.tariff, route, rng)
+        chromosome.reorder(search)
     if adding and newcomer:
-        link(route, newcomer, least_detour(search.tariff, route, newcomer)[1])
-        activate(route, newcomer)
-        if not problem.covering:
-            basket(problem, route, search.buyer, newcomer, largest_load(problem), True, True)
+        chromosome.add_market(search, newcomer)
     if dropping and victim:
-        for item in range(len(route.missing)):
-            book(problem, route, victim, item, -route.bought[item, victim])
-        activate(route, route.tour[route.position[victim] - 1])
-        unlink(route, victim)
+        chromosome.unload(search, victim)
+        chromosome.mark_changed(search, child.tour[child.position[victim] - 1])
+        unlink(child, victim)
     return True
 
 
 @kernel
-def breed(search: Search, population: Population) -> None:
-    """Make the next child in the working route. A young population has no parents yet."""
-    store, rng, progress, operators = search.store, search.rng, population.progress, population.operators
-    if progress.since_improvement >= population.restart_after:
+def breed(search: Any, population: Population) -> None:
+    """Make the next child. A young population has no parents yet."""
+    progress, operators = population.progress, population.operators
+    if progress.since_improvement >= population.params.restart_after:
         progress.members = progress.generation = progress.since_improvement = 0
-    if progress.generation < len(population.mean_beta):
+    if progress.generation < population.params.members:
         quantum_initialisation(search, population)
     else:
-        mother = quantum_selection(store, rng, population)
+        mother = quantum_selection(population)
         if operators.crossover:
-            father, surrogate = quantum_selection(store, rng, population), quantum_selection(store, rng, population)
+            father, surrogate = quantum_selection(population), quantum_selection(population)
             ivf_crossover(search, population, (mother, father, surrogate))
         else:
-            copy(store, POPULATION + mother, WORKING)
+            chromosome.recall(search, mother)
         if operators.mutation:
-            sigmoid_mutation(search, progress.generation)
+            sigmoid_mutation(search, population.genome, progress.generation)
     progress.generation += 1
     progress.born += 1

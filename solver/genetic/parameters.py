@@ -7,15 +7,32 @@ class PopulationParams(NamedTuple):
     members: int = 5
     restart_after: int = 12
     """Children without a better one, after which the population starts afresh."""
-    steps_per_place: float = 6.0
-    """Of local search for each child, from 200 places on. Smaller cases take fewer."""
-    price_rises: int = 12
-    """Of the shadow price, at the end of a search that was cut short before it met the limit."""
 
 
-class OperatorParams(NamedTuple):
+class AdmissionParams(NamedTuple):
+    equal_logistics: float = 1e-6
+    equal_score: float = 1e-12
+    """A child equals the elite if it is within the larger of these shares of its logistics and its score."""
+    twin_similarity: float = 0.9
+    least_improvement: float = 1e3
+    """As a multiple of the search's tolerance."""
+
+
+class InitialisationParams(NamedTuple):
     observed: int = 6
     """How many of the nearest unvisited markets are observed for the next stop."""
+    least_odds: float = 1e-9
+    limited_children: float = 0.6
+    limited_stops: float = 0.8
+    """The share of children that draw a limit on a stop's load, and of their stops that keep to it."""
+    load_spread: float = 2.0
+    """Where large loads are dear, the limit is a market's even share of the load, and up to so many more."""
+
+
+class VariationParams(NamedTuple):
+    selection_by_beta: float = 0.25
+    """How often the dearer of two members is chosen, if its mean β² is higher."""
+    least_odds: float = 0.01
     same_parent: float = 4.0
     """How much crossover favours the parent that gave the last stop."""
     rotation: float = 0.1
@@ -24,25 +41,13 @@ class OperatorParams(NamedTuple):
     mutation_midpoint: float = 30.0
     """The generation at which that rate has halved."""
     mutation_width: float = 10.0
+    adding: float = 0.5
+    dropping: float = 0.5
+    """The shares of mutations that add and that drop a market. One that does neither reorders."""
 
 
-class StoppingParams(NamedTuple):
-    persistence: int = 3
-    """A search goes on until it has done this many times the work that its best plan took."""
-    matches: int = 8
-    """It ends early once so many children have equalled its best plan."""
-    independent_matches: int = 3
-    """So many of those must have had no parents."""
-    without_plan: float = 24.0
-    """The multiple of its usual work that a search does while it has no plan, but nearly."""
-    least_share: float = 0.3
-    """Of its usual work, that a search does even so."""
-
-
-BREEDING, VARIATION, STOPPING = PopulationParams(), OperatorParams(), StoppingParams()
-LONG_TOURS = PopulationParams(members=8, restart_after=40, steps_per_place=5.0)
-LONG_TOUR_PLACES, LONG_TOUR_WORK = 60, 2.5
-"""Where goods ride along among more places, quite different tours compete. They get more members, and more work."""
+BREEDING, LONG_TOURS = PopulationParams(), PopulationParams(members=8, restart_after=40)
+ADMISSION, INITIALISATION, VARIATION = AdmissionParams(), InitialisationParams(), VariationParams()
 
 
 class RoundsScheduleParams(NamedTuple):

@@ -1,16 +1,18 @@
-"""The QiGA's population: routes in the search's store, from slot POPULATION on."""
+"""The QiGA's population: who is admitted, and what the register learns from the best."""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.genetic.parameters import VARIATION
+from solver.genetic.chromosome import ELITE, FIRST_MEMBER, Chromosomes, Loads, save
+from solver.genetic.parameters import ADMISSION, VARIATION, PopulationParams
 from solver.genetic.register import Register
 from solver.jit.decorators import inline, kernel
+from solver.jit.rng import Rng
 from solver.model.case import Floats
-from solver.single_tour.route import copy
-from solver.single_tour.state import BEST, POPULATION, WORKING, Problem, Route, Store
+from solver.options import OPERATORS, Options
+from solver.search.cases import Nearest
 
 PROGRESS = np.dtype(
     [
@@ -18,8 +20,7 @@ PROGRESS = np.dtype(
         ("generation", "i8"),  # children since the last restart
         ("since_improvement", "i8"),  # children since the population's best improved
         ("born", "i8"),
-        ("improved_at", "i8"),  # the work clock when the best of all last improved
-        ("matches", "i8"),  # children that have since equalled it
+        ("matches", "i8"),  # children that have equalled the elite since it last improved
         ("independent_matches", "i8"),  # those of them that had no parents
     ]
 )
@@ -36,83 +37,37 @@ class Operators(NamedTuple):
     rotation: bool
 
 
+class Genome(NamedTuple):
+    """What a search shows the genetic algorithm of its arrays."""
+
+    child: Chromosomes
+    stored: Chromosomes
+    near: Nearest
+    loads: Loads
+    tolerance: float  # smaller gains are rounding
+    rng: Rng
+
+
 class Population(NamedTuple):
+    genome: Genome
     register: Register
     learnt: Register  # (N, N) how far the rotation gates have turned each qubit towards the elite, from 0 to 1
-    mean_beta: Floats  # (member,) mean β² of its legs
+    mean_beta: Floats  # (slot,) mean β² of its legs
     progress: Any  # a PROGRESS record
-    steps_per_child: int  # steps of local search for each child
-    restart_after: int
+    params: PopulationParams
     operators: Operators
 
 
-@inline
-def member_stop(store: Store, member: int, position: int) -> int:
-    return store.words[POPULATION + member, position]
-
-
-@inline
-def member_position(route: Route, store: Store, member: int, place: int) -> int:
-    return store.words[POPULATION + member, len(route.tour) + place]
-
-
-@inline
-def member_bought(route: Route, store: Store, member: int, item: int, market: int) -> float:
-    return store.numbers[POPULATION + member, item * len(route.position) + market]
-
-
-@inline
-def member_score(store: Store, member: int) -> float:
-    return store.totals[POPULATION + member].score
-
-
-@kernel
-def similarity(route: Route, store: Store, member: int) -> float:
-    """The share of the working route's markets and legs that a member has too."""
-    tour, size, other = route.tour, route.totals.size, store.totals[POPULATION + member].size
-    shared = 0
-    for position in range(size + 1):
-        at, there = member_position(route, store, member, tour[position]), tour[position + 1]
-        if at >= 0:
-            shared += 1 + (
-                there == member_stop(store, member, at + 1)
-                or there == member_stop(store, member, at - 1 if at else other)
-            )
-    return shared / (size + other + 2)
-
-
-@kernel
-def admit(problem: Problem, route: Route, store: Store, population: Population) -> None:
-    """Let the working route replace its near twin or else the worst member, if it beats that one."""
-    progress, score = population.progress, route.totals.score
-    margin = max(1e-6 * route.totals.logistics, 1e-12 * score)
-    if score < store.totals[BEST].score - margin:
-        progress.improved_at, progress.matches, progress.independent_matches = route.clock.work, 0, 0
-    elif score <= store.totals[BEST].score + margin:
-        progress.matches += 1
-        progress.independent_matches += progress.generation <= len(population.mean_beta)
-    if score < store.totals[BEST].score:
-        copy(store, WORKING, BEST)
-    best, worst, twin, closest = math.inf, 0, -1, 0.9
-    for member in range(progress.members):
-        best = min(best, member_score(store, member))
-        if member_score(store, member) > member_score(store, worst):
-            worst = member
-        alike = similarity(route, store, member)
-        if alike > closest:
-            twin, closest = member, alike
-    progress.since_improvement = 0 if score < best - 1e3 * problem.tolerance else progress.since_improvement + 1
-    rival = twin if twin >= 0 else worst
-    if twin < 0 and progress.members < len(population.mean_beta):
-        rival = progress.members
-        progress.members += 1
-    elif score >= member_score(store, rival):
-        return
-    copy(store, WORKING, POPULATION + rival)
-    total, tour = 0.0, route.tour
-    for position in range(route.totals.size):
-        total += population.register[tour[position], tour[position + 1]]
-    population.mean_beta[rival] = total / max(route.totals.size, 1)
+def new_population(genome: Genome, register: Register, params: PopulationParams, options: Options) -> Population:
+    return Population(
+        genome=genome,
+        register=register,
+        learnt=np.zeros_like(register),
+        mean_beta=np.zeros(FIRST_MEMBER + params.members),
+        progress=np.zeros(1, PROGRESS)[0],
+        params=params,
+        operators=Operators(*(name not in options.without for name in OPERATORS)),
+    )
 
 
 @inline
@@ -123,9 +78,85 @@ def beta_squared(population: Population, here: int, there: int) -> float:
 
 
 @kernel
-def rotate(store: Store, population: Population) -> None:
-    """The rotation gate (Han and Kim 2002): turn the qubits of the best plan's legs towards being taken."""
-    tour = store.words[BEST]
-    for position in range(store.totals[BEST].size + 1):
-        turned = population.learnt[tour[position], tour[position + 1]]
-        population.learnt[tour[position], tour[position + 1]] += VARIATION.rotation * (1 - turned)
+def admit(search: Any, population: Population) -> None:
+    """Take in the scored child, as the elite or a member if it is good enough, and learn from the elite."""
+    _count_matches(population)
+    if population.genome.child.totals.score < population.genome.stored.totals[ELITE].score:
+        save(search, ELITE)
+    _replace_rival(search, population)
+    if population.operators.rotation:
+        _rotate(population)
+
+
+@inline
+def _margin(child: Chromosomes) -> float:
+    return max(ADMISSION.equal_logistics * child.totals.logistics, ADMISSION.equal_score * child.totals.score)
+
+
+@inline
+def is_breakthrough(genome: Genome) -> bool:
+    """Whether the child is clearly better than the elite."""
+    return genome.child.totals.score < genome.stored.totals[ELITE].score - _margin(genome.child)
+
+
+@kernel
+def _count_matches(population: Population) -> None:
+    genome, progress = population.genome, population.progress
+    if is_breakthrough(genome):
+        progress.matches = progress.independent_matches = 0
+    elif genome.child.totals.score <= genome.stored.totals[ELITE].score + _margin(genome.child):
+        progress.matches += 1
+        if progress.generation <= population.params.members:
+            progress.independent_matches += 1
+
+
+@kernel
+def _similarity(genome: Genome, member: int) -> float:
+    """The share of the child's markets and legs that a member has too."""
+    tour, size = genome.child.tour, genome.child.totals.size
+    other, other_size = genome.stored.tour[member], genome.stored.totals[member].size
+    shared = 0
+    for position in range(size + 1):
+        at, there = genome.stored.position[member, tour[position]], tour[position + 1]
+        if at >= 0:
+            shared += 1
+            if there == other[at + 1] or there == other[at - 1 if at else other_size]:
+                shared += 1
+    return shared / (size + other_size + 2)
+
+
+@kernel
+def _replace_rival(search: Any, population: Population) -> None:
+    """Let the child replace its near twin or else the worst member, if it beats that one."""
+    genome, progress = population.genome, population.progress
+    child, totals = genome.child, genome.stored.totals
+    best, worst, twin, closest = math.inf, FIRST_MEMBER, -1, ADMISSION.twin_similarity
+    for member in range(FIRST_MEMBER, FIRST_MEMBER + progress.members):
+        best = min(best, totals[member].score)
+        if totals[member].score > totals[worst].score:
+            worst = member
+        alike = _similarity(genome, member)
+        if alike > closest:
+            twin, closest = member, alike
+    improves = child.totals.score < best - ADMISSION.least_improvement * genome.tolerance
+    progress.since_improvement = 0 if improves else progress.since_improvement + 1
+    rival = twin if twin >= 0 else worst
+    if twin < 0 and progress.members < population.params.members:
+        rival = FIRST_MEMBER + progress.members
+        progress.members += 1
+    elif child.totals.score >= totals[rival].score:
+        return
+    save(search, rival)
+    total = 0.0
+    for position in range(child.totals.size):
+        total += population.register[child.tour[position], child.tour[position + 1]]
+    population.mean_beta[rival] = total / max(child.totals.size, 1)
+
+
+@kernel
+def _rotate(population: Population) -> None:
+    """The rotation gate (Han and Kim 2002): turn the qubits of the elite's legs towards being taken."""
+    stored = population.genome.stored
+    for position in range(stored.totals[ELITE].size + 1):
+        here, there = stored.tour[ELITE, position], stored.tour[ELITE, position + 1]
+        population.learnt[here, there] += VARIATION.rotation * (1 - population.learnt[here, there])

@@ -74,9 +74,11 @@ class _LinkOnlyCompiler(Compiler):
         return super().compile_extra(function)
 
 
+INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
+
+
 def _inner(function: F, **options: Any) -> F:
-    options |= {"no_cpython_wrapper": True, "pipeline_class": _LinkOnlyCompiler}
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = numba.njit(**INNER_OPTIONS, **options)(function)
     template = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:

@@ -57,7 +57,8 @@ class Budget:
         """
         if self.seconds:
             yield 1
-            yield from (int(self.clock["work"]) + part.work for part in self.slices(until=1.0))
+            for part in self.slices(until=1.0):  # Half of each, so that a slow machine does not overrun the limit.
+                yield int(self.clock["work"]) + 1 + part.work // 2
             return
         done = 0
         while (left := max(1, int(self.work)) - done) > 0:

@@ -32,6 +32,10 @@ class Fleet(NamedTuple):
     bend: Floats  # (COST or EMISSION, whole load, V): the power term, tabulated
 
 
+def capacities(vehicles: Sequence[Vehicle], total_load: float) -> Floats:
+    return np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
+
+
 def fleet_of(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> Fleet:
     def row(formula: Formula, factor: float) -> list[float]:
         linear = (formula.fixed, formula.per_distance, formula.per_load_distance, formula.per_load)
@@ -41,7 +45,6 @@ def fleet_of(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> F
         [[row(v.cost, at_stance(v.cost_range[0], 1, v.cost_range[1], stance)), row(v.emission, 1)] for v in vehicles],
         dtype=np.float64,
     )
-    capacity = np.array([math.inf if v.carries(total_load) else v.capacity * (1 + ROUNDING / 2) for v in vehicles])
     surcharge = np.zeros((0, 0, 0))
     for index, vehicle in enumerate(vehicles):
         if (legs := vehicle.leg_cost) is not None:
@@ -51,7 +54,7 @@ def fleet_of(vehicles: Sequence[Vehicle], stance: float, total_load: float) -> F
     tabulated = int(min(OVERLOAD * total_load, TABULATED_LOADS)) + 1 if terms[:, :, PER_LOAD].any() else 0
     loads = np.arange(tabulated)[:, None]
     bend = [terms[:, kind, PER_LOAD] * loads ** terms[:, kind, EXPONENT] for kind in (COST, EMISSION)]
-    return Fleet(terms, capacity, surcharge, np.array(bend, order="C"))
+    return Fleet(terms, capacities(vehicles, total_load), surcharge, np.array(bend, order="C"))
 
 
 @kernel

@@ -4,64 +4,86 @@ A run compares routes either at the shadow price, which is cheap, or on the true
 """
 
 import math
+from typing import NamedTuple
 
 from solver.jit.decorators import kernel
-from solver.jit.rng import Rng, chance, uniform
-from solver.single_tour.covering.moves import add_drop, cover_step
+from solver.jit.rng import chance, uniform
+from solver.search.annealing import linear_temperature, tolerated_loss
+from solver.search.objective import offset
+from solver.search.violation import is_feasible
+from solver.single_tour.covering.moves import cover_step
 from solver.single_tour.freight.cap_fitting import fit_to_cap
 from solver.single_tour.freight.empty_stops import close_empty_stops
-from solver.single_tour.freight.moves import descend, freight_step, is_long_tour
+from solver.single_tour.freight.moves import freight_step, is_long_tour
 from solver.single_tour.freight.sequencing import resequence
-from solver.single_tour.objective import offset, slope
 from solver.single_tour.parameters import ANNEALING, SEQUENCING
-from solver.single_tour.route import activate_all, clear_tabu, copy, priced_value, reload_all, restore
-from solver.single_tour.state import (
-    ACCEPTED,
-    CHILD,
-    INFEASIBLE,
-    RECORD,
-    WORKING,
-    Cover,
-    Knapsack,
-    Problem,
-    Route,
-    Search,
-    Store,
-    Tariff,
-)
+from solver.single_tour.route import copy, priced_value, restore
+from solver.single_tour.shadow_price import adapt_shadow_price, fit_shadow_price, jitter_shadow_price
+from solver.single_tour.state import ACCEPTED, CHILD, RECORD, WORKING, Search
 from solver.single_tour.tour.three_opt import next_active, perturb_order
-from solver.single_tour.trips import set_price
-from solver.single_tour.vehicles import choose_vehicles, emission_at_price
+from solver.single_tour.vehicles import choose_vehicles, emission_at_shadow_price
+
+
+class StepParams(NamedTuple):
+    work: int = 20
+    wide_start_places: int = 200  # with so many places, a run's first temperature may be twice the least
+    least_loss: float = 1e-6  # as a share of the logistics. A smaller difference is none
+    first_small_loss: float = 0.25  # as a share of the first loss
+    loss_learning: float = 0.05
+    short_cut_reach: int = 10  # how much further reordering reaches if every leg has a short cut
+    adapt_every: int = 10  # steps between changes of the shadow price, with one more for every two places
+    resequence_from: int = 13  # stops, on a tour along that takes the whole stock
+    resequence_linear: float = 0.98  # the share of such steps with one vehicle and a linear fare
+    resequence_otherwise: float = 0.1
+    least_resequencing: int = 4  # steps
+
+
+class TrueRunParams(NamedTuple):
+    keep_order: float = 0.25  # the share of steps whose disturbed order stays
+    jitter: int = 40  # over the square of the number of places: how often a step draws another shadow price
+    skip_seen: float = 0.8  # how often a route that was scored before is passed over
+    no_leeway: float = 0.6  # how often vehicles aim at the cap itself, and not above it
+    most_gap: float = 0.02  # what the leeway may be worth on average, as a share of the logistics
+
+
+STEP, TRUE_RUN = StepParams(), TrueRunParams()
+HASH_FACTOR, SEEN_TOLERANCES = 4099, 1e3
 
 
 @kernel
-def improve(problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng: Rng) -> None:
-    """Descend from a complete route."""
-    clear_tabu(route)
-    if problem.covering:
-        add_drop(problem, tariff, route, cover, rng, 0.0, 0.0)
-    else:
-        descend(problem, tariff, route, rng, math.inf)
+def seen_slot(search: Search, value: float) -> tuple[int, bool]:
+    """Where `search.seen` would hold a route's value, and whether it does."""
+    slot = int(abs(value) * HASH_FACTOR % len(search.seen))
+    return slot, abs(search.seen[slot] - value) < SEEN_TOLERANCES * search.problem.tolerance
 
 
 @kernel
-def _resume(problem: Problem, tariff: Tariff, route: Route, store: Store) -> None:
+def end_disturbance(search: Search) -> None:
+    """Leave no stop empty that may not be, and no place waiting for a look."""
+    close_empty_stops(search.problem, search.tariff, search.route)
+    while search.route.marks.counts.queued:
+        next_active(search.route)
+
+
+@kernel
+def _resume(search: Search) -> None:
     """Go on from the working route."""
-    route.totals.score = priced_value(problem, tariff, route)
-    copy(store, WORKING, ACCEPTED)
-    copy(store, WORKING, RECORD)
+    search.route.totals.score = priced_value(search.problem, search.tariff, search.route)
+    copy(search.store, WORKING, ACCEPTED)
+    copy(search.store, WORKING, RECORD)
 
 
 @kernel
 def begin_run(search: Search, steps: int) -> None:
     """Start a run at the shadow price from the working route."""
-    run = search.annealing
+    run, places = search.annealing, len(search.route.position)
     run.steps = run.steps_left = steps
     run.true_objective = False
-    run.start = ANNEALING.least_start * (1 + 200 / len(search.route.position)) ** uniform(search.rng)
-    run.start *= ANNEALING.long_tour_heat if is_long_tour(search.problem, search.route) else 1.0
+    run.start = ANNEALING.least_start * (1 + STEP.wide_start_places / places) ** uniform(search.rng)
+    if is_long_tour(search.problem, search.route):
+        run.start *= ANNEALING.long_tour_heat
     search.store.totals[CHILD].score = math.inf
-    _resume(search.problem, search.tariff, search.route, search.store)
+    _resume(search)
 
 
 @kernel
@@ -71,7 +93,7 @@ def score_record(search: Search) -> None:
     if not search.annealing.true_objective:
         restore(problem, tariff, route, store, RECORD)
         priced_value(problem, tariff, route)
-        if choose_vehicles(problem, tariff, route, search.knapsack, 0.0) < store.totals[CHILD].score:
+        if choose_vehicles(problem, tariff, route, search.knapsack, leeway=0.0) < store.totals[CHILD].score:
             copy(store, WORKING, CHILD)
 
 
@@ -79,10 +101,10 @@ def score_record(search: Search) -> None:
 def begin_true_run(search: Search, steps: int) -> bool:
     """Start a run on the true objective from the CHILD, unless the priced one is the same around it."""
     problem, tariff, route, store, run = search.problem, search.tariff, search.route, search.store, search.annealing
-    totals = route.totals
     restore(problem, tariff, route, store, CHILD)
-    bound = priced_value(problem, tariff, route) + offset(problem, tariff.setting.price)
-    if choose_vehicles(problem, tariff, route, search.knapsack, 0.0) <= bound + 1e-6 * totals.logistics:
+    bound = priced_value(problem, tariff, route) + offset(problem.objective, tariff.setting.price)
+    score = choose_vehicles(problem, tariff, route, search.knapsack, leeway=0.0)
+    if score <= bound + STEP.least_loss * route.totals.logistics:
         return False
     run.steps = run.steps_left = steps
     run.true_objective = True
@@ -95,117 +117,58 @@ def begin_true_run(search: Search, steps: int) -> bool:
 
 
 @kernel
-def _allowed_price(problem: Problem, price: float) -> float:
-    highest = math.inf if problem.limit < math.inf else problem.penalty + problem.least_price
-    return min(max(price, problem.credit + problem.least_price), highest)
-
-
-@kernel
-def adapt_price(search: Search) -> bool:
-    """Move the shadow price towards the objective's slope at the working route, and descend there.
-
-    Returns whether they differed: if not, the priced objective is the true one around this route.
-    """
-    problem, tariff, route, run = search.problem, search.tariff, search.route, search.annealing
-    totals = route.totals
-    emission = emission_at_price(problem, tariff, route, search.knapsack)
-    wanted = slope(problem, emission)
-    if abs(wanted - tariff.setting.price) <= 1e-9 * tariff.setting.price or emission == 0:
-        return False
-    way = 1.0 if wanted > tariff.setting.price else -1.0
-    stride = abs(run.stride) * (1.3 if way * run.stride > 0 else 0.5) if run.stride else 1.0
-    run.stride = way * min(max(stride, 0.02, 1 / (totals.size + 1)), 1.5)
-    price = tariff.setting.price * math.exp(run.stride)
-    natural = max(totals.cost - totals.bill + totals.price * totals.embodied, problem.tolerance) / emission
-    if way > 0:
-        price = min(max(price, 0.02 * natural), 1e5 * natural + problem.penalty)
-    run.shadow = _allowed_price(problem, price)
-    before = route.totals.logistics
-    set_price(problem, tariff, run.shadow)
-    reload_all(problem, tariff, route)
-    priced_value(problem, tariff, route)
-    run.small_loss *= route.totals.logistics / before if before > 0 else 1.0
-    activate_all(route)
-    improve(problem, tariff, route, search.cover, search.rng)
-    close_empty_stops(problem, tariff, route)
-    return True
-
-
-@kernel
 def _true_score(search: Search, value: float, bar: float) -> float:
     """Score the working route truly, unless its priced `value` shows that it cannot get under `bar`."""
     problem, tariff, route, rng = search.problem, search.tariff, search.route, search.rng
-    bound = value + offset(problem, tariff.setting.price)
-    if bound >= bar or value >= INFEASIBLE:
+    totals, shadow_price = route.totals, tariff.setting.price
+    bound = value + offset(problem.objective, shadow_price)
+    if bound >= bar or not is_feasible(value):
         return math.inf
-    mark = value - tariff.setting.price * emission_at_price(problem, tariff, route, search.knapsack)
-    slot = int(abs(mark) * 4099 % len(search.seen))
-    if abs(search.seen[slot] - mark) < 1e3 * problem.tolerance and chance(rng, 0.8):
+    cost = value - shadow_price * emission_at_shadow_price(search)
+    slot, is_seen = seen_slot(search, cost)
+    if is_seen and chance(rng, TRUE_RUN.skip_seen):
         return math.inf
-    search.seen[slot] = mark
-    gap = min(bar - bound, 0.02 * route.totals.logistics)
-    leeway = 0.0 if problem.covering or chance(rng, 0.6) else 2 * uniform(rng) * gap / tariff.setting.price
+    search.seen[slot] = cost
+    leeway = 0.0
+    if not (problem.covering or chance(rng, TRUE_RUN.no_leeway)):
+        leeway = 2 * uniform(rng) * min(bar - bound, TRUE_RUN.most_gap * totals.logistics) / shadow_price
     settled = choose_vehicles(problem, tariff, route, search.knapsack, leeway)
-    totals = route.totals
-    if totals.cost + tariff.setting.price * totals.emission + bound - value >= search.store.totals[CHILD].score:
+    if totals.cost + shadow_price * totals.emission + bound - value >= search.store.totals[CHILD].score:
         return settled
     fit_to_cap(problem, tariff, route, rng)
     if not problem.covering and chance(rng, ANNEALING.price_fitting / len(route.position) ** 2):
-        _fit_price(problem, tariff, route, search.knapsack, search.store, rng)
+        fit_shadow_price(search)
     return totals.score
-
-
-@kernel
-def _fit_price(problem: Problem, tariff: Tariff, route: Route, knapsack: Knapsack, store: Store, rng: Rng) -> None:
-    """Bisect for the shadow price that suits this very route, and keep the truly best quantities met."""
-    totals, stride, last = route.totals, 0.5, 0.0
-    copy(store, WORKING, RECORD)
-    for _ in range(5):
-        way = (
-            1.0 if slope(problem, emission_at_price(problem, tariff, route, knapsack)) > tariff.setting.price else -1.0
-        )
-        stride, last = stride * (0.5 if way == -last else 1.0), way
-        set_price(problem, tariff, _allowed_price(problem, tariff.setting.price * math.exp(way * stride)))
-        reload_all(problem, tariff, route)
-        activate_all(route)
-        descend(problem, tariff, route, rng, math.inf)
-        if priced_value(problem, tariff, route) + offset(problem, tariff.setting.price) >= store.totals[CHILD].score:
-            break
-        if choose_vehicles(problem, tariff, route, knapsack, 0.0) < store.totals[RECORD].score:
-            copy(store, WORKING, RECORD)
-    restore(problem, tariff, route, store, RECORD)
-    totals.score = fit_to_cap(problem, tariff, route, rng)
 
 
 @kernel
 def _disturb(search: Search) -> bool:
     """Disturb the working route and descend. Returns whether the move has done its own annealing."""
     problem, tariff, route, rng, run = search.problem, search.tariff, search.route, search.rng, search.annealing
-    reordering, youth, size = (
-        not (run.true_objective and chance(rng, 0.25)),
-        run.steps_left / run.steps,
-        route.totals.size,
-    )
+    keeps_order = run.true_objective and chance(rng, TRUE_RUN.keep_order)
+    youth, size = run.steps_left / run.steps, route.totals.size
     if problem.covering:
-        if reordering:
-            cover_step(problem, tariff, route, search.cover, rng, youth)
-        else:
+        if keeps_order:
             perturb_order(problem, tariff, route, rng)
+        else:
+            cover_step(problem, tariff, route, search.cover, rng, youth)
         return False
-    is_linear = len(problem.goods.capacity) == 1 and not (problem.bent or len(problem.goods.surcharge))
-    if (
-        problem.along
-        and problem.takes_all
-        and size > 12
-        and chance(rng, 0.98 if is_linear else 0.1 * (not problem.bent))
-    ):
-        steps = 4 + int(SEQUENCING.steps_per_stop * size)
-        resequence(problem, tariff, route, search.sequence, rng, SEQUENCING.heat * youth * is_linear, steps)
-        return is_linear and not run.true_objective
-    allowed = ANNEALING.reordering_reach * (1 + 10 * problem.short_cuts) * route.totals.logistics / (size + 1)
-    allowed *= ANNEALING.long_tour_reach if is_long_tour(problem, route) else 1.0
-    reach = priced_value(problem, tariff, route) + allowed
-    freight_step(problem, tariff, route, search.buyer, rng, reach if reordering else -math.inf)
+    if problem.along and problem.takes_all and size >= STEP.resequence_from:
+        is_linear = len(problem.goods.capacity) == 1 and not (problem.bent or len(problem.goods.surcharge))
+        if is_linear:
+            share, heat = STEP.resequence_linear, SEQUENCING.heat * youth
+        else:
+            share, heat = 0.0 if problem.bent else STEP.resequence_otherwise, 0.0
+        if chance(rng, share):
+            steps = STEP.least_resequencing + int(SEQUENCING.steps_per_stop * size)
+            resequence(problem, tariff, route, search.sequence, rng, heat, steps)
+            return is_linear and not run.true_objective
+    reach = ANNEALING.reordering_reach * (1 + STEP.short_cut_reach * problem.short_cuts)
+    allowed = reach * route.totals.logistics / (size + 1)
+    if is_long_tour(problem, route):
+        allowed *= ANNEALING.long_tour_reach
+    threshold = priced_value(problem, tariff, route) + allowed
+    freight_step(problem, tariff, route, search.buyer, rng, -math.inf if keeps_order else threshold)
     return False
 
 
@@ -214,20 +177,16 @@ def take_step(search: Search) -> None:
     """Disturb the accepted route, descend, and keep the result if it is good enough."""
     problem, tariff, route, rng, run = search.problem, search.tariff, search.route, search.rng, search.annealing
     store, places = search.store, len(route.position)
-    if run.true_objective and chance(rng, 40 / places**2):
-        spread = 3 * min(abs(run.stride), 0.3) * (2 * uniform(rng) - 1)
-        set_price(problem, tariff, _allowed_price(problem, run.shadow * math.exp(spread)))
-        reload_all(problem, tariff, route)
+    if run.true_objective and chance(rng, TRUE_RUN.jitter / places**2):
+        jitter_shadow_price(search)
     is_annealed = _disturb(search)
-    close_empty_stops(problem, tariff, route)
-    while route.marks.counts.queued:
-        next_active(route)
-    temperature = run.small_loss * run.start * run.steps_left / run.steps
-    bar = store.totals[ACCEPTED].score - temperature * math.log(1 - uniform(rng))
+    end_disturbance(search)
+    temperature = linear_temperature(0.0, run.small_loss * run.start, run.steps_left, run.steps)  # From the end.
+    bar = store.totals[ACCEPTED].score + tolerated_loss(rng, temperature)
     value = priced_value(problem, tariff, route)
     if run.true_objective:
         value = _true_score(search, value, bar)
-    elif not is_annealed:
+    elif not is_annealed and is_feasible(value):
         _track_losses(search, value - store.totals[ACCEPTED].score)
     route.totals.score = value
     if value <= bar or is_annealed:
@@ -238,18 +197,20 @@ def take_step(search: Search) -> None:
     else:
         restore(problem, tariff, route, store, ACCEPTED)
     run.steps_left -= 1
-    search.clock.work += 20
-    if not (problem.flat or run.true_objective) and run.steps_left % (10 + places // 2) == 0:
+    search.clock.work += STEP.work
+    if not (problem.flat or run.true_objective) and run.steps_left % (STEP.adapt_every + places // 2) == 0:
         score_record(search)
         restore(problem, tariff, route, store, ACCEPTED)
-        if adapt_price(search):
-            _resume(problem, tariff, route, store)
+        if adapt_shadow_price(search):
+            _resume(search)
 
 
 @kernel
 def _track_losses(search: Search, loss: float) -> None:
+    """Move the estimate of a small loss towards its quantile of the losses."""
     run = search.annealing
-    if 1e-6 * search.route.totals.logistics < loss < INFEASIBLE / 1e9:
+    if loss > STEP.least_loss * search.route.totals.logistics:
         if run.small_loss == 0:
-            run.small_loss = loss / 4
-        run.small_loss *= 1 + 0.05 * (ANNEALING.small_loss - (loss < run.small_loss))
+            run.small_loss = STEP.first_small_loss * loss
+        surprise = ANNEALING.small_loss - 1 if loss < run.small_loss else ANNEALING.small_loss
+        run.small_loss *= 1 + STEP.loss_learning * surprise

@@ -8,12 +8,13 @@ import numpy as np
 from solver.model.bounds import cheapest_purchase
 from solver.model.case import Case
 from solver.model.plan import Plan, Stop
-from solver.single_tour.state import BEST, INFEASIBLE, WORKING, Search
+from solver.single_tour.state import BEST, WORKING, Search
+from solver.single_tour.work import has_plan
 
 
 def best_plan(case: Case, search: Search, shipping: str) -> Plan | None:
     """The plan in the BEST slot, unless it breaks a rule."""
-    return plan_in(case, search, BEST, shipping) if search.store.totals[BEST]["score"] < INFEASIBLE else None
+    return plan_in(case, search, BEST, shipping) if has_plan(search) else None
 
 
 def plan_in(case: Case, search: Search, slot: int, shipping: str) -> Plan:

@@ -1,48 +1,72 @@
 """The quantum-inspired genetic algorithm: steady state, with local search on every child, and restarts."""
 
-import numpy as np
+from typing import NamedTuple
 
 from solver.genetic.operators import breed
-from solver.genetic.parameters import BREEDING, LONG_TOUR_PLACES, LONG_TOURS, PopulationParams
-from solver.genetic.population import PROGRESS, Operators, Population, admit, rotate
+from solver.genetic.parameters import BREEDING, LONG_TOURS
+from solver.genetic.population import Population, admit, is_breakthrough, new_population
 from solver.genetic.register import rescaled_register
 from solver.jit.decorators import entry, kernel
 from solver.jit.reference import by_reference
 from solver.model.case import Case
 from solver.model.setting import Goal
-from solver.options import OPERATORS, Options
-from solver.single_tour.annealing import adapt_price, begin_run, begin_true_run, improve, score_record, take_step
+from solver.options import Options
+from solver.search.cases import is_bent
+from solver.search.violation import Violation, is_feasible, violation_of
+from solver.single_tour.annealing import begin_run, begin_true_run, score_record, take_step
 from solver.single_tour.covering.bill import count_cover
 from solver.single_tour.covering.moves import add_drop
 from solver.single_tour.freight.empty_stops import close_empty_stops
 from solver.single_tour.freight.repair import restock
+from solver.single_tour.genome import genome_of, register_inputs
 from solver.single_tour.route import clear_tabu, copy, priced_value, reload_all
 from solver.single_tour.setup import new_search
-from solver.single_tour.state import BEST, CHILD, INFEASIBLE, WORKING, Search
-from solver.single_tour.trips import set_price
+from solver.single_tour.shadow_price import adapt_shadow_price, improve
+from solver.single_tour.state import BEST, CHILD, WORKING, Search
+from solver.single_tour.trips import set_shadow_price
 from solver.single_tour.vehicles import choose_vehicles
+from solver.single_tour.work import LONG_TOUR_PLACES, STOPPING, has_plan
+
+
+class EducationParams(NamedTuple):
+    """The local search that each child gets."""
+
+    least_steps: int = 20
+    steps_per_place: float = 6.0  # besides
+    steps_per_place_if_long: float = 5.0
+    full_places: int = 200  # smaller cases take fewer for each place, down to none at minus `ramp` places
+    ramp: int = 40
+    least_true_steps: int = 60  # of the run on the true objective
+    steps_per_true_step: int = 4
+    price_rises: int = 12  # of the shadow price, at the end of a search that was cut short before it met the limit
+    work_per_run: int = 50
+
+
+EDUCATION = EducationParams()
 
 
 def prepare(case: Case, goal: Goal, shipping: str, options: Options) -> tuple[Search, Population]:
-    places, is_bent = len(case.places), any(v.cost.is_bent or v.emission.is_bent for v in case.goods_vehicles)
-    has_choice = bool((case.stock.sum(axis=0) > case.demand).any())
-    is_long = shipping == "along" and bool(case.goods_vehicles) and has_choice and not is_bent
-    breeding = LONG_TOURS if is_long and places > LONG_TOUR_PLACES else BREEDING
+    places, has_choice = len(case.places), (case.stock.sum(axis=0) > case.demand).any()
+    breeding, steps_per_place = BREEDING, EDUCATION.steps_per_place
+    if shipping == "along" and case.goods_vehicles and has_choice and not is_bent(case) and places > LONG_TOUR_PLACES:
+        breeding, steps_per_place = LONG_TOURS, EDUCATION.steps_per_place_if_long
     search = new_search(case, goal, shipping, options.seed, breeding.members)
-    return search, new_population(search, breeding, options)
+    size, full_size = EDUCATION.ramp + min(places, EDUCATION.full_places), EDUCATION.ramp + EDUCATION.full_places
+    search.annealing["steps_per_child"] = EDUCATION.least_steps + int(steps_per_place * places * size / full_size)
+    register = rescaled_register(*register_inputs(search.problem))
+    return search, new_population(genome_of(search), register, breeding, options)
 
 
-def new_population(search: Search, breeding: PopulationParams, options: Options) -> Population:
-    places = len(search.route.position)
-    return Population(
-        register=rescaled_register(search.problem),
-        learnt=np.zeros((places, places), np.float32),
-        mean_beta=np.zeros(breeding.members),
-        progress=np.zeros(1, PROGRESS)[0],
-        steps_per_child=20 + int(breeding.steps_per_place * places * min(40 + places, 240) / 240),
-        restart_after=breeding.restart_after,
-        operators=Operators(*(name not in options.without for name in OPERATORS)),
-    )
+def work_factor(search: Search, population: Population, effort: float) -> float:
+    """The multiple of the usual work: less once children keep arriving at the best plan, more while none has."""
+    if violation_of(search.store.totals[BEST]["score"]) in (Violation.NEAR_LIMIT, Violation.PURCHASES):
+        return max(STOPPING.without_plan * min(effort, 1.0), STOPPING.unconfirmed)  # A brief search stays brief.
+    matches, independent = population.progress["matches"], population.progress["independent_matches"]
+    is_deceptive = search.problem.tiered and has_plan(search)  # Capacities lure many children to one wrong plan.
+    enough = STOPPING.matches if is_deceptive else STOPPING.independent_matches
+    if matches >= STOPPING.matches and independent >= enough:
+        return STOPPING.least_share
+    return 1.0 if independent else STOPPING.unconfirmed
 
 
 @kernel
@@ -54,58 +78,58 @@ def _make_child(search: Search, population: Population) -> None:
     reload_all(problem, tariff, route)
     if problem.covering:
         count_cover(route, search.cover)
-        add_drop(problem, tariff, route, search.cover, rng, 0.0, 0.0)
+        add_drop(problem, tariff, route, search.cover, rng, shortage_penalty=0.0, blink=0.0)
     else:
-        restock(problem, tariff, route, search.buyer, rng, 0, True, 0)
+        restock(problem, tariff, route, search.buyer, rng, centre=0, top_up=True, spared=0)
 
 
 @kernel
 def _next_run(search: Search, population: Population) -> None:
     """Close a run and open the next: on the true objective if the child needs one, else with a new child."""
-    problem = search.problem
-    searching = population.operators.local_search
-    set_price(problem, search.tariff, search.annealing.shadow)
+    problem, run, searching = search.problem, search.annealing, population.operators.local_search
+    set_shadow_price(problem, search.tariff, run.shadow_price)
     if population.progress.born:
         score_record(search)
-        if (
-            searching
-            and not (problem.flat or search.annealing.true_objective)
-            and begin_true_run(search, 60 + population.steps_per_child // 4)
-        ):
+        true_steps = EDUCATION.least_true_steps + run.steps_per_child // EDUCATION.steps_per_true_step
+        if searching and not (problem.flat or run.true_objective) and begin_true_run(search, true_steps):
             return
         copy(search.store, CHILD, WORKING)
-        admit(problem, search.route, search.store, population)
-        if population.operators.rotation:
-            rotate(search.store, population)
+        if is_breakthrough(population.genome):
+            search.clock.improved_at = search.clock.work
+        admit(search, population)
     _make_child(search, population)
     if searching:
-        improve(problem, search.tariff, search.route, search.cover, search.rng)
+        improve(search)
     close_empty_stops(problem, search.tariff, search.route)
-    begin_run(search, population.steps_per_child if searching else 0)
+    begin_run(search, run.steps_per_child if searching else 0)
+
+
+@kernel
+def _finish(search: Search, population: Population) -> None:
+    """Score the unfinished child. While there is no plan at all, raise its shadow price."""
+    problem, tariff, route, store = search.problem, search.tariff, search.route, search.store
+    score_record(search)
+    copy(store, CHILD, WORKING)
+    for _ in range(EDUCATION.price_rises):
+        if is_feasible(min(route.totals.score, store.totals[BEST].score)) or not population.operators.local_search:
+            break
+        reload_all(problem, tariff, route)
+        adapt_shadow_price(search)
+        priced_value(problem, tariff, route)
+        choose_vehicles(problem, tariff, route, search.knapsack, leeway=0.0)
+    if route.totals.score < store.totals[BEST].score:
+        copy(store, WORKING, BEST)
 
 
 @entry
-def evolve(arrays: Search, population: Population, until: int, last: bool) -> None:
+def evolve(arrays: Search, members: Population, until: int, last: bool) -> None:
     """Search until the work clock reads `until`. The `last` call also scores the unfinished child."""
-    search, breeding = by_reference(arrays), by_reference(population)
+    search, population = by_reference(arrays), by_reference(members)
     while search.clock.work < until:
         if search.annealing.steps_left:
             take_step(search)
         else:
-            _next_run(search, breeding)
-            search.clock.work += 50
+            _next_run(search, population)
+            search.clock.work += EDUCATION.work_per_run
     if last:
-        score_record(search)
-        copy(search.store, CHILD, WORKING)
-        for _ in range(BREEDING.price_rises):
-            if (
-                min(search.route.totals.score, search.store.totals[BEST].score) < INFEASIBLE
-                or not population.operators.local_search
-            ):
-                break
-            reload_all(search.problem, search.tariff, search.route)
-            adapt_price(search)
-            priced_value(search.problem, search.tariff, search.route)
-            choose_vehicles(search.problem, search.tariff, search.route, search.knapsack, 0.0)
-        if search.route.totals.score < search.store.totals[BEST].score:
-            copy(search.store, WORKING, BEST)
+        _finish(search, population)

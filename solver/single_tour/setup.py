@@ -6,24 +6,27 @@ from typing import Any
 import numpy as np
 
 from solver.jit.rng import new_rng
-from solver.model.case import ROUNDING, Case, Floats, Vehicle
+from solver.model.case import Case, Floats, Vehicle
 from solver.model.setting import Goal
-from solver.search.cases import share_of_short_cuts
-from solver.search.fleet import fleet_of
+from solver.search.cases import is_bent, nearest_first, offers_of, share_of_short_cuts, tolerance_of, usual_price
+from solver.search.fleet import Fleet, empty_fare, fleet_of
 from solver.search.objective import objective_of
 from solver.single_tour import state
 from solver.single_tour.parameters import NEIGHBOURHOOD, RELOADING
-from solver.single_tour.state import COST, EMISSION, PER_DISTANCE, Search
+from solver.single_tour.state import Search
 
 COVER_ENTRIES = 2**24
 """The most entries of a `Cover`. A case with more distinct prices goes to the general search."""
+COVER_DEMAND = 2**22
+"""So does one with so large a demand: a `Cover` counts units in single precision."""
+REROUTING_CANDIDATES, SEEN_SLOTS = 64, 509
 
 
-def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, cover: bool = True) -> Search:
-    """A search for a convex goal, with room for `parents` routes. `cover` allows the covering search."""
+def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int) -> Search:
+    """A search for a convex goal, with room for `parents` routes."""
     is_classical = case.empty_stops and not case.goods_vehicles and case.goods_emission is None
-    levels = _price_levels(case) if cover and is_classical else []
-    problem = _problem(case, goal, shipping == "along" and bool(case.goods_vehicles), bool(levels))
+    levels = _price_levels(case) if is_classical else []
+    problem = _problem(case, goal, along=shipping == "along" and bool(case.goods_vehicles), covering=bool(levels))
     rows = _cover(case, levels)
     places = len(case.places)
     legs = np.zeros((places, places))
@@ -39,9 +42,8 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
     )
     route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents, clock)
     tolerated, loading = np.zeros(1, [("tolerated", "f8")])[0], _loading(problem)
-    buyer = state.Buyer(
-        _usual_price(case, problem.price.T), np.zeros(len(case.items)), tolerated, np.zeros((64, 5)), loading
-    )
+    going_rate, candidates = usual_price(case, problem.price.T), np.zeros((REROUTING_CANDIDATES, 5))
+    buyer = state.Buyer(going_rate, np.zeros(len(case.items)), tolerated, candidates, loading)
     sequence = state.Sequence(np.zeros(2), np.zeros((places + 1, 5)), np.zeros(places + 1, np.int64))
     knapsack = state.Knapsack(
         choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
@@ -49,55 +51,44 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int, c
         swaps=np.zeros((NEIGHBOURHOOD.vehicle_swaps + 1, 5)),
         trail=np.zeros((2, NEIGHBOURHOOD.vehicle_swaps + 1), np.int64),
     )
-    run, seen = np.zeros(1, state.RUN)[0], np.zeros(509)
-    run["shadow"] = goal.credit + problem.least_price
+    run, seen = np.zeros(1, state.RUN)[0], np.zeros(SEEN_SLOTS)
+    run["shadow_price"] = goal.credit + problem.objective.least_price
     return Search(problem, tariff, route, rows, buyer, sequence, knapsack, store, run, seen, clock, new_rng(seed))
 
 
-def _problem(case: Case, goal: Goal, along: bool, covering: bool) -> state.Problem:
-    total = case.total_load
-    # Weightless goods still need a vehicle, so they get a trace of a weight.
-    weight = np.where(case.weight > 0, case.weight, 1e-13 * max(total, 1.0))
-    travel = fleet_of(case.travel_vehicles, goal.stance, 0.0)
+def _problem(case: Case, goal: Goal, *, along: bool, covering: bool) -> state.Problem:
+    total, offers = case.total_load, offers_of(case, goal)
+    travel = fleet_of(case.travel_vehicles, goal.stance, total_load=0.0)
     goods = fleet_of(case.goods_vehicles or (Vehicle("free"),), goal.stance, total)
     legs = _least_legs(case, travel, goal.penalty) + (_least_legs(case, goods, goal.penalty) if along else 0)
-    scale = float(legs.mean()) or 1.0
     emission = max(vehicle.emission(float(case.distance.mean()), total) for vehicle in case.vehicles)
-    short_cuts = max(share_of_short_cuts(legs), share_of_short_cuts(case.distance))
-    np.fill_diagonal(legs, np.inf)
-    stock = case.stock.astype(np.float64)
-    price, embodied = case.price, np.zeros((0, 0, 0))
+    embodied = np.zeros((0, 0, 0))
     if case.goods_emission is not None:
         embodied = np.array([case.price.T, case.goods_emission.T], np.float64, order="C")
-        price, emission = price + goal.credit * case.goods_emission, emission + float(case.goods_emission.max())
-    usual_price = _usual_price(case, price)
+        emission += float(case.goods_emission.max())
     matrices = [case.distance, *travel.surcharge, *(goods.surcharge if along else ())]
     return state.Problem(
         along=along,
-        bent=any(vehicle.cost.is_bent or vehicle.emission.is_bent for vehicle in case.goods_vehicles),
+        bent=is_bent(case),
         tiered=bool(np.isfinite(goods.capacity).any()),
         covering=covering,
         symmetric=all(np.array_equal(matrix, matrix.T) for matrix in matrices),
         empty_stops=bool(case.empty_stops),
-        short_cuts=short_cuts,
+        short_cuts=max(share_of_short_cuts(legs), share_of_short_cuts(case.distance)),
         takes_all=bool((case.stock.sum(axis=0) == case.demand).all()),
         flat=bool(goal.penalty == goal.credit and math.isinf(goal.limit)),
-        objective=objective_of(goal, scale, emission or 1.0),
-        cap=float(goal.cap),
-        penalty=float(goal.penalty),
-        credit=float(goal.credit),
-        limit=float(goal.limit) * (1 + ROUNDING / 2),
-        least_price=1e-7 * scale / (emission or 1.0),
-        tolerance=1e-11 * scale + 1e-14 * float(usual_price @ case.demand),
-        empty=float(weight.min()) / 2,
+        objective=(objective := objective_of(goal, float(legs.mean()) or 1.0, emission or 1.0)),
+        **objective._asdict(),
+        tolerance=tolerance_of(legs, offers),
+        empty=float(offers.weight.min()) / 2,
         distance=np.require(case.distance, np.float64, ["C", "W"]),
-        near=np.argsort(legs, axis=1, kind="stable")[:, :-1].astype(np.uint16, order="C"),
-        price=np.array(price.T, np.float64, order="C"),
+        near=nearest_first(legs),
+        price=offers.price,
         embodied=embodied,
-        stock=np.array(stock.T, order="C"),
-        demand=case.demand.astype(np.float64),
-        weight=weight,
-        bargains=np.argsort((price - usual_price) / weight, axis=1, kind="stable").astype(np.int64, order="C"),
+        stock=offers.stock,
+        demand=offers.demand,
+        weight=offers.weight,
+        bargains=offers.bargains,
         travel=travel,
         goods=goods,
     )
@@ -113,23 +104,19 @@ def _loading(problem: state.Problem) -> state.Loading:
     return state.Loading(capacity, changes, supply, flow, cost, spare, np.zeros(items), *paths, order)
 
 
-def _usual_price(case: Case, price: Floats) -> Floats:
-    return (price * case.stock).sum(axis=0) / np.maximum(case.stock.sum(axis=0), 1)
-
-
-def _least_legs(case: Case, fleet: state.Fleet, price: float) -> Floats:
+def _least_legs(case: Case, fleet: Fleet, shadow_price: float) -> Floats:
     """Each leg by its best empty vehicle."""
     least = np.full(case.distance.shape, np.inf)
-    for index, rates in enumerate(fleet.terms[:, COST] + price * fleet.terms[:, EMISSION]):
-        legs = rates[state.FIXED] + rates[PER_DISTANCE] * case.distance
-        np.minimum(least, legs + fleet.surcharge[index] if fleet.surcharge.size else legs, out=least)
+    for vehicle in range(len(fleet.capacity)):
+        legs = empty_fare(fleet, vehicle, case.distance, shadow_price)
+        np.minimum(least, legs + fleet.surcharge[vehicle] if fleet.surcharge.size else legs, out=least)
     return least
 
 
 def _price_levels(case: Case) -> list[Floats]:
     """Each item's distinct prices, or nothing where a `Cover` would be too large or inexact."""
     levels = [np.unique(price[stock > 0]) for price, stock in zip(case.price.T, case.stock.T, strict=True)]
-    fits = sum(map(len, levels)) * len(case.places) <= COVER_ENTRIES and case.demand.max() < 2**22
+    fits = sum(map(len, levels)) * len(case.places) <= COVER_ENTRIES and case.demand.max() < COVER_DEMAND
     return levels if fits else []
 
 
@@ -161,19 +148,24 @@ def _routes(places: int, items: int, rows: int, slots: int, clock: Any) -> tuple
     real: dict[str, tuple[int, ...]] = dict.fromkeys(("bought", "more", "less"), (items, places))
     real |= dict.fromkeys(("load", "aboard", "fare"), (loaded,))
     real |= {"tangent": (loaded, 3), "missing": (items,), "unmet": (rows,), "worth": (covered,), "relief": (covered,)}
-    views: dict[str, Any] = {}
+    stored: dict[str, Any] = {}
     blocks: list[Any] = []
     for shapes, kind in ((whole, np.int64), (real, np.float64)):
         block, start = np.zeros((slots, sum(map(math.prod, shapes.values()))), kind), 0
         for name, shape in shapes.items():
-            views[name] = block[state.WORKING, start : start + math.prod(shape)].reshape(shape)
+            stored[name] = block[:, start : start + math.prod(shape)].reshape(slots, *shape)
             start += math.prod(shape)
         blocks.append(block)
     totals = np.zeros(slots, state.TOTALS)
     totals["score"] = np.inf
     queue, waiting = np.zeros((2, places), np.int64)
     marks = state.Marks(queue, waiting, np.full(places, -1), np.zeros(1, [("queued", "i8"), ("stamp", "i8")])[0])
-    views |= {"order": np.zeros(places + 1, np.int64), "sums": np.zeros((places + 1, 2)), "marks": marks}
-    return state.Route(totals=totals[state.WORKING], clock=clock, **views), state.Store(
-        blocks[0], blocks[1], totals, clock
+    route = state.Route(
+        **{name: view[state.WORKING] for name, view in stored.items()},
+        totals=totals[state.WORKING],
+        order=np.zeros(places + 1, np.int64),
+        sums=np.zeros((places + 1, 2)),
+        marks=marks,
+        clock=clock,
     )
+    return route, state.Store(blocks[0], blocks[1], totals, stored["tour"], stored["position"], clock)

@@ -1,6 +1,6 @@
 """The arrays that a search works on. N is the number of places, K of items, V of vehicles.
 
-Local search minimises `cost + price * emission` at one shadow `price` at a time, so that each trip
+Local search minimises `cost + shadow_price * emission` at one shadow price at a time, so that each trip
 picks its vehicle alone. `vehicles.choose_vehicles` then scores a route on the true objective.
 """
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from solver.jit.rng import Rng
 from solver.model.case import Floats, Ints
+from solver.search.cases import Nearest
 from solver.search.fleet import COST as COST
 from solver.search.fleet import EMISSION as EMISSION
 from solver.search.fleet import EXPONENT as EXPONENT
@@ -42,14 +43,15 @@ TOTALS = np.dtype(
         ("score", "f8"),
     ]
 )
-CLOCK = np.dtype([("work", "i8")])
-"""Roughly, the trips priced so far: a clock that repeats exactly."""
+CLOCK = np.dtype([("work", "i8"), ("improved_at", "i8")])
+"""Roughly, the trips priced so far: a clock that repeats exactly. And its reading when the BEST last improved."""
 RUN = np.dtype(
     [
-        ("shadow", "f8"),  # the estimate of the right shadow price
+        ("shadow_price", "f8"),  # the estimate of the right one
         ("stride", "f8"),  # the last relative change of that estimate
         ("small_loss", "f8"),  # a typical small loss of one step
         ("start", "f8"),  # this run's first temperature, as a multiple of that
+        ("steps_per_child", "i8"),
         ("steps", "i8"),
         ("steps_left", "i8"),
         ("true_objective", "i8"),  # whether this run compares true scores, not priced ones
@@ -77,8 +79,8 @@ class Problem(NamedTuple):
     tolerance: float  # smaller gains are rounding
     empty: float  # smaller loads are no load
     distance: Floats  # (N, N)
-    near: NDArray[np.uint16]  # (N, N - 1): the other places, nearest first
-    price: Floats  # (K, N) with the goods' emission at the shadow price: `set_price` keeps it so
+    near: Nearest
+    price: Floats  # (K, N) with the goods' emission at the shadow price: `set_shadow_price` keeps it so
     embodied: Floats  # (COST or EMISSION, K, N) the bare price and that emission, or (0, 0, 0)
     stock: Floats  # (K, N)
     demand: Floats  # (K,)
@@ -152,8 +154,10 @@ class Route(NamedTuple):
 
 class Store(NamedTuple):
     words: Ints  # (slot, all whole numbers of a route)
-    numbers: Floats  # (slot, all its other numbers)
+    numbers: Floats  # (slot, all its other numbers), with `bought` first
     totals: Any  # (slot,) TOTALS
+    tour: Ints  # (slot, N + 1) a view of the words, like the next
+    position: Ints  # (slot, N)
     clock: Any
 
 

@@ -5,21 +5,20 @@ import math
 import numpy as np
 
 from solver.jit.decorators import inline, kernel
-from solver.search.fleet import bend
-from solver.single_tour.state import (
-    CEILING,
+from solver.search.fleet import (
     COST,
     EMISSION,
     FIXED,
-    FLOOR,
     PER_DISTANCE,
     PER_LOAD_DISTANCE,
-    RATE,
     Fleet,
-    Problem,
-    Route,
-    Tariff,
+    linear_fare,
+    priced_bend,
+    priced_term,
+    trip_figures,
 )
+from solver.search.fleet import bend as bend
+from solver.single_tour.state import CEILING, FLOOR, RATE, Problem, Route, Tariff
 
 
 @kernel
@@ -27,13 +26,7 @@ def figures(problem: Problem, fleet: Fleet, vehicle: int, origin: int, end: int,
     """Cost and emission of one trip; an infinite cost if the load is too large."""
     if load > fleet.capacity[vehicle]:
         return math.inf, 0.0
-    distance, terms = problem.distance[origin, end], fleet.terms
-    cost = terms[vehicle, COST, FIXED] + distance * terms[vehicle, COST, PER_DISTANCE]
-    emission = terms[vehicle, EMISSION, FIXED] + distance * terms[vehicle, EMISSION, PER_DISTANCE]
-    if load > 0:
-        cost += distance * load * terms[vehicle, COST, PER_LOAD_DISTANCE] + bend(fleet, vehicle, COST, load)
-        emission += distance * load * terms[vehicle, EMISSION, PER_LOAD_DISTANCE]
-        emission += bend(fleet, vehicle, EMISSION, load)
+    cost, emission = trip_figures(fleet, vehicle, problem.distance[origin, end], load)
     if len(fleet.surcharge):
         cost += fleet.surcharge[vehicle, origin, end]
     return cost, emission
@@ -47,12 +40,11 @@ def best_vehicle(problem: Problem, tariff: Tariff, origin: int, end: int, load: 
     tabulated = whole == load and 0 <= whole < len(table)
     for vehicle in range(len(rates)):
         if load <= goods.capacity[vehicle]:
-            fare = rates[vehicle, FIXED]
-            fare += distance * (rates[vehicle, PER_DISTANCE] + rates[vehicle, PER_LOAD_DISTANCE] * load)
+            fare = linear_fare(rates, vehicle, distance, load)
             if tabulated:
                 fare += table[whole, vehicle]
             elif len(table):
-                fare += bend(goods, vehicle, COST, load) + tariff.setting.price * bend(goods, vehicle, EMISSION, load)
+                fare += priced_bend(goods, vehicle, load, tariff.setting.price)
             if len(goods.surcharge):
                 fare += goods.surcharge[vehicle, origin, end]
             if fare < best:
@@ -73,11 +65,9 @@ def extra_fare(problem: Problem, tariff: Tariff, route: Route, place: int, extra
     if route.tangent[place, FLOOR] < load <= route.tangent[place, CEILING]:
         return route.tangent[place, RATE] * extra
     if problem.along:
-        return (
-            goods_fare(problem, tariff, place, route.tour[route.position[place] + 1], max(load, 0.0))
-            - route.fare[place]
-        )
-    return (goods_fare(problem, tariff, place, 0, load) if load > problem.empty else 0.0) - route.fare[place]
+        end = route.tour[route.position[place] + 1]
+        return goods_fare(problem, tariff, place, end, max(load, 0.0)) - route.fare[place]
+    return shipment(problem, tariff, place, load) - route.fare[place]
 
 
 @inline
@@ -97,22 +87,22 @@ def tier(problem: Problem, load: float) -> float:
 
 
 @kernel
-def set_price(problem: Problem, tariff: Tariff, price: float) -> None:
+def set_shadow_price(problem: Problem, tariff: Tariff, shadow_price: float) -> None:
     """Fill the tariff for a shadow price."""
-    if price == tariff.setting.price:
+    if shadow_price == tariff.setting.price:
         return
-    tariff.setting.price = price
+    tariff.setting.price = shadow_price
     places = len(problem.distance)
     goods, travel = problem.goods, problem.travel
     for vehicle in range(len(goods.terms)):
-        for term in range(3):
-            cost, emission = goods.terms[vehicle, COST, term], goods.terms[vehicle, EMISSION, term]
-            tariff.rates[vehicle, term] = cost + price * emission
+        for term in (FIXED, PER_DISTANCE, PER_LOAD_DISTANCE):
+            tariff.rates[vehicle, term] = priced_term(goods, vehicle, term, shadow_price)
         for load in range(len(tariff.bend)):
-            tariff.bend[load, vehicle] = goods.bend[COST, load, vehicle] + price * goods.bend[EMISSION, load, vehicle]
+            cost, emission = goods.bend[COST, load, vehicle], goods.bend[EMISSION, load, vehicle]
+            tariff.bend[load, vehicle] = cost + shadow_price * emission
     for vehicle in range(len(travel.terms)):
-        fixed = travel.terms[vehicle, COST, FIXED] + price * travel.terms[vehicle, EMISSION, FIXED]
-        rate = travel.terms[vehicle, COST, PER_DISTANCE] + price * travel.terms[vehicle, EMISSION, PER_DISTANCE]
+        fixed = priced_term(travel, vehicle, FIXED, shadow_price)
+        rate = priced_term(travel, vehicle, PER_DISTANCE, shadow_price)
         for origin in range(places):
             legs, distance = tariff.legs[origin], problem.distance[origin]
             for end in range(places):
@@ -123,7 +113,7 @@ def set_price(problem: Problem, tariff: Tariff, price: float) -> None:
     for item in range(problem.embodied.shape[1]):
         for market in range(places):
             bare, emission = problem.embodied[COST, item, market], problem.embodied[EMISSION, item, market]
-            problem.price[item, market] = bare + price * emission
+            problem.price[item, market] = bare + shadow_price * emission
     half_load = 0.0
     for item in range(len(problem.demand)):
         half_load += problem.demand[item] * problem.weight[item] / 2
@@ -131,9 +121,8 @@ def set_price(problem: Problem, tariff: Tariff, price: float) -> None:
         tariff.legs[origin, origin] = 0.0
         if problem.along:
             for end in range(places):
-                tariff.tour_legs[origin, end] = tariff.legs[origin, end] + goods_fare(
-                    problem, tariff, origin, end, np.floor(half_load)
-                )
+                fare = goods_fare(problem, tariff, origin, end, np.floor(half_load))
+                tariff.tour_legs[origin, end] = tariff.legs[origin, end] + fare
         elif problem.covering and not problem.symmetric:
             for end in range(places):
                 tariff.into[end, origin] = tariff.legs[origin, end]

@@ -7,10 +7,12 @@ enumeration then tries the changes that are nearly as good, which on small cases
 import math
 
 from solver.jit.decorators import inline, kernel
-from solver.single_tour.objective import offset, score, slope
+from solver.search.fleet import COST, EMISSION
+from solver.search.objective import offset, score, slope
+from solver.search.violation import shortage_score
 from solver.single_tour.parameters import NEIGHBOURHOOD
 from solver.single_tour.route import count_goods
-from solver.single_tour.state import COST, EMISSION, INFEASIBLE, Knapsack, Problem, Route, Tariff
+from solver.single_tour.state import Knapsack, Problem, Route, Search, Tariff
 from solver.single_tour.trips import figures
 
 LOSS, TRIP, VEHICLE, EXTRA_COST, EXTRA_EMISSION = range(5)
@@ -23,8 +25,8 @@ def trip_count(problem: Problem, route: Route) -> int:
 
 
 @kernel
-def list_choices(problem: Problem, route: Route, knapsack: Knapsack, price: float) -> None:
-    """Price every trip with every vehicle, and choose the best at `price`."""
+def list_choices(problem: Problem, route: Route, knapsack: Knapsack, shadow_price: float) -> None:
+    """Price every trip with every vehicle, and choose the best at `shadow_price`."""
     choices, legs = knapsack.choices, route.totals.size + 1
     count_goods(problem, route)
     for trip in range(trip_count(problem, route)):
@@ -39,8 +41,8 @@ def list_choices(problem: Problem, route: Route, knapsack: Knapsack, price: floa
             if not idle and vehicle < len(fleet.capacity):
                 cost, emission = figures(problem, fleet, vehicle, origin, end, load)
             choices[trip, vehicle, COST], choices[trip, vehicle, EMISSION] = cost, emission
-            if cost + price * emission < best:
-                best, chosen = cost + price * emission, vehicle
+            if cost + shadow_price * emission < best:
+                best, chosen = cost + shadow_price * emission, vehicle
         knapsack.chosen[trip] = chosen
         route.totals.cost += choices[trip, chosen, COST]
         route.totals.emission += choices[trip, chosen, EMISSION]
@@ -65,12 +67,12 @@ def _switch(route: Route, knapsack: Knapsack, trip: int, vehicle: int) -> None:
 
 
 @kernel
-def _follow_hull(problem: Problem, route: Route, knapsack: Knapsack, price: float, leeway: float) -> float:
+def _follow_hull(problem: Problem, route: Route, knapsack: Knapsack, shadow_price: float, leeway: float) -> float:
     """Switch vehicles, best rate first, while the objective's slope rewards it. Returns the last rate."""
     totals = route.totals
-    way = 1.0 if slope(problem, totals.emission - leeway) > price else -1.0
+    way = 1.0 if slope(problem.objective, totals.emission - leeway) > shadow_price else -1.0
     while True:
-        bar = slope(problem, totals.emission - leeway)
+        bar = slope(problem.objective, totals.emission - leeway)
         best, best_trip, best_vehicle = way * bar, -1, 0
         for trip in range(trip_count(problem, route)):
             for vehicle in range(knapsack.choices.shape[1]):
@@ -79,23 +81,23 @@ def _follow_hull(problem: Problem, route: Route, knapsack: Knapsack, price: floa
                     best, best_trip, best_vehicle = cost / abs(emission), trip, vehicle
         route.clock.work += trip_count(problem, route) // 2
         if best_trip < 0:
-            return price
+            return shadow_price
         _switch(route, knapsack, best_trip, best_vehicle)
-        price = way * best
+        shadow_price = way * best
 
 
 @kernel
-def _list_swaps(problem: Problem, route: Route, knapsack: Knapsack, price: float, gap: float) -> int:
-    """List the switches that lose least at `price`, and less than `gap`. Returns how many."""
+def _list_swaps(problem: Problem, route: Route, knapsack: Knapsack, shadow_price: float, gap: float) -> int:
+    """List the switches that lose least at `shadow_price`, and less than `gap`. Returns how many."""
     swaps, count = knapsack.swaps, 0
     for trip in range(trip_count(problem, route)):
         for vehicle in range(knapsack.choices.shape[1]):
             cost, emission = switch_effect(knapsack, trip, vehicle)
-            loss = cost + price * emission
+            loss = cost + shadow_price * emission
             if emission != 0 and loss < gap:
                 row = count
                 while row and swaps[row - 1, LOSS] > loss:
-                    for column in range(5):
+                    for column in range(swaps.shape[1]):
                         swaps[row, column] = swaps[row - 1, column]
                     row -= 1
                 for column, value in enumerate((loss, float(trip), float(vehicle), cost, emission)):
@@ -105,15 +107,15 @@ def _list_swaps(problem: Problem, route: Route, knapsack: Knapsack, price: float
 
 
 @kernel
-def _enumerate(problem: Problem, route: Route, knapsack: Knapsack, price: float, leeway: float) -> None:
-    """Try sets of switches, depth first, while their loss at `price` leaves room for a better score."""
+def _enumerate(problem: Problem, route: Route, knapsack: Knapsack, shadow_price: float, leeway: float) -> None:
+    """Try sets of switches, depth first, while their loss at `shadow_price` leaves room for a better score."""
     swaps, path, kept = knapsack.swaps, knapsack.trail[0], knapsack.trail[1]
     cost, emission = route.totals.cost, route.totals.emission - leeway
-    best, base = score(problem, cost, emission), offset(problem, price)
-    count = _list_swaps(problem, route, knapsack, price, best - (cost + price * emission + base))
+    best, base = score(problem.objective, cost, emission), offset(problem.objective, shadow_price)
+    count = _list_swaps(problem, route, knapsack, shadow_price, gap=best - (cost + shadow_price * emission + base))
     depth = row = length = 0
     for _ in range(NEIGHBOURHOOD.knapsack_nodes):
-        if row < count and cost + price * emission + base + swaps[row, LOSS] < best:
+        if row < count and cost + shadow_price * emission + base + swaps[row, LOSS] < best:
             free = True
             for earlier in path[:depth]:
                 free &= swaps[earlier, TRIP] != swaps[row, TRIP]
@@ -121,8 +123,8 @@ def _enumerate(problem: Problem, route: Route, knapsack: Knapsack, price: float,
                 cost, emission = cost + swaps[row, EXTRA_COST], emission + swaps[row, EXTRA_EMISSION]
                 path[depth] = row
                 depth += 1
-                if score(problem, cost, emission) < best:
-                    best, length = score(problem, cost, emission), depth
+                if score(problem.objective, cost, emission) < best:
+                    best, length = score(problem.objective, cost, emission), depth
                     for index in range(depth):
                         kept[index] = path[index]
         elif depth:
@@ -138,10 +140,10 @@ def _enumerate(problem: Problem, route: Route, knapsack: Knapsack, price: float,
 
 
 @kernel
-def emission_at_price(problem: Problem, tariff: Tariff, route: Route, knapsack: Knapsack) -> float:
-    """The route's emission if each trip takes its best vehicle at the shadow price."""
-    list_choices(problem, route, knapsack, tariff.setting.price)
-    return route.totals.emission
+def emission_at_shadow_price(search: Search) -> float:
+    """The working route's emission if each trip takes its best vehicle at the shadow price."""
+    list_choices(search.problem, search.route, search.knapsack, search.tariff.setting.price)
+    return search.route.totals.emission
 
 
 @kernel
@@ -159,15 +161,14 @@ def choose_vehicles(problem: Problem, tariff: Tariff, route: Route, knapsack: Kn
     """Choose the vehicles, aiming `leeway` above the cap and the limit, and score the route."""
     list_choices(problem, route, knapsack, tariff.setting.price)
     if not problem.flat:
-        _enumerate(
-            problem, route, knapsack, _follow_hull(problem, route, knapsack, tariff.setting.price, leeway), leeway
-        )
+        last_rate = _follow_hull(problem, route, knapsack, tariff.setting.price, leeway)
+        _enumerate(problem, route, knapsack, last_rate, leeway)
     write_vehicles(problem, route, knapsack)
-    route.totals.score = score(problem, route.totals.cost, route.totals.emission)
+    route.totals.score = score(problem.objective, route.totals.cost, route.totals.emission)
     if route.totals.short > 0:
-        route.totals.score = INFEASIBLE * (3 + route.totals.short)
+        route.totals.score = shortage_score(route.totals.short)
     elif not problem.empty_stops:
         for market in route.tour[1 : route.totals.size + 1]:
             if route.load[market] == 0:
-                route.totals.score = INFEASIBLE * 3
+                route.totals.score = shortage_score(0.0)
     return route.totals.score

@@ -5,10 +5,12 @@ from helpers import case_of
 
 from solver import Options
 from solver.genetic import operators
+from solver.genetic.chromosome import FIRST_MEMBER
 from solver.genetic.register import printed_register
 from solver.jit.reference import by_reference
 from solver.model.setting import Goal
 from solver.single_tour import qiga
+from solver.single_tour.genome import register_inputs
 from solver.single_tour.state import POPULATION
 
 INITIALISE, SELECT, CROSS, MUTATE = range(4)
@@ -20,11 +22,11 @@ def apply(search, population, operator, argument):
     if operator == INITIALISE:
         operators.quantum_initialisation(s, breeding)
     elif operator == CROSS:
-        operators.ivf_crossover(s, breeding, (0, 1, 2))
+        operators.ivf_crossover(s, breeding, (FIRST_MEMBER, FIRST_MEMBER + 1, FIRST_MEMBER + 2))
     elif operator == SELECT:
-        return operators.quantum_selection(s.store, s.rng, breeding)
+        return operators.quantum_selection(breeding) - FIRST_MEMBER
     else:
-        return int(operators.sigmoid_mutation(s, argument))
+        return int(operators.sigmoid_mutation(s, breeding.genome, argument))
     return 0
 
 
@@ -46,7 +48,7 @@ def test_the_register_favours_near_and_well_stocked_markets_where_the_printed_on
     row, problem = population.register[0, 1:], search.problem
     assert np.corrcoef(row, problem.distance[0, 1:])[0, 1] < -0.6
     assert np.corrcoef(row, problem.stock.sum(axis=0)[1:] / 140 - problem.distance[0, 1:] / 50)[0, 1] > 0.95
-    assert printed_register(problem).min() > 0.99
+    assert printed_register(*register_inputs(problem)).min() > 0.99
 
 
 def test_quantum_initialisation_meets_the_demand_by_legs_of_high_beta():
@@ -71,7 +73,7 @@ def test_quantum_selection_goes_by_cost_first_and_beta_second():
     search.store.totals["score"][POPULATION : POPULATION + 2] = (1, 2)
     shares = []
     for mean_beta in ((0.9, 0.1), (0.1, 0.9)):
-        population.mean_beta[:2] = mean_beta
+        population.mean_beta[FIRST_MEMBER : FIRST_MEMBER + 2] = mean_beta
         shares.append(np.mean([apply(search, population, SELECT, 0) for _ in range(4000)]))
     assert shares == pytest.approx([0.25, 0.375], abs=0.03)
 

@@ -12,6 +12,10 @@ from solver.single_tour.state import WORKING, Store
 
 KNOWN = -1
 """The slot of a plan that an earlier search found: only its cost and emission are at hand."""
+SAME_EMISSION = 1e-10
+"""Relative differences below this are rounding."""
+LEAST_GAIN = 1e-3
+"""As a share of the margin. A plan that saves less is never kept."""
 
 
 class Stretch(NamedTuple):
@@ -52,7 +56,7 @@ def new_archive(emission: Floats, cost: Floats, stretch: Stretch, slots: range) 
 @kernel
 def cleaner_entries(archive: Archive, emission: float) -> int:
     """How many entries emit at most this, but for rounding."""
-    low, high, bar = 0, archive.counts.entries, emission * (1 + 1e-10)
+    low, high, bar = 0, archive.counts.entries, emission * (1 + SAME_EMISSION)
     while low < high:
         middle = (low + high) // 2
         if archive.emission[middle] <= bar:
@@ -70,10 +74,10 @@ def is_wanted(archive: Archive, cost: float, emission: float) -> bool:
         return False
     at = cleaner_entries(archive, emission)
     gain = archive.cost[at - 1] - cost if at else math.inf
-    if gain > stretch.margin or gain <= 1e-3 * stretch.margin:
+    if gain > stretch.margin or gain <= LEAST_GAIN * stretch.margin:
         return gain > stretch.margin
     beyond = emission - archive.emission[at - 1]
-    dominates = beyond <= 1e-10 * emission or (at < archive.counts.entries and archive.cost[at] >= cost)
+    dominates = beyond <= SAME_EMISSION * emission or (at < archive.counts.entries and archive.cost[at] >= cost)
     return dominates or beyond > stretch.spacing
 
 
@@ -86,7 +90,7 @@ def _move_entry(archive: Archive, source: int, target: int) -> None:
 @kernel
 def keep(store: Store, archive: Archive, cost: float, emission: float) -> None:
     """Add the working route, which `is_wanted`, and drop the plans that it dominates."""
-    counts, first = archive.counts, cleaner_entries(archive, emission * (1 - 2e-10))
+    counts, first = archive.counts, cleaner_entries(archive, emission * (1 - 2 * SAME_EMISSION))
     last = first
     while last < counts.entries and archive.cost[last] >= cost:
         if archive.slot[last] != KNOWN:

@@ -1,6 +1,6 @@
 """The plans that share the working route's tour: other vehicles, and other quantities.
 
-Both scans look only at plans whose cost plus emission at the shadow price stays under a `bar`.
+The scan of vehicles looks only at plans whose cost plus emission at the shadow price stays under a `bar`.
 """
 
 from typing import NamedTuple
@@ -14,11 +14,17 @@ from solver.single_tour.freight.cap_fitting import exchange_effect
 from solver.single_tour.freight.quantities import movable, move
 from solver.single_tour.parameters import NEIGHBOURHOOD
 from solver.single_tour.pareto.archive import Archive, is_wanted, keep
-from solver.single_tour.state import Knapsack, Search, Tariff
+from solver.single_tour.state import Search
 from solver.single_tour.vehicles import list_choices, switch_effect, trip_count, write_vehicles
 
 LABELS, WIDTH = 8192, 400
 """The most labels that one scan makes, and the most that are undominated at a time."""
+BEFORE, SO_FAR, MERGED = range(3)
+"""The lists of labels: before this trip, with its switches so far, and with one more."""
+GRAINS = 16
+"""A label must save at least this fraction of the margin."""
+UNIT_GROWTH = 3
+"""Each amount that is tried exceeds the last by up to this multiple of it."""
 
 
 class Labels(NamedTuple):
@@ -29,7 +35,7 @@ class Labels(NamedTuple):
     parent: Ints
     trip: Ints
     vehicle: Ints
-    lists: Ints  # (3, WIDTH) undominated labels by emission: before this trip, with it so far, and being merged
+    lists: Ints  # (3, WIDTH) undominated labels by emission
 
 
 def new_labels() -> Labels:
@@ -39,36 +45,34 @@ def new_labels() -> Labels:
 
 @kernel
 def _merge(
-    tariff: Tariff,
-    knapsack: Knapsack,
-    labels: Labels,
-    switch: tuple[int, int],
-    sizes: tuple[int, int, int],
-    bar: float,
-    grain: float,
+    search: Search, archive: Archive, labels: Labels, switch: tuple[int, int], sizes: tuple[int, int, int], bar: float
 ) -> tuple[int, int]:
-    """Merge list 1 with list 0 after a `switch` of (trip, vehicle). Takes the two sizes and the labels made."""
+    """Merge into SO_FAR the BEFORE list after a `switch` of (trip, vehicle).
+
+    `sizes` are those of the two lists, and the number of labels made. Returns the last two anew.
+    """
+    tariff, grain = search.tariff, archive.stretch.margin / GRAINS
     before, so_far, made = sizes
-    extra_cost, extra_emission = switch_effect(knapsack, switch[0], switch[1])
+    extra_cost, extra_emission = switch_effect(search.knapsack, switch[0], switch[1])
     lists, old, new, size, cheapest = labels.lists, 0, 0, 0, np.inf
     while (old < so_far or new < before) and size < WIDTH:
-        label = lists[0, min(new, before - 1)]
+        label = lists[BEFORE, min(new, before - 1)]
         cost, emission = labels.cost[label] + extra_cost, labels.emission[label] + extra_emission
-        if new == before or (old < so_far and labels.emission[lists[1, old]] <= emission):
-            label = lists[1, old]
+        if new == before or (old < so_far and labels.emission[lists[SO_FAR, old]] <= emission):
+            label = lists[SO_FAR, old]
             old += 1
             if labels.cost[label] < cheapest:
-                lists[2, size], cheapest = label, labels.cost[label]
+                lists[MERGED, size], cheapest = label, labels.cost[label]
                 size += 1
             continue
         new += 1
         if cost < cheapest - grain and cost + tariff.setting.price * emission < bar and made < LABELS:
             labels.cost[made], labels.emission[made], labels.parent[made] = cost, emission, label
             labels.trip[made], labels.vehicle[made] = switch
-            lists[2, size], cheapest = made, cost
+            lists[MERGED, size], cheapest = made, cost
             size, made = size + 1, made + 1
     for index in range(size):
-        lists[1, index] = lists[2, index]
+        lists[SO_FAR, index] = lists[MERGED, index]
     tariff.clock.work += 1 + (before + so_far) // 4
     return size, made
 
@@ -79,26 +83,18 @@ def scan_vehicles(search: Search, archive: Archive, labels: Labels, bar: float) 
     problem, tariff, route = search.problem, search.tariff, search.route
     list_choices(problem, route, search.knapsack, tariff.setting.price)
     totals, lists = route.totals, labels.lists
-    labels.cost[0], labels.emission[0], lists[0, 0], lists[1, 0] = totals.cost, totals.emission, 0, 0
+    labels.cost[0], labels.emission[0], lists[BEFORE, 0], lists[SO_FAR, 0] = totals.cost, totals.emission, 0, 0
     gap, size, made = bar - totals.cost - tariff.setting.price * totals.emission, 1, 1
     for trip in range(trip_count(problem, route)):
         before = size
         for vehicle in range(search.knapsack.choices.shape[1]):
             cost, emission = switch_effect(search.knapsack, trip, vehicle)
             if min(cost, emission) < 0 and cost + tariff.setting.price * emission < gap:
-                size, made = _merge(
-                    tariff,
-                    search.knapsack,
-                    labels,
-                    (trip, vehicle),
-                    (before, size, made),
-                    bar,
-                    archive.stretch.margin / 16,
-                )
+                size, made = _merge(search, archive, labels, (trip, vehicle), (before, size, made), bar)
         for index in range(size):
-            lists[0, index] = lists[1, index]
+            lists[BEFORE, index] = lists[SO_FAR, index]
     legs = totals.size + 1
-    for last in lists[0, :size]:
+    for last in lists[BEFORE, :size]:
         if is_wanted(archive, labels.cost[last], labels.emission[last]):
             write_vehicles(problem, route, search.knapsack)
             label = last
@@ -112,7 +108,7 @@ def scan_vehicles(search: Search, archive: Archive, labels: Labels, bar: float) 
 
 
 @kernel
-def scan_quantities(search: Search, archive: Archive, bar: float) -> None:
+def scan_quantities(search: Search, archive: Archive) -> None:
     """Offer the plans that buy some units of one item at another stop, with the vehicles as they are."""
     problem, tariff, route = search.problem, search.tariff, search.route
     tour, size, items = route.tour, route.totals.size, len(problem.weight)
@@ -123,13 +119,11 @@ def scan_quantities(search: Search, archive: Archive, bar: float) -> None:
         most, units = movable(problem, route, item, source, target) if source != target else 0.0, 1.0
         while units <= most:
             extra_cost, extra_emission = exchange_effect(problem, route, item, source, target, units)
-            if min(extra_cost, extra_emission) >= 0:
-                break
-            if cost + extra_cost + tariff.setting.price * (emission + extra_emission) >= bar:
+            if min(extra_cost, extra_emission) >= 0 or extra_cost == np.inf:
                 break
             if is_wanted(archive, cost + extra_cost, emission + extra_emission):
                 move(problem, tariff, route, item, source, target, units)
                 keep(search.store, archive, cost + extra_cost, emission + extra_emission)
                 move(problem, tariff, route, item, target, source, units)
-            units = max(units + 1, min(most, np.floor(units * (1 + 3 * uniform(search.rng)))))
+            units = max(units + 1, min(most, np.floor(units * (1 + UNIT_GROWTH * uniform(search.rng)))))
     search.clock.work += min(everything, 2 * NEIGHBOURHOOD.exchanges) // 4

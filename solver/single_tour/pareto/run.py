@@ -13,24 +13,25 @@ from solver.model.frontier import Frontier
 from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
+from solver.search.budget import Budget
+from solver.search.cases import NO_POLICY, smallest_case
 from solver.single_tour.pareto.archive import KNOWN, Archive, Stretch, new_archive
 from solver.single_tour.pareto.explore import explore
 from solver.single_tour.pareto.neighbours import new_labels
 from solver.single_tour.plans import bill_offset, load_plan, plan_in
-from solver.single_tour.run import SLICE, smallest_case, usual_work
 from solver.single_tour.setup import new_search
 from solver.single_tour.state import POPULATION
+from solver.single_tour.work import PACE, usual_work
 
-MOST_PLANS, MOST_NUMBERS = 160, 2**23
+LEAST_PLANS, MOST_PLANS, MOST_NUMBERS = 4, 160, 2**23
 """Bounds on the archive: its plans, and the numbers that their purchases take."""
 WORK_SHARE = 0.35
 """Of the usual work of a search at a flat price."""
-WORK_PER_SECOND = 40 * SLICE
 
 
 def load_kernels() -> None:
     if not explore.overloads:  # type: ignore[attr-defined]
-        search = new_search(smallest_case(), Goal(0.0, 0.0, 0.0, 0.0, math.inf), "direct", 0, 1)
+        search = new_search(smallest_case(), NO_POLICY, "direct", seed=0, parents=1)
         archive = new_archive(np.zeros(1), np.zeros(1), Stretch(0, 1, 1, 1), range(1))
         compile_once(explore, tuple(map(numba.typeof, (search, archive, new_labels(), 0, 0))))
 
@@ -49,7 +50,7 @@ def undominated_plans(
     cost so far. `goal` is a flat price that suits the stretch.
     """
     shipping = starts[0][0].shipping
-    room = max(4, min(MOST_PLANS, MOST_NUMBERS // (3 * case.price.size)))
+    room = max(LEAST_PLANS, min(MOST_PLANS, MOST_NUMBERS // (3 * case.price.size)))
     search = new_search(case, goal, shipping, options.seed, len(starts) + room)
     offset = bill_offset(case, search)
     for slot, (plan, emission, cost) in enumerate(starts, POPULATION):
@@ -58,8 +59,8 @@ def undominated_plans(
     first = POPULATION + len(starts)
     archive, labels = (new_archive(known[0], known[1] - offset, stretch, range(first, first + room)), new_labels())
     usual = options.effort * min(usual_work(search))
-    work = 1 + int(WORK_SHARE * min(usual, WORK_PER_SECOND * (options.time_limit or math.inf)))
-    for until in (*range(SLICE, work, SLICE), work):
+    work = 1 + int(WORK_SHARE * min(usual, PACE.per_second * (options.time_limit or math.inf)))
+    for until in Budget(search.clock, PACE, lambda: work).checkpoints():
         explore(search, archive, labels, len(starts), until)
     plans = [plan_in(case, search, slot, shipping) for slot in _worth_keeping(archive)]
     return [plan for plan in plans if case.empty_stops or first_empty_stop(case, plan) is None]
