@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import highspy
@@ -11,13 +12,17 @@ from scipy import sparse
 
 from solver.model.case import Floats, Ints
 
+Term = tuple[Any, Any]
+"""Columns and their coefficients in one row: arrays that broadcast together."""
+FEASIBILITY_TOLERANCE = 1e-7
+SECONDS_TO_CANCEL = 2
+
 
 class Answer(NamedTuple):
     """`bound` is infinite if there is no solution, and minus infinity if nothing is known."""
 
     values: Floats | None
     bound: float
-    finished: bool
 
 
 class Programme:
@@ -45,7 +50,12 @@ class Programme:
     cost = property(lambda self: self._joined()[1])
     whole = property(lambda self: self._joined()[2])
 
-    def rows(self, count: int, terms: list[tuple[Any, Any, Any]], low: Any = -math.inf, high: Any = math.inf) -> None:
+    def row(self, terms: Sequence[Term], *, low: float = -math.inf, high: float = math.inf) -> None:
+        self.rows(1, [(0, *term) for term in terms], low=low, high=high)
+
+    def rows(
+        self, count: int, terms: list[tuple[Any, Any, Any]], *, low: Any = -math.inf, high: Any = math.inf
+    ) -> None:
         """`count` new rows. Each term is (row, column, coefficient): arrays that broadcast together."""
         row, column, value = (
             np.concatenate([np.ravel(part) for part in parts])
@@ -62,15 +72,15 @@ class Programme:
         highs.setOptionValue("time_limit", highs.getRunTime() + max(deadline - time.perf_counter(), 0))
         status = _run(highs) if loaded else None
         if status == highspy.HighsModelStatus.kOptimal:
-            return Answer(np.array(highs.getSolution().col_value), highs.getInfo().objective_function_value, True)
+            return Answer(np.array(highs.getSolution().col_value), highs.getInfo().objective_function_value)
         return _without_solution(status)
 
-    def solve(self, deadline: float, start: tuple[Ints, Floats] | None, gap: float) -> Answer:
+    def solve(self, deadline: float, gap: float, start: tuple[Ints, Floats] | None = None) -> Answer:
         """Solve to within `gap`. `start` gives the whole columns of a known solution."""
         highs = self._highs()
-        loaded, whole = self._add_rows(highs, 0), np.flatnonzero(self.whole).astype(np.int32)
+        loaded, whole = self._add_rows(highs, first=0), np.flatnonzero(self.whole).astype(np.int32)
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        settings = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "mip_feasibility_tolerance": 1e-7}
+        settings = {"mip_rel_gap": 0.0, "mip_abs_gap": gap, "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE}
         for name, value in (settings | {"time_limit": max(deadline - time.perf_counter(), 0.0)}).items():
             highs.setOptionValue(name, value)
         if start:
@@ -80,7 +90,7 @@ class Programme:
             return _without_solution(status)
         solution, bound = highs.getSolution(), highs.getInfo().mip_dual_bound
         values = np.array(solution.col_value) if solution.value_valid else None
-        return Answer(values, bound if math.isfinite(bound) else -math.inf, status == highspy.HighsModelStatus.kOptimal)
+        return Answer(values, bound if math.isfinite(bound) else -math.inf)
 
     def _highs(self) -> Any:
         highs, count = highspy.Highs(), len(self.cost)
@@ -100,8 +110,7 @@ class Programme:
 
 
 def _without_solution(status: Any) -> Answer:
-    proven = status == highspy.HighsModelStatus.kInfeasible
-    return Answer(None, math.inf if proven else -math.inf, proven)
+    return Answer(None, math.inf if status == highspy.HighsModelStatus.kInfeasible else -math.inf)
 
 
 def _run(highs: Any) -> Any:
@@ -113,6 +122,6 @@ def _run(highs: Any) -> Any:
         thread.join()
     except KeyboardInterrupt:
         highs.cancelSolve()
-        thread.join(2)
+        thread.join(SECONDS_TO_CANCEL)
         raise
     return highs.getModelStatus()

@@ -7,158 +7,183 @@ load something, and all must be driven before the summed column is, so the split
 
 import itertools
 import math
-import time
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.exact.programme import Programme
-from solver.model.bounds import PROVEN_GAP
+from solver.exact.programme import Answer, Programme, Term
+from solver.exact.rates import cost_factor, per_unit_of_load, power_rates, when_empty
 from solver.model.case import ROUNDING, Case, Floats, Ints, Vehicle
-from solver.model.evaluate import InvalidPlan, evaluate
+from solver.model.evaluate import DEPOT, why_not_driven
 from solver.model.plan import Plan, Stop
-from solver.model.setting import Goal, at_stance, setting_of
+from solver.model.setting import Goal, at_stance
 
 MOST_MARKETS = 7
+FIRST_TANGENTS = 5
+TIE = 1e-12
+"""An order of markets must beat another by more than this to be kept beside it."""
 
 
-class Tour(NamedTuple):
-    """One round by one vehicle. `empty` is its cost and emission, and `ride` (stop, 2) those of a unit of load."""
+class Round(NamedTuple):
+    """`empty` is its cost and emission with no load, and `ride` (stop, 2) those of a unit of load from each stop."""
 
     vehicle: Vehicle
+    depot: int
     markets: tuple[int, ...]
     empty: Floats
     ride: Floats
 
 
 class _Column(NamedTuple):
-    tour: int
+    """The programme's columns for one of the rounds: how often it is driven, and the units (stop, item) of all."""
+
+    number: int
     times: Ints
     units: Ints
 
 
-def prove_rounds(case: Case, goal: Goal, plan: Plan | None, deadline: float) -> tuple[Plan | None, float]:
-    """The best plan, if any, and a lower bound on its paid cost."""
-    if len(case.places) - 1 > MOST_MARKETS:
-        return plan, -math.inf
-    setting, tours, bound = setting_of(goal, "rounds"), list(_tours(case, goal)), -math.inf
-    known = evaluate(case, setting, plan) if plan else None
-    singles: Counter[int] = Counter()
-    touched: dict[int, set[float]] = defaultdict(set)
-    gap = PROVEN_GAP / 2 * max(known.cost if known else 1, 1)
-    while tours and bound < (known.paid_cost - 2 * gap if known else math.inf) and time.perf_counter() < deadline:
-        programme, columns = _programme(case, goal, tours, singles, touched)
-        answer = programme.solve(deadline, None, gap)
-        bound = max(bound, answer.bound - goal.credit * goal.cap)
-        if answer.values is None:
-            break
-        stops, before = [], (singles.total(), sum(map(len, touched.values())))
-        for column in columns:
-            if times := round(float(answer.values[column.times])):
-                units = np.rint(answer.values[column.units]).astype(np.int64)
-                stops += _shared_out(case, tours[column.tour], units, times)
-                singles[column.tour] += times * (times > 1)
-                touched[column.tour] |= set((np.cumsum(units @ case.weight) / times).tolist())
-        try:
-            figures = evaluate(case, setting, candidate := Plan("rounds", tuple(stops)))
-            if not known or (figures.paid_cost, figures.emission) < (known.paid_cost, known.emission):
-                plan, known = candidate, figures
-        except InvalidPlan:
-            pass
-        if before == (singles.total(), sum(map(len, touched.values()))):
-            break
-    if known and bound > known.paid_cost + 1e-6 * max(known.cost, 1):
-        return plan, -math.inf
-    return plan, bound if tours else math.inf
+class RoundsRelaxation:
+    """The programme is built anew for each solve, with the single rounds and the tangents found so far."""
+
+    @staticmethod
+    def takes(case: Case) -> bool:
+        return len(case.places) - 1 <= MOST_MARKETS
+
+    def __init__(self, case: Case, goal: Goal) -> None:
+        self.case, self.goal, self.rounds = case, goal, list(_possible_rounds(case, goal.stance))
+        self.singles: Counter[int] = Counter()
+        self.tangent_loads: dict[int, set[float]] = defaultdict(set)
+
+    def first_bound(self, deadline: float) -> float:
+        return -math.inf if self.rounds else math.inf
+
+    def solve(self, start: Plan | None, gap: float, deadline: float) -> Answer:
+        self.programme = Programme()
+        self.columns: list[_Column] = []
+        self.emission: list[Term] = []
+        for number in range(len(self.rounds)):
+            self._round(number)
+        self._demand_and_stock()
+        self._counts()
+        self._carbon()
+        return self.programme.solve(deadline, gap)
+
+    def decode(self, values: Floats) -> Plan:
+        driven = (_shared_out(self.case, self.rounds[number], units, n) for number, n, units in self._driven(values))
+        return Plan("rounds", tuple(itertools.chain.from_iterable(driven)))
+
+    def tighten(self, values: Floats, deadline: float) -> bool:
+        is_tighter = False
+        for number, times, units in self._driven(values):
+            loads = set((np.cumsum(units @ self.case.weight) / times).tolist())
+            if times > 1:
+                self.singles[number] += times
+            is_tighter |= times > 1 or not loads <= self.tangent_loads[number]
+            self.tangent_loads[number] |= loads
+        return is_tighter
+
+    def _driven(self, values: Floats) -> Iterator[tuple[int, int, Ints]]:
+        """The number of each round in a solution, how often it is driven, and its units."""
+        for column in self.columns:
+            if times := round(float(values[column.times])):
+                yield column.number, times, np.rint(values[column.units]).astype(np.int64)
+
+    def _round(self, number: int) -> None:
+        most = int(self.case.demand.sum())
+        singles = [self._column(number, most_times=1) for _ in range(self.singles[number])]
+        summed = self._column(number, most_times=most)
+        for single in singles:
+            self.programme.row([(single.units, 1), (single.times, -1)], low=0)
+            self.programme.row([(summed.times, 1), (single.times, -most)], high=0)
+        self.columns += [*singles, summed]
+
+    def _column(self, number: int, most_times: int) -> _Column:
+        case, programme = self.case, self.programme
+        vehicle, _, markets, (empty_cost, empty_emission), ride = self.rounds[number]
+        at = list(markets)
+        embodied = 0.0 if case.goods_emission is None else case.goods_emission[at]
+        times = programme.columns(most_times, empty_cost, whole=True)
+        units = programme.columns(case.stock[at], case.price[at] + ride[:, [0]] * case.weight, whole=True)
+        self.emission += [(times, empty_emission), (units, embodied + ride[:, [1]] * case.weight)]
+        each = np.arange(units.size).reshape(units.shape)
+        programme.rows(units.size, [(each, units, 1), (each, times, -case.stock[at])], high=0)
+        if not case.empty_stops:
+            calls = np.arange(len(at))
+            programme.rows(len(at), [(calls[:, None], units, 1), (calls, times, -1)], low=0)
+        capacity = min(vehicle.capacity, case.total_load) * (1 + ROUNDING / 2)
+        programme.row([(units, case.weight), (times, -capacity)], high=0)
+        column = _Column(number, times, units)
+        loads = self.tangent_loads[number] | set(np.linspace(0, capacity, FIRST_TANGENTS).tolist())
+        self._powers(column, vehicle, np.array(sorted(loads)))
+        return column
+
+    def _powers(self, column: _Column, vehicle: Vehicle, loads: Floats) -> None:
+        """Tangents at `loads` under the power term of each laden leg."""
+        each = np.arange(len(loads))
+        for exponent, cost, emission in power_rates(vehicle, self.goal.stance):
+            slope = exponent * loads ** (exponent - 1)
+            intercept = (each, column.times, slope * loads - loads**exponent)
+            for stops in range(1, len(column.units) + 1):
+                power = self.programme.columns(math.inf, cost)
+                load = (each[:, None, None], column.units[:stops], -slope[:, None, None] * self.case.weight)
+                self.programme.rows(len(loads), [(each, power, 1), load, intercept], low=0)
+                self.emission.append((power, emission))
+
+    def _demand_and_stock(self) -> None:
+        case, items = self.case, np.arange(len(self.case.items))
+        bought = [(items, column.units, 1) for column in self.columns]
+        self.programme.rows(len(items), bought, low=case.demand, high=case.demand)
+        offer = np.arange(case.stock.size).reshape(case.stock.shape)
+        taken = [(offer[list(self.rounds[column.number].markets)], column.units, 1) for column in self.columns]
+        self.programme.rows(offer.size, taken, high=case.stock.ravel())
+
+    def _counts(self) -> None:
+        for vehicle in self.case.goods_vehicles:
+            own = [(column.times, 1) for column in self.columns if self.rounds[column.number].vehicle is vehicle]
+            if own and vehicle.count is not None:
+                self.programme.row(own, high=vehicle.count)
+
+    def _carbon(self) -> None:
+        goal, programme = self.goal, self.programme
+        total = programme.columns(goal.limit * (1 + ROUNDING / 2), goal.credit)
+        programme.row([*self.emission, (total, -1)], low=0, high=0)
+        over = programme.columns(math.inf, goal.penalty - goal.credit)
+        programme.row([(total, 1), (over, -1)], high=goal.cap)
 
 
-def _factor(vehicle: Vehicle, goal: Goal) -> float:
-    return float(at_stance(vehicle.cost_range[0], 1, vehicle.cost_range[1], goal.stance))
-
-
-def _tours(case: Case, goal: Goal) -> Iterator[Tour]:
-    """All rounds within range, but for orders that another of the same markets beats at every load."""
-    markets = range(1, len(case.places))
-    subsets = [subset for size in markets for subset in itertools.combinations(markets, size)]
-    for vehicle, subset in itertools.product(case.goods_vehicles, subsets):
-        formulas, scale = (vehicle.cost, vehicle.emission), np.array([_factor(vehicle, goal), 1])
-        orders = np.array([(0, *order, 0) for order in itertools.permutations(subset)])
+def _possible_rounds(case: Case, stance: float) -> Iterator[Round]:
+    """All rounds that may be driven, but for orders that another of the same markets beats at every load."""
+    markets = [place for place in range(len(case.places)) if place != DEPOT]
+    subsets = [subset for size in range(len(markets)) for subset in itertools.combinations(markets, size + 1)]
+    vehicles = [vehicle for vehicle in case.goods_vehicles if vehicle.count != 0]
+    for vehicle, subset in itertools.product(vehicles, subsets):
+        orders = np.array([(DEPOT, *order, DEPOT) for order in itertools.permutations(subset)])
         legs = case.distance[orders[:, :-1], orders[:, 1:]]
-        empty = np.stack([f.fixed * legs.shape[1] + f.per_distance * legs.sum(axis=1) for f in formulas], 1)
-        empty = (empty + np.array([vehicle.cost_per_round, 0])) * scale
-        if vehicle.leg_cost is not None:
-            low, mode, high = vehicle.leg_cost[orders[:, :-1], orders[:, 1:]].sum(axis=1).T
-            empty[:, 0] += at_stance(low, mode, high, goal.stance)
-        rates = np.stack([f.per_load_distance * legs + f.per_load * (not f.is_bent) for f in formulas], 2) * scale
-        ride = np.cumsum(rates[:, :0:-1], axis=1)[:, ::-1]
+        empty, ride = _price_orders(vehicle, stance, orders, legs)
         by_market = np.take_along_axis(ride, np.argsort(orders[:, 1:-1])[..., None], 1).reshape(len(orders), -1)
-        traits, allowed = np.c_[empty, by_market], legs.sum(axis=1) <= vehicle.range * (1 + ROUNDING)
-        for at in np.argsort(traits.sum(axis=1)) if vehicle.count != 0 else ():
-            if allowed[at]:
-                yield Tour(vehicle, tuple(orders[at, 1:-1].tolist()), empty[at], ride[at])
-                allowed &= (traits < traits[at] - 1e-12).any(axis=1) | any(f.is_bent for f in formulas)
+        traits, lengths, is_unbeaten = np.c_[empty, by_market], legs.sum(axis=1), np.ones(len(orders), bool)
+        for at in np.argsort(traits.sum(axis=1)):
+            if is_unbeaten[at] and not why_not_driven(vehicle, order := orders[at, 1:-1].tolist(), lengths[at]):
+                yield Round(vehicle, DEPOT, tuple(order), empty[at], ride[at])
+                if not (vehicle.cost.is_bent or vehicle.emission.is_bent):
+                    is_unbeaten &= (traits < traits[at] - TIE).any(axis=1)
 
 
-def _programme(
-    case: Case, goal: Goal, tours: list[Tour], singles: Counter[int], touched: dict[int, set[float]]
-) -> tuple[Programme, list[_Column]]:
-    programme, columns, items = Programme(), [], np.arange(len(case.items))
-    emission: list[tuple[Any, Any, Any]] = []
-    embodied = 0 * case.price if case.goods_emission is None else case.goods_emission
-    for number, tour in enumerate(tours):
-        at, vehicle = list(tour.markets), tour.vehicle
-        for most in [1] * singles[number] + [int(case.demand.sum())]:
-            times = programme.columns(most, tour.empty[0], whole=True)
-            units = programme.columns(case.stock[at], case.price[at] + tour.ride[:, [0]] * case.weight, whole=True)
-            emission += [(0, times, tour.empty[1]), (0, units, embodied[at] + tour.ride[:, [1]] * case.weight)]
-            each = np.arange(units.size).reshape(units.shape)
-            programme.rows(units.size, [(each, units, 1), (each, times, -case.stock[at])], high=0)
-            if not case.empty_stops:
-                calls = np.arange(len(at))
-                programme.rows(len(at), [(calls[:, None], units, 1), (calls, times, -1)], low=0)
-            capacity = min(vehicle.capacity, case.total_load) * (1 + ROUNDING / 2)
-            programme.rows(1, [(0, units, case.weight), (0, times, -capacity)], high=0)
-            columns.append(_Column(number, times, units))
-            loads = np.array(sorted(touched[number] | set(np.linspace(0, capacity, 5).tolist())))
-            emission += _power_terms(case, goal, programme, columns[-1], vehicle, loads)
-        for single in columns[-1 - singles[number] : -1]:
-            programme.rows(1, [(0, single.units, 1), (0, single.times, -1)], low=0)
-            programme.rows(1, [(0, columns[-1].times, 1), (0, single.times, -int(case.demand.sum()))], high=0)
-    programme.rows(len(items), [(items, column.units, 1) for column in columns], case.demand, case.demand)
-    offer = np.arange(case.stock.size).reshape(case.stock.shape)
-    taken = [(offer[list(tours[column.tour].markets)], column.units, 1) for column in columns]
-    programme.rows(offer.size, taken, high=case.stock.ravel())
-    for vehicle in case.goods_vehicles:
-        own = [(0, column.times, 1) for column in columns if tours[column.tour].vehicle is vehicle]
-        if own and vehicle.count is not None:
-            programme.rows(1, own, high=vehicle.count)
-    total = programme.columns(goal.limit * (1 + ROUNDING / 2), goal.credit)
-    programme.rows(1, [*emission, (0, total, -1)], 0, 0)
-    programme.rows(1, [(0, total, 1), (0, programme.columns(math.inf, goal.penalty - goal.credit), -1)], high=goal.cap)
-    return programme, columns
+def _price_orders(vehicle: Vehicle, stance: float, orders: Ints, legs: Floats) -> tuple[Floats, Floats]:
+    """The `empty` and the `ride` of each order of places (order, position), whose legs have these lengths."""
+    formulas, scale = (vehicle.cost, vehicle.emission), np.array([cost_factor(vehicle, stance), 1])
+    empty = np.stack([when_empty(formula, legs.sum(axis=1), legs=legs.shape[1]) for formula in formulas], axis=1)
+    empty = (empty + np.array([vehicle.cost_per_round, 0])) * scale
+    if vehicle.leg_cost is not None:
+        low, mode, high = vehicle.leg_cost[orders[:, :-1], orders[:, 1:]].sum(axis=1).T
+        empty[:, 0] += at_stance(low, mode, high, stance)
+    rates = np.stack([per_unit_of_load(formula, legs) for formula in formulas], axis=2) * scale
+    return empty, np.cumsum(rates[:, :0:-1], axis=1)[:, ::-1]
 
 
-def _power_terms(
-    case: Case, goal: Goal, programme: Programme, column: _Column, vehicle: Vehicle, loads: Floats
-) -> list[tuple[Any, Any, Any]]:
-    """Tangents at `loads` under the power term of each laden leg. Returns their emission."""
-    emission, each, formulas = [], np.arange(len(loads)), (vehicle.cost, vehicle.emission)
-    for exponent in sorted({f.load_exponent for f in formulas if f.is_bent}):
-        cost, fumes = (f.per_load * (f.load_exponent == exponent) for f in formulas)
-        slope = exponent * loads ** (exponent - 1)
-        for stops in range(1, len(column.units) + 1):
-            power = programme.columns(math.inf, _factor(vehicle, goal) * cost)
-            load = (each[:, None, None], column.units[:stops], -slope[:, None, None] * case.weight)
-            programme.rows(
-                len(loads), [(each, power, 1), load, (each, column.times, slope * loads - loads**exponent)], low=0
-            )
-            emission.append((0, power, fumes))
-    return emission
-
-
-def _shared_out(case: Case, tour: Tour, units: Ints, times: int) -> list[Stop]:
+def _shared_out(case: Case, driven: Round, units: Ints, times: int) -> Iterator[Stop]:
     """The stops of a round that is driven so many times, with the units (stop, item) dealt out evenly."""
     shares = np.repeat(units[None] // times, times, axis=0)
     for stop, item in sorted(np.ndindex(units.shape), key=lambda at: -case.weight[at[1]]):
@@ -166,10 +191,8 @@ def _shared_out(case: Case, tour: Tour, units: Ints, times: int) -> list[Stop]:
         if not case.empty_stops:  # Rounds that have nothing from this stop come first.
             turns = turns[np.argsort(shares[turns, stop].any(axis=1), kind="stable")]
         shares[turns[: units[stop, item] % times], stop, item] += 1
-    stops = []
     for share in shares.tolist():
-        for market, row in zip(tour.markets, share, strict=True):
+        for market, row in zip(driven.markets, share, strict=True):
             bought = {item.name: count for item, count in zip(case.items, row, strict=True) if count}
-            stops.append(Stop(case.places[market], None, tour.vehicle.name, bought))
-        stops.append(Stop(case.places[0], None, tour.vehicle.name))
-    return stops
+            yield Stop(case.places[market], None, driven.vehicle.name, bought)
+        yield Stop(case.places[driven.depot], None, driven.vehicle.name)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.model.case import Case, Floats, Ints
+from solver.model.evaluate import DEPOT
 from solver.model.setting import Goal
 
 MOST_TRUCKLOADS = 500
@@ -29,11 +30,12 @@ def least_paid_cost(case: Case, goal: Goal, shipping: str = "best") -> float:
 def least_emission(case: Case, shipping: str) -> float:
     """A lower bound: out of the depot and back, the whole load on the shortest last leg, and the cleanest goods."""
     case = case.covered
-    out, back = float(case.distance[0, 1:].min()), float(case.distance[1:, 0].min())
+    markets = np.arange(len(case.places)) != DEPOT
+    out, back = float(case.distance[DEPOT, markets].min()), float(case.distance[markets, DEPOT].min())
     travelling = () if shipping == "rounds" else case.travel_vehicles
-    least = sum(min((vehicle.emission(leg, 0) for vehicle in travelling), default=0.0) for leg in (out, back))
+    least = sum(min((vehicle.emission(leg, load=0) for vehicle in travelling), default=0.0) for leg in (out, back))
     goods = [vehicle.emission for vehicle in case.goods_vehicles]
-    least += min((formula(back, 0) for formula in goods), default=0)
+    least += min((formula(back, load=0) for formula in goods), default=0)
     if case.goods_emission is not None:
         least += float((cheapest_purchase(case.goods_emission, case.stock, case.demand) * case.goods_emission).sum())
     return least + min((f.per_load_distance for f in goods), default=0) * back * case.total_load

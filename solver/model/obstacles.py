@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from solver.model.bounds import least_emission
 from solver.model.case import ROUNDING, Case, Floats, Vehicle
+from solver.model.evaluate import DEPOT
 from solver.model.setting import Goal
 
 LENIENCE = 1 + 2 * ROUNDING
@@ -89,7 +90,7 @@ def _capacity(trucks: tuple[Vehicle, ...]) -> float:
 
 def _shortest_trips(case: Case, shortest_range: float) -> Floats:
     """For each place, the least length of a round that calls there. 0 throughout, if every truck reaches all."""
-    if (case.distance[0] + case.distance[:, 0]).max() <= shortest_range:
+    if (case.distance[DEPOT] + case.distance[:, DEPOT]).max() <= shortest_range:
         return np.zeros(len(case.places))
     passable = (case.stock.sum(axis=1) > 0) | case.empty_stops
     return _from_depot(case.distance, passable) + _from_depot(case.distance.T, passable)
@@ -97,8 +98,8 @@ def _shortest_trips(case: Case, shortest_range: float) -> Floats:
 
 def _from_depot(distance: Floats, passable: NDArray[np.bool_]) -> Floats:
     """The shortest ways through passable places, by Dijkstra's method."""
-    length, waiting = distance[0].astype(np.float64), passable.copy()
-    length[0], waiting[0] = 0.0, False
+    length, waiting = distance[DEPOT].astype(np.float64), passable.copy()
+    length[DEPOT], waiting[DEPOT] = 0.0, False
     for _ in range(int(waiting.sum())):
         nearest = int(np.where(waiting, length, np.inf).argmin())
         if not waiting[nearest]:  # No road leads to the rest.
