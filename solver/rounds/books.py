@@ -1,51 +1,11 @@
-"""Bookkeeping of the working rounds: stops, stock, figures, and undoing a step."""
+"""Bookkeeping of the working rounds: stops, stock, vehicles, and undoing a step."""
 
 import math
 
 from solver.jit.decorators import inline, kernel
-from solver.rounds.state import NONE, UNDO, WORKING, Rounds, Supply, Trucks
-from solver.single_tour.state import COST, EMISSION, FIXED, PER_DISTANCE, PER_LOAD_DISTANCE
-from solver.single_tour.trips import bend
-
-
-@kernel
-def refresh(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None:
-    """Work out a round's loads and distances, and its figures by every vehicle."""
-    size, stop, units = rounds.size[WORKING, number], rounds.stop[WORKING, number], rounds.units[WORKING, number]
-    aboard, driven, figures, fleet = rounds.aboard[number], rounds.driven[number], rounds.figures[number], trucks.fleet
-    load = length = moment = bill = embodied = 0.0
-    stop[size + 1] = 0
-    for at in range(1, size + 2):
-        market = stop[at]
-        leg = supply.distance[stop[at - 1], market]
-        length, moment = length + leg, moment + leg * load
-        for offer in range(supply.offers[market]):
-            load += units[at, offer] * supply.weight[supply.item[market, offer]]
-            bill += units[at, offer] * supply.price[market, offer]
-            embodied += units[at, offer] * supply.embodied[market, offer]
-        aboard[at], driven[at], rounds.home[market] = load, length, number
-    figures[-1, COST], figures[-1, EMISSION] = bill, embodied
-    for vehicle in range(len(trucks.most_rounds)):
-        for kind in range(2):
-            terms = fleet.terms[vehicle, kind]
-            total = terms[FIXED] * (size + 1) + terms[PER_DISTANCE] * length + terms[PER_LOAD_DISTANCE] * moment
-            for at in range(1, size + 1 if trucks.bent else 0):
-                total += bend(fleet, vehicle, kind, aboard[at])
-            figures[vehicle, kind] = total
-        figures[vehicle, COST] += trucks.per_round[vehicle]
-        for at in range(size + 1 if size and len(fleet.surcharge) else 0):
-            figures[vehicle, COST] += fleet.surcharge[vehicle, stop[at], stop[at + 1]]
-    rounds.totals.work += 6 + size + 2 * len(trucks.most_rounds)
-
-
-@inline
-def priced(rounds: Rounds, number: int, vehicle: int) -> float:
-    return rounds.figures[number, vehicle, COST] + rounds.totals.price * rounds.figures[number, vehicle, EMISSION]
-
-
-@inline
-def priced_rate(trucks: Trucks, rounds: Rounds, vehicle: int, term: int) -> float:
-    return trucks.fleet.terms[vehicle, COST, term] + rounds.totals.price * trucks.fleet.terms[vehicle, EMISSION, term]
+from solver.rounds.pricing import refresh, round_cost
+from solver.rounds.rules import is_allowed
+from solver.rounds.state import NO_OFFER, NO_POSITION, NO_ROUND, NONE, UNDO, WORKING, Rounds, Supply, Trucks
 
 
 @inline
@@ -57,47 +17,35 @@ def assign(rounds: Rounds, number: int, vehicle: int) -> None:
     rounds.vehicle[WORKING, number] = vehicle
 
 
-@inline
-def is_free(trucks: Trucks, rounds: Rounds, number: int, vehicle: int) -> bool:
-    return vehicle == rounds.vehicle[WORKING, number] or rounds.used[vehicle] < trucks.most_rounds[vehicle]
-
-
-@inline
-def fits(trucks: Trucks, rounds: Rounds, number: int, vehicle: int) -> bool:
-    end = rounds.size[WORKING, number] + 1
-    holds = rounds.aboard[number, end] <= trucks.fleet.capacity[vehicle]
-    return holds and rounds.driven[number, end] <= trucks.range[vehicle] and is_free(trucks, rounds, number, vehicle)
-
-
 @kernel
 def choose_vehicle(trucks: Trucks, rounds: Rounds, number: int) -> bool:
-    """Give a round its best vehicle at the shadow price. Returns False if none fits."""
-    best, chosen = math.inf, NONE
-    for vehicle in range(len(trucks.most_rounds) if rounds.size[WORKING, number] else 0):
-        if fits(trucks, rounds, number, vehicle) and priced(rounds, number, vehicle) < best:
-            best, chosen = priced(rounds, number, vehicle), vehicle
-    if chosen != NONE or rounds.size[WORKING, number] == 0:
-        assign(rounds, number, chosen)
+    """Give a round its best vehicle at the shadow price. Returns False if none is allowed."""
+    if rounds.size[WORKING, number] == 0:
+        assign(rounds, number, NONE)
         return True
-    return False
+    best, chosen = math.inf, NONE
+    for vehicle in range(len(trucks.most_rounds)):
+        if is_allowed(trucks, rounds, number, vehicle) and round_cost(rounds, number, vehicle) < best:
+            best, chosen = round_cost(rounds, number, vehicle), vehicle
+    if chosen != NONE:
+        assign(rounds, number, chosen)
+    return chosen != NONE
 
 
 @inline
 def position_of(rounds: Rounds, number: int, market: int) -> int:
-    """0 if the round does not call there."""
     for at in range(1, rounds.size[WORKING, number] + 1):
         if rounds.stop[WORKING, number, at] == market:
             return at
-    return 0
+    return NO_POSITION
 
 
 @kernel
 def offer_of(supply: Supply, market: int, item: int) -> int:
-    """-1 if the market has none of the item."""
     for offer in range(supply.offers[market]):
         if supply.item[market, offer] == item:
             return offer
-    return -1
+    return NO_OFFER
 
 
 @inline
@@ -153,10 +101,9 @@ def is_empty_stop(supply: Supply, rounds: Rounds, number: int, at: int) -> bool:
 
 @kernel
 def copy_round(rounds: Rounds, number: int, source: int, target: int) -> None:
-    rounds.size[target, number], rounds.vehicle[target, number] = (
-        rounds.size[source, number],
-        rounds.vehicle[source, number],
-    )
+    rounds.size[target, number] = rounds.size[source, number]
+    rounds.vehicle[target, number] = rounds.vehicle[source, number]
+    rounds.stop[target, number, 0] = rounds.stop[source, number, 0]
     for at in range(1, rounds.size[source, number] + 1):
         copy_stop(rounds, number, source, at, target, at)
 
@@ -183,7 +130,7 @@ def reverse(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None
 
 @kernel
 def restore_round(supply: Supply, trucks: Trucks, rounds: Rounds, number: int, slot: int) -> None:
-    remove_stops(supply, rounds, number, 1, rounds.size[WORKING, number])
+    remove_stops(supply, rounds, number, first=1, count=rounds.size[WORKING, number])
     assign(rounds, number, rounds.vehicle[slot, number])
     copy_round(rounds, number, slot, WORKING)
     for at in range(1, rounds.size[WORKING, number] + 1):
@@ -207,8 +154,8 @@ def end_step(supply: Supply, trucks: Trucks, rounds: Rounds, keep: bool) -> None
 
 @kernel
 def spare_round(rounds: Rounds) -> int:
-    """A round that is not driven, or -1."""
+    """A round that is not driven, or NO_ROUND."""
     for number in range(rounds.size.shape[1]):
         if rounds.vehicle[WORKING, number] == NONE:
             return number
-    return -1
+    return NO_ROUND

@@ -6,20 +6,12 @@ import numpy as np
 
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance
-from solver.rounds.books import buy, is_empty_stop, is_free, priced_rate, refresh, remove_stops
-from solver.rounds.state import NONE, WORKING, Rounds, Supply, Trucks
-from solver.single_tour.parameters import RELAXATION
-from solver.single_tour.state import PER_LOAD_DISTANCE
-
-WHILE_IT_GAINS, MISSING_LOAD, MISSING_UNITS = range(3)
-"""How much is loaded: all that gains, as much weight as is missing, or what is missing of each item."""
-
-
-@inline
-def gain(supply: Supply, rounds: Rounds, market: int, offer: int) -> float:
-    """What a unit is worth, less its price and its emission at the shadow price."""
-    cost = supply.price[market, offer] + rounds.totals.price * supply.embodied[market, offer]
-    return rounds.worth[supply.item[market, offer]] - cost
+from solver.rounds.books import buy, is_empty_stop, remove_stops
+from solver.rounds.parameters import RELAXATION, Loading
+from solver.rounds.pricing import gain, rate, refresh
+from solver.rounds.rules import course_of, depot_of, is_free, may_drive
+from solver.rounds.state import NO_OFFER, NO_POSITION, NONE, WORKING, Rounds, RoundsSearch, Supply, Trucks
+from solver.search.fleet import PER_LOAD_DISTANCE
 
 
 @inline
@@ -31,15 +23,16 @@ def missing_load(supply: Supply, rounds: Rounds) -> float:
 
 
 @kernel
-def _vehicle_to_fill(trucks: Trucks, rounds: Rounds, rng: Rng, number: int, length: float) -> int:
-    """Mostly the round's own. Else the largest of a few that have the range, or NONE."""
+def _vehicle_to_fill(trucks: Trucks, rounds: Rounds, rng: Rng, number: int) -> int:
+    """Mostly the round's own. Else the largest of a few that may drive it, or NONE."""
     own, chosen, capacity = rounds.vehicle[WORKING, number], NONE, trucks.fleet.capacity
-    if own != NONE and length <= trucks.range[own] and not chance(rng, RELAXATION.vehicle_change):
+    course = course_of(rounds, number)
+    if own != NONE and may_drive(trucks, own, course) and not chance(rng, RELAXATION.vehicle_change):
         return own
-    for _ in range(1 + below(rng, 5)):
-        vehicle = below(rng, len(trucks.range))
+    for _ in range(1 + below(rng, RELAXATION.vehicle_draws)):
+        vehicle = below(rng, len(capacity))
         is_larger = chosen == NONE or capacity[vehicle] > capacity[chosen]
-        if is_larger and length <= trucks.range[vehicle] and is_free(trucks, rounds, number, vehicle):
+        if is_larger and may_drive(trucks, vehicle, course) and is_free(trucks, rounds, number, vehicle):
             chosen = vehicle
     return chosen
 
@@ -48,14 +41,14 @@ def _vehicle_to_fill(trucks: Trucks, rounds: Rounds, rng: Rng, number: int, leng
 def _best_offer(
     supply: Supply, rounds: Rounds, number: int, room: float, per_load: float, rule: int
 ) -> tuple[int, int]:
-    """The position and the offer to buy from next. The position is 0 if there is none."""
+    """The position and the offer to buy from next, if any."""
     size, driven = rounds.size[WORKING, number], rounds.driven[number]
-    best, chosen = 0.0 if rule == WHILE_IT_GAINS else -math.inf, (0, 0)
+    best, chosen = 0.0 if rule == Loading.WHILE_IT_GAINS else -math.inf, (NO_POSITION, NO_OFFER)
     for at in range(1, size + 1):
         market, carriage = rounds.stop[WORKING, number, at], per_load * (driven[size + 1] - driven[at])
         for offer in range(supply.offers[market]):
             item = supply.item[market, offer]
-            is_wanted = rule != MISSING_UNITS or rounds.missing[item] > 0
+            is_wanted = rule != Loading.MISSING_UNITS or rounds.missing[item] > 0
             if is_wanted and rounds.left[market, offer] > 0 and supply.weight[item] <= room:
                 net = gain(supply, rounds, market, offer) / supply.weight[item] - carriage
                 if net > best:
@@ -65,26 +58,29 @@ def _best_offer(
 
 
 @kernel
-def load(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, number: int, rule: int) -> None:
+def load(search: RoundsSearch, number: int, rule: int) -> None:
     """Fill an unloaded round, and drop the stops at which it buys nothing."""
+    supply, trucks, rounds = search.supply, search.trucks, search.rounds
     size, stop, driven = rounds.size[WORKING, number], rounds.stop[WORKING, number], rounds.driven[number]
-    stop[size + 1] = 0
+    stop[size + 1] = depot_of(rounds, number)
     for at in range(1, size + 2):
         driven[at] = driven[at - 1] + supply.distance[stop[at - 1], stop[at]]
-    vehicle = _vehicle_to_fill(trucks, rounds, rng, number, driven[size + 1])
+    vehicle = _vehicle_to_fill(trucks, rounds, search.rng, number)
     room = 0.0 if vehicle == NONE else trucks.fleet.capacity[vehicle]
-    room = min(room, missing_load(supply, rounds)) if rule == MISSING_LOAD else room
-    per_load = priced_rate(trucks, rounds, max(vehicle, 0), PER_LOAD_DISTANCE)
+    if rule == Loading.MISSING_LOAD:
+        room = min(room, missing_load(supply, rounds))
+    per_load = rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)
     while True:
         at, offer = _best_offer(supply, rounds, number, room, per_load, rule)
-        if at == 0:
+        if at == NO_POSITION:
             break
         item = supply.item[stop[at], offer]
         units = min(rounds.left[stop[at], offer], np.floor(room / supply.weight[item]))
-        units = min(units, rounds.missing[item]) if rule == MISSING_UNITS else units
+        if rule == Loading.MISSING_UNITS:
+            units = min(units, rounds.missing[item])
         buy(supply, rounds, number, at, offer, units)
         room -= units * supply.weight[item]
     for at in range(size, 0, -1):
         if is_empty_stop(supply, rounds, number, at):
-            remove_stops(supply, rounds, number, at, 1)
+            remove_stops(supply, rounds, number, at, count=1)
     refresh(supply, trucks, rounds, number)

@@ -1,231 +1,211 @@
 """Greedy insertion with blinks: buying what is missing, each time where a unit of load costs least."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
-from solver.rounds.books import (
-    add_stop,
-    assign,
-    buy,
-    is_free,
-    offer_of,
-    priced,
-    priced_rate,
-    refresh,
-    spare_round,
-    touch,
+from solver.model.case import ROUNDING
+from solver.rounds.books import add_stop, assign, buy, offer_of, spare_round, touch
+from solver.rounds.drawing import draw, heads
+from solver.rounds.parameters import ORDERS, RECREATE, SOURCES, WORK, Order, Source
+from solver.rounds.pricing import cheapest_position, premium, refresh, vehicle_change_cost, visit_cost
+from solver.rounds.rules import course_with, depot_of, is_free, is_new_stop, load_of, may_drive, may_drive_any_course
+from solver.rounds.state import (
+    NO_MARKET,
+    NO_OFFER,
+    NO_POSITION,
+    NO_ROUND,
+    NONE,
+    UNDO,
+    WORKING,
+    Rounds,
+    RoundsSearch,
+    Supply,
+    Visit,
 )
-from solver.rounds.state import NONE, WORKING, Rounds, Supply, Trucks
-from solver.single_tour.parameters import ROUNDS
-from solver.single_tour.state import COST, EMISSION, FIXED, PER_DISTANCE, PER_LOAD_DISTANCE
-from solver.single_tour.trips import bend
 
-Insertion = tuple[float, int, int, int, float]
-"""Its cost for each unit of load, the round, the vehicle, the position, and the room for the basket."""
+
+class Seller(NamedTuple):
+    market: int
+    offer: int
+
+
+class Insertion(NamedTuple):
+    cost: float  # above the usual, for each unit of load
+    visit: Visit
+    offer: int
+    vehicle: int
+    room: float  # for the basket
+
+
+NO_SELLER, NO_VISIT = Seller(NO_MARKET, NO_OFFER), Visit(NO_ROUND, NO_POSITION, NO_MARKET)
+NO_INSERTION = Insertion(math.inf, NO_VISIT, NO_OFFER, NONE, 0.0)
 
 
 @inline
-def _premium(supply: Supply, rounds: Rounds, market: int, offer: int) -> float:
-    """What a unit costs above the usual, with its emission at the shadow price."""
-    usual = supply.usual[supply.item[market, offer]]
-    return (
-        supply.price[market, offer]
-        - usual[COST]
-        + rounds.totals.price * (supply.embodied[market, offer] - usual[EMISSION])
-    )
-
-
-@inline
-def _basket(
-    supply: Supply, rounds: Rounds, market: int, first: int, room: float, number: int, at: int
-) -> tuple[float, float]:
-    """The load of what a market has of the missing items, and its cost above the usual.
-
-    The offer `first` comes first, and must fit. The basket is bought if `at` is a position of the round `number`.
-    """
-    load = premium = 0.0
+def _basket(supply: Supply, rounds: Rounds, seller: Seller, room: float, buy_at: Visit) -> tuple[float, float]:
+    """The load of what a market has of the missing items, and its premium. The seller's own offer must fit."""
+    market, first = seller
+    load = total = 0.0
     for turn in range(supply.offers[market]):
-        offer = first if turn == 0 else turn - (turn <= first)
+        offer = first
+        if turn > 0:  # The others, in their order.
+            offer = turn - 1 if turn <= first else turn
         item = supply.item[market, offer]
         units = min(rounds.left[market, offer], rounds.missing[item])
         if units * supply.weight[item] > room - load:
             units = np.floor((room - load) / supply.weight[item])
-        dearer = _premium(supply, rounds, market, offer)
+        dearer = premium(supply, rounds, market, offer)
         if units > 0 and (turn == 0 or dearer <= rounds.totals.tolerated * supply.weight[item]):
-            load, premium = load + units * supply.weight[item], premium + units * dearer
-            if at:
-                buy(supply, rounds, number, at, offer, units)
+            load, total = load + units * supply.weight[item], total + units * dearer
+            if buy_at.number != NO_ROUND:
+                buy(supply, rounds, buy_at.number, buy_at.at, offer, units)
         elif turn == 0:
             break
-    return load, premium
+    return load, total
 
 
 @kernel
-def _power(trucks: Trucks, rounds: Rounds, vehicle: int, load: float) -> float:
-    return bend(trucks.fleet, vehicle, COST, load) + rounds.totals.price * bend(trucks.fleet, vehicle, EMISSION, load)
-
-
-@kernel
-def _extra_cost(
-    supply: Supply, trucks: Trucks, rounds: Rounds, number: int, vehicle: int, market: int, at: int, load: float
-) -> tuple[float, float]:
-    """Extra cost and distance of fetching `load` at position `at`: a new stop, unless the market is there."""
-    stop, aboard, driven = rounds.stop[WORKING, number], rounds.aboard[number], rounds.driven[number]
-    end, per_load = rounds.size[WORKING, number] + 1, priced_rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)
-    cost, further = per_load * load * (driven[end] - driven[at]), 0.0
-    if stop[at] != market:
-        before, after, surcharge = stop[at - 1], stop[at], trucks.fleet.surcharge
-        further = supply.into[market, before] + supply.distance[market, after] - driven[at] + driven[at - 1]
-        cost += (priced_rate(trucks, rounds, vehicle, PER_DISTANCE) + per_load * aboard[at - 1]) * further
-        cost += priced_rate(trucks, rounds, vehicle, FIXED) + per_load * load * supply.distance[market, after]
-        if len(surcharge):
-            cost += surcharge[vehicle, before, market] + surcharge[vehicle, market, after]
-            cost -= surcharge[vehicle, before, after] * (end > 1)
-        if trucks.bent:
-            cost += _power(trucks, rounds, vehicle, aboard[at - 1] + load)
-    for later in range(at, end if trucks.bent else 0):
-        cost += _power(trucks, rounds, vehicle, aboard[later] + load) - _power(trucks, rounds, vehicle, aboard[later])
-    return cost, further
-
-
-@kernel
-def _best_position(
-    supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, number: int, market: int, load: float
-) -> int:
-    """Where the market is in a round, or else where it is best put. 0 if the round has no room for a stop."""
-    stop, aboard, driven = rounds.stop[WORKING, number], rounds.aboard[number], rounds.driven[number]
-    end, vehicle = rounds.size[WORKING, number] + 1, max(rounds.vehicle[WORKING, number], 0)
-    per_distance, per_load = (
-        priced_rate(trucks, rounds, vehicle, PER_DISTANCE),
-        priced_rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE),
-    )
-    into, out, best, where = supply.into[market], supply.distance[market], math.inf, 0
-    is_plain = per_load == 0 and not trucks.bent
-    for at in range(1, end + 1):
-        if stop[at] == market:
-            return at
-        cost = into[stop[at - 1]] + out[stop[at]] - driven[at] + driven[at - 1]
-        if not is_plain:
-            cost *= per_distance + per_load * aboard[at - 1]
-            cost += per_load * load * (out[stop[at]] + driven[end] - driven[at])
-            if trucks.bent:
-                cost = _extra_cost(supply, trucks, rounds, number, vehicle, market, at, load)[0]
-        if cost < best and not (where and chance(rng, ROUNDS.blink)):
-            best, where = cost, at
-    rounds.totals.work += 4 + end * (1 + 3 * end * trucks.bent) // 2
-    return where if end + 1 < len(stop) else 0
-
-
-@kernel
-def _best_insertion(
-    supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, market: int, offer: int, most: float
-) -> Insertion:
-    """The best round for a basket from this market, of a load up to `most`. It may need another vehicle."""
-    best = (math.inf, 0, 0, 0, 0.0)
-    unit, spare = supply.weight[supply.item[market, offer]], spare_round(rounds)
-    whole, whole_premium = _basket(supply, rounds, market, offer, most, 0, 0)
+def best_insertion(search: RoundsSearch, seller: Seller, most: float) -> Insertion:
+    """The best round for a basket from this seller, of a load up to `most`. It may need another vehicle."""
+    supply, trucks, rounds, rng = search.supply, search.trucks, search.rounds, search.rng
+    best, capacity = NO_INSERTION, trucks.fleet.capacity
+    unit, spare = supply.weight[supply.item[seller.market, seller.offer]], spare_round(rounds)
+    whole, whole_premium = _basket(supply, rounds, seller, most, buy_at=NO_VISIT)
     for number in range(max(rounds.totals.rounds, spare + 1)):
-        own, end = rounds.vehicle[WORKING, number], rounds.size[WORKING, number] + 1
-        aboard = rounds.aboard[number, end]
+        own, aboard = rounds.vehicle[WORKING, number], load_of(rounds, number)
         if aboard + unit > trucks.largest or (own == NONE and number != spare):
             continue
-        is_full = own != NONE and aboard + unit > trucks.fleet.capacity[own]
-        if is_full and supply.splits and chance(rng, 0.5 if rounds.is_touched[number] else 0.95):
+        own_will_do = False
+        if supply.splits and own != NONE:
+            if aboard + unit <= capacity[own]:
+                own_will_do = whole <= capacity[own] - aboard and may_drive_any_course(trucks, own)
+            elif chance(rng, RECREATE.skip_full_touched if rounds.is_touched[number] else RECREATE.skip_full):
+                continue
+        at = cheapest_position(
+            supply, trucks, rounds, rng, (number, seller.market), min(whole, trucks.largest - aboard)
+        )
+        if at == NO_POSITION:
             continue
-        at = _best_position(supply, trucks, rounds, rng, number, market, min(whole, trucks.largest - aboard))
-        now = 0.0 if own == NONE else priced(rounds, number, own)
-        for vehicle in range(len(trucks.most_rounds) if at else 0):
-            room = min(most, trucks.fleet.capacity[vehicle] - aboard)
-            is_other = supply.splits and not is_full and own != NONE and own != vehicle
-            if is_other and whole <= trucks.fleet.capacity[own] - aboard and trucks.range[own] == math.inf:
+        visit = Visit(number, at, seller.market)
+        for vehicle in range(len(capacity)):
+            room = min(most, capacity[vehicle] - aboard)
+            if (own_will_do and vehicle != own) or room < unit or not is_free(trucks, rounds, number, vehicle):
                 continue
-            if room < unit or not is_free(trucks, rounds, number, vehicle):
-                continue
-            load, premium = whole, whole_premium
+            load, cost = whole, whole_premium
             if room < whole:
-                load, premium = _basket(supply, rounds, market, offer, room, 0, 0)
-            premium += 0.0 if vehicle == own else max(priced(rounds, number, vehicle) - now, 1e-9 * now)
-            cost, further = _extra_cost(supply, trucks, rounds, number, vehicle, market, at, load)
-            if cost + premium < best[0] * load and rounds.driven[number, end] + further <= trucks.range[vehicle]:
-                best = ((cost + premium) / load, number, vehicle, at, room)
-            rounds.totals.work += 12
-    rounds.totals.work += 10 + rounds.totals.rounds
+                load, cost = _basket(supply, rounds, seller, room, buy_at=NO_VISIT)
+            cost += vehicle_change_cost(rounds, number, vehicle)
+            cost += visit_cost(supply, trucks, rounds, visit, vehicle, load)
+            if cost < best.cost * load and may_drive(trucks, vehicle, course_with(supply, rounds, visit)):
+                best = Insertion(cost / load, visit, seller.offer, vehicle, room)
+            rounds.totals.work += WORK.quote
+    rounds.totals.work += WORK.insertion + rounds.totals.rounds
     return best
 
 
+@inline
+def insert(search: RoundsSearch, insertion: Insertion) -> None:
+    supply, rounds, visit = search.supply, search.rounds, insertion.visit
+    touch(rounds, visit.number)
+    assign(rounds, visit.number, insertion.vehicle)
+    if is_new_stop(rounds, visit):
+        add_stop(rounds, visit.number, visit.at, visit.market)
+    _basket(supply, rounds, Seller(visit.market, insertion.offer), insertion.room, buy_at=visit)
+    refresh(supply, search.trucks, rounds, visit.number)
+
+
+@inline
+def _listed_seller(supply: Supply, item: int, rank: int) -> Seller:
+    entry = supply.first_seller[item] + rank
+    return Seller(supply.sellers[entry, 0], supply.sellers[entry, 1])
+
+
+@inline
+def _count_sellers(supply: Supply, item: int) -> int:
+    return supply.first_seller[item + 1] - supply.first_seller[item]
+
+
+@inline
+def _has_stock(rounds: Rounds, seller: Seller) -> bool:
+    return seller.offer != NO_OFFER and rounds.left[seller.market, seller.offer] > 0
+
+
 @kernel
-def _draw_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: int) -> tuple[int, int]:
-    """A market and its offer: near the ruin, or on a round that it touched, or with a low price."""
-    draw, first = uniform(rng), supply.first_seller[item]
-    if draw < 0.3 or not rounds.totals.touched:
-        entry = first + int(uniform(rng) ** 2 * (supply.first_seller[item + 1] - first))
-        return supply.sellers[entry, 0], supply.sellers[entry, 1]
-    if draw < 0.7:
+def _draw_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: int) -> Seller:
+    """It may have no offer of the item. Where there is no market to look around, the depot serves."""
+    source = draw(rng, SOURCES)
+    if source == Source.CHEAP or not rounds.totals.touched:
+        return _listed_seller(supply, item, int(uniform(rng) ** 2 * _count_sellers(supply, item)))
+    number = rounds.touched[0]
+    if source != Source.NEAR_RUIN:
         number = rounds.touched[below(rng, rounds.totals.touched)]
-        slot = WORKING + below(rng, 2)  # As it is, or as it was.
-        centre = (
-            rounds.stop[slot, number, 1 + below(rng, rounds.size[slot, number])] if rounds.size[slot, number] else 0
-        )
-    rank = 0 if draw < 0.6 and centre else mostly_small(rng, min(25, supply.near.shape[1]))
-    return supply.near[centre, rank], offer_of(supply, supply.near[centre, rank], item)
+        slot = WORKING if heads(rng) else UNDO
+        size = rounds.size[slot, number]
+        centre = rounds.stop[slot, number, 1 + below(rng, size)] if size else NO_MARKET
+    rank = 0
+    if source != Source.ON_ROUND or centre == NO_MARKET:
+        rank = mostly_small(rng, min(RECREATE.neighbours, supply.near.shape[1]))
+    market = supply.near[depot_of(rounds, number) if centre == NO_MARKET else centre, rank]
+    return Seller(market, offer_of(supply, market, item))
 
 
 @kernel
-def _good_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: int) -> tuple[int, int]:
-    """The cheapest of a few drawn sellers that have stock left. Its offer is -1 if none has."""
-    best, chosen, wanted = math.inf, (0, -1), 1 + below(rng, 3)
-    for _ in range(8):
-        market, offer = _draw_seller(supply, rounds, rng, item, centre)
-        if offer >= 0 and rounds.left[market, offer] > 0:
-            if _premium(supply, rounds, market, offer) < best:
-                best, chosen = _premium(supply, rounds, market, offer), (market, offer)
+def _good_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: int) -> Seller:
+    """The cheapest of a few drawn sellers that have stock left, or NO_SELLER."""
+    best, chosen, wanted = math.inf, NO_SELLER, 1 + below(rng, RECREATE.rivals)
+    for _ in range(RECREATE.seller_draws):
+        seller = _draw_seller(supply, rounds, rng, item, centre)
+        if _has_stock(rounds, seller):
+            dearer = premium(supply, rounds, seller.market, seller.offer)
+            if dearer < best:
+                best, chosen = dearer, seller
             wanted -= 1
             if wanted == 0:
                 break
-        rounds.totals.work += 5
+        rounds.totals.work += WORK.seller
     return chosen
 
 
 @kernel
-def _fetch(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, item: int, centre: int, most: float) -> bool:
+def _fetch(search: RoundsSearch, item: int, centre: int, most: float) -> bool:
     """Buy the best basket with this item from a few of its sellers. Returns False if no seller can be served."""
-    first, count = supply.first_seller[item], supply.first_seller[item + 1] - supply.first_seller[item]
-    best, chosen, start = (math.inf, 0, 0, 0, 0.0), (0, 0), below(rng, count)
-    drawn = 0 if count <= ROUNDS.sellers else 2 + below(rng, 2 * ROUNDS.sellers)
+    supply, rounds, rng = search.supply, search.rounds, search.rng
+    best, count = NO_INSERTION, _count_sellers(supply, item)
+    start = below(rng, count)
+    drawn = 0 if count <= RECREATE.sellers else 2 + below(rng, 2 * RECREATE.sellers)
     for turn in range(drawn + count):
-        if drawn and turn >= drawn and best[0] < math.inf:
-            break
-        entry = first + (start + turn) % count
-        market, offer = supply.sellers[entry, 0], supply.sellers[entry, 1]
         if turn < drawn:
-            market, offer = _good_seller(supply, rounds, rng, item, centre)
-        if offer >= 0 and rounds.left[market, offer] > 0 and market != chosen[0]:
-            insertion = _best_insertion(supply, trucks, rounds, rng, market, offer, most)
-            if insertion[0] < best[0] and not (best[0] < math.inf and chance(rng, ROUNDS.seller_blink)):
-                best, chosen = insertion, (market, offer)
-    if best[0] == math.inf:
-        return False
-    _, number, vehicle, at, room = best
-    touch(rounds, number)
-    assign(rounds, number, vehicle)
-    if rounds.stop[WORKING, number, at] != chosen[0]:
-        add_stop(rounds, number, at, chosen[0])
-    _basket(supply, rounds, chosen[0], chosen[1], room, number, at)
-    refresh(supply, trucks, rounds, number)
-    return True
+            seller = _good_seller(supply, rounds, rng, item, centre)
+        elif drawn and best.cost < math.inf:
+            break
+        else:
+            seller = _listed_seller(supply, item, (start + turn) % count)
+        if _has_stock(rounds, seller) and seller.market != best.visit.market:
+            insertion = best_insertion(search, seller, most)
+            if insertion.cost < best.cost and (best.cost == math.inf or not chance(rng, RECREATE.seller_blink)):
+                best = insertion
+    if best.cost < math.inf:
+        insert(search, best)
+    return best.cost < math.inf
 
 
 @kernel
 def _sort_wanted(supply: Supply, rounds: Rounds, rng: Rng) -> int:
-    """List the missing items: at random, the heaviest, the farthest or the nearest first. Returns how many."""
-    count, draw = 0, below(rng, 11)
+    """List the missing items in a drawn order. Returns how many."""
+    count, order = 0, draw(rng, ORDERS)
     for item in range(len(rounds.missing)):
         if rounds.missing[item] > 0:
-            away = supply.distance[0, supply.sellers[supply.first_seller[item], 0]]
-            key = uniform(rng) if draw < 4 else -supply.weight[item] if draw < 8 else -away if draw < 10 else away
+            if order == Order.RANDOM:
+                key = uniform(rng)
+            elif order == Order.HEAVIEST:
+                key = -supply.weight[item]
+            else:
+                away = supply.from_depot[_listed_seller(supply, item, rank=0).market]
+                key = -away if order == Order.FARTHEST else away
             at, count = count, count + 1
             while at and rounds.keys[at - 1] > key:
                 rounds.keys[at], rounds.wanted[at], at = rounds.keys[at - 1], rounds.wanted[at - 1], at - 1
@@ -234,15 +214,18 @@ def _sort_wanted(supply: Supply, rounds: Rounds, rng: Rng) -> int:
 
 
 @kernel
-def recreate(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, centre: int) -> None:
-    """Now and then a basket is kept small, since a power of the load or a cap may call for that."""
-    sparing = supply.splits and chance(rng, 0.8 if trucks.bent else 0.15)
-    carriage = rounds.totals.logistics / supply.total_load
-    rounds.totals.tolerated = math.inf if chance(rng, 0.25) else carriage * (1.5 * uniform(rng) - 0.2)
+def recreate(search: RoundsSearch, centre: int) -> None:
+    """`centre` is that of the ruin. Now and then baskets are kept small: a power of the load or a cap may want that."""
+    supply, rounds, rng = search.supply, search.rounds, search.rng
+    sparing = supply.splits and chance(rng, RECREATE.sparing_if_bent if search.trucks.bent else RECREATE.sparing)
+    rounds.totals.tolerated = math.inf
+    if not chance(rng, RECREATE.any_price):
+        carriage = rounds.totals.logistics / supply.total_load
+        rounds.totals.tolerated = carriage * (RECREATE.least_premium + RECREATE.premium_spread * uniform(rng))
     for item in rounds.wanted[: _sort_wanted(supply, rounds, rng)]:
         while rounds.missing[item] > 0:
             most = math.inf
-            if sparing and chance(rng, 0.7):
-                most = supply.weight[item] * (1 + 1e-9) * (1 + below(rng, int(rounds.missing[item])))
-            if not _fetch(supply, trucks, rounds, rng, item, centre, most):
+            if sparing and chance(rng, RECREATE.small_basket):
+                most = supply.weight[item] * (1 + ROUNDING) * (1 + below(rng, int(rounds.missing[item])))
+            if not _fetch(search, item, centre, most):
                 break

@@ -9,59 +9,59 @@ import math
 
 from solver.jit.decorators import entry, inline, kernel
 from solver.jit.reference import by_reference
-from solver.jit.rng import Rng, below, chance, uniform
+from solver.jit.rng import below, chance, uniform
 from solver.rounds.books import (
     add_stop,
     buy,
     choose_vehicle,
-    end_step,
     offer_of,
     position_of,
-    priced_rate,
-    refresh,
     remove_stops,
     reverse,
     touch,
     unload,
 )
-from solver.rounds.loading import MISSING_LOAD, MISSING_UNITS, WHILE_IT_GAINS, gain, load, missing_load
-from solver.rounds.scoring import adapt_fine, add_up, draw_price, fined_cost, keep_if_best
-from solver.rounds.state import WORKING, Rounds, RoundsSearch, Stage, Supply, Trucks
-from solver.single_tour.parameters import RELAXATION
-from solver.single_tour.state import PER_DISTANCE
-
-
-@kernel
-def _least_detour(supply: Supply, rounds: Rounds, number: int, market: int) -> tuple[float, int]:
-    size, stop, distance = rounds.size[WORKING, number], rounds.stop[WORKING, number], supply.distance
-    best, where = math.inf, 0
-    for at in range(1, size + 2):
-        before, after = stop[at - 1], stop[at] if at <= size else 0
-        detour = supply.into[market, before] + distance[market, after] - distance[before, after]
-        if detour < best:
-            best, where = detour, at
-    rounds.totals.work += 6 + size
-    return best, where
+from solver.rounds.drawing import draw
+from solver.rounds.loading import load, missing_load
+from solver.rounds.parameters import LOADINGS, RELAXATION, STOPS_ADDED, STOPS_DROPPED, WORK
+from solver.rounds.pricing import gain, least_detour, rate, refresh
+from solver.rounds.rules import has_room_for_stop
+from solver.rounds.scoring import adapt_fine, add_up, draw_shadow_price, fined_cost, keep_if_best, settle
+from solver.rounds.state import (
+    NO_MARKET,
+    NO_OFFER,
+    NO_POSITION,
+    NO_ROUND,
+    WORKING,
+    Rounds,
+    RoundsSearch,
+    Stage,
+    Supply,
+    Trucks,
+)
+from solver.search.fleet import PER_DISTANCE
 
 
 @kernel
 def _insert(supply: Supply, rounds: Rounds, number: int, market: int) -> None:
-    if market and rounds.size[WORKING, number] + 2 < rounds.stop.shape[2] and not position_of(rounds, number, market):
-        add_stop(rounds, number, _least_detour(supply, rounds, number, market)[1], market)
+    if market != NO_MARKET and has_room_for_stop(rounds, number) and position_of(rounds, number, market) == NO_POSITION:
+        _, at = least_detour(supply, rounds, number, market)
+        add_stop(rounds, number, at, market)
 
 
 @kernel
-def _draw_market(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, number: int, carriage: float) -> int:
-    """Of a few markets, the one whose stock gains most beyond the detour. 0 if all are in the round."""
-    size, best, chosen = rounds.size[WORKING, number], -math.inf, 0
-    rate = priced_rate(trucks, rounds, max(rounds.vehicle[WORKING, number], 0), PER_DISTANCE) if size else 0.0
+def _draw_market(search: RoundsSearch, number: int, carriage: float) -> int:
+    """Of a few markets, the one whose stock gains most beyond the detour. NO_MARKET if all are in the round."""
+    supply, rounds, rng = search.supply, search.rounds, search.rng
+    size, best, chosen = rounds.size[WORKING, number], -math.inf, NO_MARKET
+    per_distance = rate(search.trucks, rounds, rounds.vehicle[WORKING, number], PER_DISTANCE) if size else 0.0
     for _ in range(1 + below(rng, RELAXATION.candidates)):
-        market = 1 + below(rng, len(supply.offers) - 1)
+        market = supply.markets[below(rng, len(supply.markets))]
         if size and supply.near.shape[1] > 1 and not chance(rng, RELAXATION.anywhere):
             rank = int(uniform(rng) ** 2 * min(RELAXATION.neighbours, supply.near.shape[1] - 1))
             market = supply.near[rounds.stop[WORKING, number, 1 + below(rng, size)], rank + 1]
-        if not position_of(rounds, number, market):
-            promise = -rate * _least_detour(supply, rounds, number, market)[0]
+        if position_of(rounds, number, market) == NO_POSITION:
+            promise = -per_distance * least_detour(supply, rounds, number, market)[0]
             for offer in range(supply.offers[market]):
                 least = RELAXATION.least_gain * carriage * supply.weight[supply.item[market, offer]]
                 promise += max(0.0, gain(supply, rounds, market, offer) - least) * supply.stock[market, offer]
@@ -70,34 +70,60 @@ def _draw_market(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, numbe
     return chosen
 
 
-@kernel
-def _change_stops(supply: Supply, trucks: Trucks, rounds: Rounds, rng: Rng, number: int, carriage: float) -> None:
-    """Drop up to two stops of a round, or all, and add some. A round that loses a market may get another."""
-    touch(rounds, number)
-    if chance(rng, 0.05):
-        reverse(supply, trucks, rounds, number)
-    size, draw, dropped = rounds.size[WORKING, number], uniform(rng), 0
-    for _ in range(size if draw < 0.03 else min(size, 0 if draw < 0.35 else 1 if draw < 0.85 else 2)):
-        at = 1 + below(rng, rounds.size[WORKING, number])
+@inline
+def _drop_stops(search: RoundsSearch, number: int) -> int:
+    """Returns the last market that was dropped, if any."""
+    rounds, dropped = search.rounds, NO_MARKET
+    for _ in range(min(rounds.size[WORKING, number], draw(search.rng, STOPS_DROPPED))):
+        at = 1 + below(search.rng, rounds.size[WORKING, number])
         dropped = rounds.stop[WORKING, number, at]
-        remove_stops(supply, rounds, number, at, 1)
-    draw = uniform(rng)
-    for _ in range(below(rng, 4) if rounds.size[WORKING, number] == 0 else 0 if draw < 0.15 else 1 + (draw > 0.85)):
-        market = _draw_market(supply, trucks, rounds, rng, number, carriage)
-        other = rounds.home[market]
-        at = position_of(rounds, other, market) if other != number else 0
+        remove_stops(search.supply, rounds, number, at, count=1)
+    return dropped
+
+
+@kernel
+def change_stops(search: RoundsSearch, number: int, carriage: float) -> None:
+    """Drop some stops of a round, and add some. A rival round that calls at an added market may give way."""
+    supply, rounds, rng = search.supply, search.rounds, search.rng
+    touch(rounds, number)
+    if chance(rng, RELAXATION.reversal):
+        reverse(supply, search.trucks, rounds, number)
+    dropped = _drop_stops(search, number)
+    added = draw(rng, STOPS_ADDED)
+    if rounds.size[WORKING, number] == 0:
+        added = below(rng, RELAXATION.new_round_stops + 1)
+    for _ in range(added):
+        market = _draw_market(search, number, carriage)
+        if market == NO_MARKET:
+            continue
+        rival = rounds.round_of[market]
+        at = position_of(rounds, rival, market)
         _insert(supply, rounds, number, market)
-        if at and chance(rng, 0.9):
-            touch(rounds, other)
-            if chance(rng, 0.7):
-                remove_stops(supply, rounds, other, at, 1)
-            if dropped and chance(rng, 0.5):
-                _insert(supply, rounds, other, dropped)
-                dropped = 0
-            elif chance(rng, 0.6):
-                _insert(supply, rounds, other, _draw_market(supply, trucks, rounds, rng, other, carriage))
-    if dropped and chance(rng, 0.05):
+        if at != NO_POSITION and chance(rng, RELAXATION.reload_rival):
+            touch(rounds, rival)
+            if chance(rng, RELAXATION.rival_leaves):
+                remove_stops(supply, rounds, rival, at, count=1)
+            if dropped != NO_MARKET and chance(rng, RELAXATION.rival_swaps):
+                _insert(supply, rounds, rival, dropped)
+                dropped = NO_MARKET
+            elif chance(rng, RELAXATION.rival_adds):
+                _insert(supply, rounds, rival, _draw_market(search, rival, carriage))
+    if dropped != NO_MARKET and chance(rng, RELAXATION.put_back):
         _insert(supply, rounds, number, dropped)
+
+
+@inline
+def reload(search: RoundsSearch) -> bool:
+    """Load the changed rounds anew, and choose their vehicles. Returns False if one has none."""
+    rounds, touched = search.rounds, search.rounds.totals.touched
+    for number in rounds.touched[:touched]:
+        unload(search.supply, rounds, number, first=1, count=rounds.size[WORKING, number])
+    rule, is_backwards, is_sound = draw(search.rng, LOADINGS), chance(search.rng, RELAXATION.load_backwards), True
+    for turn in range(touched):
+        number = rounds.touched[touched - 1 - turn if is_backwards else turn]
+        load(search, number, rule)
+        is_sound &= choose_vehicle(search.trucks, rounds, number)
+    return is_sound
 
 
 @inline
@@ -122,43 +148,36 @@ def _value(search: RoundsSearch, stage: Stage) -> float:
 
 @kernel
 def _step(search: RoundsSearch, stage: Stage) -> None:
-    supply, trucks, rounds, rng, totals = search.supply, search.trucks, search.rounds, search.rng, search.rounds.totals
-    draw_price(search.objective, rounds, rng)
+    supply, rounds, rng, totals = search.supply, search.rounds, search.rng, search.rounds.totals
+    draw_shadow_price(search.objective, rounds, rng)
     whole = missing_load(supply, rounds)
     for item in range(len(rounds.missing)):
         noise = RELAXATION.noise * stage.carriage * supply.weight[item] * (2 * uniform(rng) - 1)
         rounds.worth[item] = rounds.multiplier[item] + _slope(supply, rounds, stage, item, whole) + noise
-    may_open = totals.rounds < rounds.size.shape[1] and chance(rng, 0.2)
-    _change_stops(supply, trucks, rounds, rng, below(rng, totals.rounds + may_open), stage.carriage)
-    for number in rounds.touched[: totals.touched]:
-        unload(supply, rounds, number, 1, rounds.size[WORKING, number])
-    draw, is_backwards, is_sound = uniform(rng), chance(rng, 0.3), True
-    rule = MISSING_LOAD if draw < 0.15 else MISSING_UNITS if draw < 0.3 else WHILE_IT_GAINS
-    for turn in range(totals.touched):
-        number = rounds.touched[totals.touched - 1 - turn if is_backwards else turn]
-        load(supply, trucks, rounds, rng, number, rule)
-        is_sound &= choose_vehicle(trucks, rounds, number)
-    value = _value(search, stage) if is_sound else math.inf
-    keep = value < totals.value - stage.temperature * math.log(1 - uniform(rng))
-    end_step(supply, trucks, rounds, keep)
-    totals.value, totals.work = value if keep else totals.value, totals.work + 40 + 2 * len(rounds.missing)
+    choices = totals.rounds
+    if choices < rounds.size.shape[1] and chance(rng, RELAXATION.new_round):
+        choices += 1
+    change_stops(search, below(rng, choices), stage.carriage)
+    settle(search, _value(search, stage) if reload(search) else math.inf, stage.temperature)
+    totals.work += WORK.relaxed_step + WORK.relaxed_item * len(rounds.missing)
 
 
 @kernel
 def _dearest_purchase(supply: Supply, rounds: Rounds, item: int) -> tuple[int, int, int]:
     """Its round, position and offer."""
-    dearest, chosen = -math.inf, (0, 0, 0)
+    dearest, chosen = -math.inf, (NO_ROUND, NO_POSITION, NO_OFFER)
     for number in range(rounds.totals.rounds):
         for at in range(1, rounds.size[WORKING, number] + 1):
             market = rounds.stop[WORKING, number, at]
             offer = offer_of(supply, market, item)
-            if offer >= 0 and rounds.units[WORKING, number, at, offer] > 0 and supply.price[market, offer] > dearest:
+            is_bought = offer != NO_OFFER and rounds.units[WORKING, number, at, offer] > 0
+            if is_bought and supply.price[market, offer] > dearest:
                 dearest, chosen = supply.price[market, offer], (number, at, offer)
     return chosen
 
 
 @kernel
-def _drop_surplus(supply: Supply, trucks: Trucks, rounds: Rounds) -> None:
+def drop_surplus(supply: Supply, trucks: Trucks, rounds: Rounds) -> None:
     """Give back what is beyond the demand, the dearest units first."""
     for item in range(len(rounds.missing)):
         while rounds.missing[item] < 0:
@@ -184,6 +203,6 @@ def anneal_relaxed(arrays: RoundsSearch, stage: Stage, work: int, last: bool) ->
         for _ in range(RELAXATION.steps_per_update):
             _step(search, stage)
     if last:
-        _drop_surplus(supply, search.trucks, rounds)
+        drop_surplus(supply, search.trucks, rounds)
         totals.value = math.inf
     add_up(supply, rounds)

@@ -1,60 +1,44 @@
 """How a search for rounds spends its effort: runs of annealing, each with its schedule."""
 
 import math
-import time
-from collections.abc import Iterator
 
 import numpy as np
 
-from solver.genetic.parameters import RELAXED, SCHEDULE
 from solver.model.bounds import truckloads
 from solver.model.case import Case
 from solver.options import Options
 from solver.rounds.annealing import anneal
+from solver.rounds.parameters import RELAXED, SCHEDULE
 from solver.rounds.relaxation import anneal_relaxed
 from solver.rounds.state import WORKING, RoundsSearch, Stage
-from solver.single_tour.state import EMISSION
+from solver.search.annealing import geometric_temperature
+from solver.search.budget import Budget, Pace
+from solver.search.fleet import EMISSION
 
-SLICE = 4_000_000
-"""Work between returns to Python: about 25 ms."""
-
-
-def _between(first: float, last: float, share: float) -> float:
-    return float(first ** (1 - share) * last**share)
+PACE = Pace(SCHEDULE.work_per_slice, per_second=SCHEDULE.most_work)
 
 
-class Budget:
-    """A search's work or, under a time limit, its seconds."""
+class Annealer:
+    """The runs of one search, which share its budget."""
 
-    def __init__(self, case: Case, search: RoundsSearch, options: Options, started: float) -> None:
-        self.search, self.started, self.seconds = search, started, options.time_limit
-        size, loads = max(len(case.places) - 1, truckloads(case), 5), truckloads(case)
-        self.work = options.effort * min(SCHEDULE.work_per_pair * size**2, SCHEDULE.most_work * max(1, loads / 50))
-        self.work = self.seconds * SCHEDULE.most_work if self.seconds else self.work
+    def __init__(self, case: Case, search: RoundsSearch, options: Options, started: float = 0.0) -> None:
+        loads = truckloads(case)
+        size = max(len(search.supply.markets), loads, SCHEDULE.least_size)
+        usual = min(SCHEDULE.work_per_pair * size**2, SCHEDULE.most_work * max(1, loads / SCHEDULE.many_loads))
+        self.search = search
+        self.budget = Budget(search.rounds.totals, PACE, lambda: options.effort * usual, options.time_limit, started)
 
-    @property
-    def spent(self) -> float:
-        if self.seconds:
-            return (time.perf_counter() - self.started) / self.seconds
-        return float(self.search.rounds.totals["work"]) / self.work
-
-    def run(self, until: float, heat: float, relaxed: bool = False) -> None:
+    def run(self, *, until: float, heat: float = 1.0, relaxed: bool = False) -> None:
         """Anneal from the plan in the BEST slot until this share is spent. `heat` scales the first temperature."""
-        anneal(self.search, True, 0, 0.0, 0.0)
-        start, hot = self.spent, heat * SCHEDULE.hot
+        anneal(self.search, restart=True, work=0, hot=0.0, cold=0.0)
+        start, first = self.budget.spent, heat * SCHEDULE.hot
         if relaxed and start < until and self._priced_logistics() > 0:
             self._relax(start + RELAXED.share * (until - start), heat)
-            hot = RELAXED.polish
-        for work, *ends in self._slices(until, 6):
+            first = RELAXED.polish
+        for work, *shares in self.budget.slices(until, SCHEDULE.least_slices):
             leg = self._usual_leg()
-            anneal(self.search, False, work, *(leg * _between(hot, SCHEDULE.cold, share) for share in ends))
-
-    def _slices(self, until: float, least: int) -> Iterator[tuple[int, float, float]]:
-        """The work of each call of a kernel, with the shares of the run that are done before and after it."""
-        start = self.spent
-        while (now := self.spent) < until:
-            work = 1 + int(min(SLICE, self.work * (until - start) / least, self.work * (until - now)))
-            yield work, (now - start) / (until - start), (now + work / self.work - start) / (until - start)
+            hot, cold = (leg * geometric_temperature(first, SCHEDULE.cold, share) for share in shares)
+            anneal(self.search, restart=False, work=work, hot=hot, cold=cold)
 
     def _relax(self, until: float, heat: float) -> None:
         """Cool with the demand relaxed. The penalties rise slowly, and at the end so steeply that the demand is met."""
@@ -63,14 +47,14 @@ class Budget:
         unit = carriage * np.count_nonzero(rounds.size[WORKING]) / supply.total_load
         if not rounds.multiplier.any():
             rounds.multiplier[:] = supply.usual @ (1, search.objective.credit) + carriage * supply.weight
-        for work, share, _ in self._slices(until, 30):
+        for work, share, _ in self.budget.slices(until, RELAXED.least_slices):
             load_penalty, item_penalty = (
                 unit * math.exp(np.interp(share, (0, RELAXED.tighten_from, 1), np.log(levels)))
                 for levels in (RELAXED.load_penalty, RELAXED.item_penalty)
             )
-            temperature = leg * _between(RELAXED.hot * heat, SCHEDULE.cold, share)
-            anneal_relaxed(search, Stage(temperature, load_penalty, item_penalty, carriage), work, False)
-        anneal_relaxed(search, Stage(0.0, 0.0, 0.0, 0.0), 0, True)
+            temperature = leg * geometric_temperature(RELAXED.hot * heat, SCHEDULE.cold, share)
+            anneal_relaxed(search, Stage(temperature, load_penalty, item_penalty, carriage), work, last=False)
+        anneal_relaxed(search, Stage(), work=0, last=True)
 
     def _priced_logistics(self) -> float:
         rounds = self.search.rounds
@@ -79,11 +63,12 @@ class Budget:
         return float(rounds.totals["logistics"] + self.search.objective.credit * emission)
 
     def _usual_leg(self) -> float:
-        """The cost of a leg between two markets, or half that of any leg where rounds are short."""
+        """The cost of a leg between two markets or, where rounds are short, a share of that of any leg."""
         rounds = self.search.rounds
         used = np.flatnonzero(rounds.size[WORKING])
         size, driven = rounds.size[WORKING, used], rounds.driven
         length, between = driven[used, size + 1].sum(), (driven[used, size] - driven[used, 1]).sum()
         mean = 1 / max(size.sum() + len(used), 1)
         share = between / length / max((size - 1).sum(), 1) if length else mean
-        return self._priced_logistics() * float(max(share, mean * (0.5 if self.search.supply.splits else 0.1)))
+        least = SCHEDULE.least_open_leg if self.search.supply.splits else SCHEDULE.least_leg
+        return self._priced_logistics() * float(max(share, mean * least))

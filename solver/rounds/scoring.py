@@ -2,9 +2,17 @@
 
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, uniform
-from solver.rounds.books import copy_round
-from solver.rounds.state import BEST, WORKING, Objective, Rounds, Supply
-from solver.single_tour.state import COST, EMISSION, INFEASIBLE
+from solver.rounds.books import copy_round, end_step
+from solver.rounds.drawing import draw
+from solver.rounds.parameters import FINE, SHADOW_PRICES, WORK, ShadowPrice
+from solver.rounds.state import BEST, GOODS, WORKING, Rounds, RoundsSearch, Supply
+from solver.search.annealing import tolerated_loss
+from solver.search.fleet import COST, EMISSION
+from solver.search.objective import Objective, paid_cost
+from solver.search.violation import excess_score, shortage_score
+
+LEAST_GAIN = 1e-13
+"""The share by which a plan must beat the best to replace it."""
 
 
 @kernel
@@ -14,50 +22,62 @@ def add_up(supply: Supply, rounds: Rounds) -> None:
     for number in range(totals.rounds):
         if rounds.size[WORKING, number]:
             figures, vehicle = rounds.figures[number], rounds.vehicle[WORKING, number]
-            logistics, bill = logistics + figures[vehicle, COST], bill + figures[-1, COST]
-            emission += figures[vehicle, EMISSION] + figures[-1, EMISSION]
+            logistics, bill = logistics + figures[vehicle, COST], bill + figures[GOODS, COST]
+            emission += figures[vehicle, EMISSION] + figures[GOODS, EMISSION]
     for item in range(len(rounds.missing)):
         if rounds.missing[item] > 0:
             short += 1 + rounds.missing[item] / supply.demand[item]
     totals.cost, totals.emission, totals.short, totals.logistics = logistics + bill, emission, short, logistics
-    totals.work += 30 + totals.rounds + len(rounds.missing) // 3
-
-
-@inline
-def paid_cost(objective: Objective, rounds: Rounds) -> float:
-    totals = rounds.totals
-    rate = objective.penalty if totals.emission > objective.cap else objective.credit
-    return totals.cost + rate * (totals.emission - objective.cap) + objective.least_price * totals.emission
+    totals.work += WORK.add_up + totals.rounds + len(rounds.missing) // WORK.items_per_unit
 
 
 @inline
 def fined_cost(objective: Objective, rounds: Rounds) -> float:
-    return paid_cost(objective, rounds) + rounds.totals.fine * max(rounds.totals.emission - objective.limit, 0.0)
+    totals = rounds.totals
+    return paid_cost(objective, totals.cost, totals.emission) + totals.fine * max(
+        totals.emission - objective.limit, 0.0
+    )
 
 
 @kernel
 def keep_if_best(objective: Objective, rounds: Rounds) -> None:
     """Copy the working plan to the BEST slot, if it is the best so far. It must buy no more than the demand."""
-    totals, score = rounds.totals, paid_cost(objective, rounds)
+    totals = rounds.totals
     if totals.short:
-        score = INFEASIBLE * (3 + totals.short)
+        score = shortage_score(totals.short)
     elif totals.emission > objective.limit:
-        score = INFEASIBLE * (1 + (totals.emission - objective.limit) / totals.emission)
-    if score < totals.best - 1e-13 * abs(score):
+        score = excess_score((totals.emission - objective.limit) / totals.emission)
+    else:
+        score = paid_cost(objective, totals.cost, totals.emission)
+    if score < totals.best - LEAST_GAIN * abs(score):
         totals.best = score
         for number in range(rounds.size.shape[1]):
             copy_round(rounds, number, WORKING, BEST)
 
 
+@inline
+def settle(search: RoundsSearch, value: float, temperature: float) -> None:
+    """Keep a step that leaves the plan at this value, or undo it."""
+    keep = value < search.rounds.totals.value + tolerated_loss(search.rng, temperature)
+    end_step(search.supply, search.trucks, search.rounds, keep)
+    if keep:
+        search.rounds.totals.value = value
+
+
 @kernel
 def adapt_fine(objective: Objective, rounds: Rounds) -> None:
-    fine = rounds.totals.fine * (1.2 if rounds.totals.emission > objective.limit else 0.9)
-    rounds.totals.fine = min(max(fine, 1e3 * objective.least_price), 1e14 * objective.least_price)
+    fine = rounds.totals.fine * (FINE.rise if rounds.totals.emission > objective.limit else FINE.fall)
+    rounds.totals.fine = min(max(fine, FINE.least * objective.least_price), FINE.most * objective.least_price)
 
 
 @kernel
-def draw_price(objective: Objective, rounds: Rounds, rng: Rng) -> None:
-    """The shadow price of emission at which a step builds, between the objective's slopes."""
-    high, draw = objective.penalty + 1.5 * rounds.totals.fine, uniform(rng)
-    share = 0.0 if draw < 0.15 else 1.0 if draw > 0.8 else uniform(rng)
-    rounds.totals.price = objective.credit + share * (high - objective.credit) + objective.least_price
+def draw_shadow_price(objective: Objective, rounds: Rounds, rng: Rng) -> None:
+    """The one at which a step builds, between the objective's slopes."""
+    highest, level = objective.penalty + FINE.in_shadow_price * rounds.totals.fine, draw(rng, SHADOW_PRICES)
+    if level == ShadowPrice.LOWEST:
+        share = 0.0
+    elif level == ShadowPrice.HIGHEST:
+        share = 1.0
+    else:
+        share = uniform(rng)
+    rounds.totals.shadow_price = objective.credit + share * (highest - objective.credit) + objective.least_price

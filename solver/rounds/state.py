@@ -1,6 +1,7 @@
 """The arrays of a search for rounds.
 
-R is the most rounds, L the most stops in one with the depot at both ends, and J the most items that a market offers.
+N is the number of places, K of items and V of vehicles. R is the most rounds, L the most positions in one, and J the
+most items that a market offers. A round's stops are at the positions from 1 on, with its depot before and after them.
 """
 
 from typing import Any, NamedTuple
@@ -9,16 +10,21 @@ import numpy as np
 
 from solver.jit.rng import Rng
 from solver.model.case import Floats, Ints
-from solver.single_tour.state import Fleet
+from solver.search.fleet import Fleet
+from solver.search.objective import Objective
 
-WORKING, UNDO, BEST = range(3)
+SLOTS = 3
+WORKING, UNDO, BEST = range(SLOTS)
 """Slots of the `Rounds`."""
 NONE = -1
 """The vehicle of a round that is not driven."""
+NO_MARKET = NO_OFFER = NO_POSITION = NO_ROUND = -1
+GOODS = -1
+"""The last row of a round's figures."""
 
 TOTALS = np.dtype(
     [(name, "i8") for name in ("rounds", "touched", "work", "steps")]  # `rounds` may count some that are empty
-    + [(name, "f8") for name in ("price", "fine")]  # this step's shadow price; the fine for each unit over the limit
+    + [(name, "f8") for name in ("shadow_price", "fine")]  # the fine is for each unit over the limit
     + [("tolerated", "f8")]  # what a unit of load may cost above the usual, to be added to a basket in this step
     + [(name, "f8") for name in ("cost", "emission", "short", "logistics", "value", "best")]
 )
@@ -29,6 +35,8 @@ class Supply(NamedTuple):
 
     distance: Floats  # (N, N)
     into: Floats  # (N, N) its transpose
+    from_depot: Floats  # (N,)
+    markets: Ints  # the places that are no depot
     near: Ints  # (N, neighbour) markets, nearest first and itself included
     offers: Ints  # (N,) how many
     item: Ints  # (N, J)
@@ -56,12 +64,12 @@ class Trucks(NamedTuple):
     bent: bool  # some term is a power of the load
 
 
-class Objective(NamedTuple):
-    cap: float
-    penalty: float
-    credit: float
-    limit: float
-    least_price: float
+class Visit(NamedTuple):
+    """A call of a round at a market: a new stop before position `at`, unless the market is there."""
+
+    number: int
+    at: int
+    market: int
 
 
 class Rounds(NamedTuple):
@@ -73,11 +81,11 @@ class Rounds(NamedTuple):
     units: Floats  # (slot, R, L, J)
     aboard: Floats  # (R, L) on leaving a position
     driven: Floats  # (R, L) on arriving there
-    figures: Floats  # (R, V + 1, COST or EMISSION) by each vehicle, whether it would fit or not; last, of the goods
+    figures: Floats  # (R, V + 1, COST or EMISSION) by each vehicle, whether it is allowed or not, and of the GOODS
     left: Floats  # (N, J) stock
     missing: Floats  # (K,)
     used: Ints  # (V,) rounds
-    home: Ints  # (N,) a round that visits the market, or did
+    round_of: Ints  # (N,) a round that visits the market, or did
     touched: Ints  # (R,) the rounds that this step has changed
     is_touched: Ints  # (R,)
     wanted: Ints  # (K,) the items to buy, in order
@@ -90,10 +98,10 @@ class Rounds(NamedTuple):
 class Stage(NamedTuple):
     """A point in the schedule of the relaxed search."""
 
-    temperature: float
-    load_penalty: float  # for half the square of the missing load
-    item_penalty: float  # the same, for each item by itself
-    carriage: float  # the mean cost of fetching a unit of load
+    temperature: float = 0.0
+    load_penalty: float = 0.0  # for half the square of the missing load
+    item_penalty: float = 0.0  # the same, for each item by itself
+    carriage: float = 0.0  # the mean cost of fetching a unit of load
 
 
 class RoundsSearch(NamedTuple):

@@ -11,7 +11,7 @@ from helpers import SHARED, case_of, needs_libraries, refusal, tiny_problem
 
 from solver import Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Vehicle, evaluate, solve
 from solver.model.setting import Goal
-from solver.rounds.schedule import Budget
+from solver.rounds.schedule import Annealer
 from solver.rounds.setup import best_plan, new_rounds_search
 from solver.solvers import load_solver
 
@@ -103,9 +103,9 @@ def annealed(case, goal, relaxed, effort):
     """The score of the best plan after a run, and that plan."""
     load_solver("qiga", "rounds")
     search = new_rounds_search(case.covered, goal, 0)
-    budget = Budget(case, search, Options(effort=effort), 0.0)
-    budget.run(0.0, 1.0)
-    budget.run(1.0, 1.0, relaxed)
+    annealer = Annealer(case, search, Options(effort=effort))
+    annealer.run(until=0.0)
+    annealer.run(until=1.0, relaxed=relaxed)
     assert (search.rounds.missing >= 0).all() and (search.rounds.left >= 0).all()
     return float(search.rounds.totals["best"]), best_plan(case, search)
 
@@ -113,7 +113,7 @@ def annealed(case, goal, relaxed, effort):
 @pytest.mark.parametrize("seed", range(1, 25))
 def test_a_run_with_the_demand_relaxed_ends_at_the_proven_optimum(seed):
     case, goal = tiny_rounds(seed)[0], Goal(0.0, 0.0, 0.5, 0.5, math.inf)
-    (best, plan), setting = annealed(case, goal, True, 1), replace(ROUNDS, penalty=0.5)
+    (best, plan), setting = annealed(case, goal, relaxed=True, effort=1), replace(ROUNDS, penalty=0.5)
     proven = solve(case, setting, Options("exact", effort=1e-5, without=("local_search",)))
     assert proven.status == ("optimal" if plan else "infeasible")
     if plan:
@@ -124,7 +124,7 @@ def test_a_run_with_the_demand_relaxed_ends_at_the_proven_optimum(seed):
 def test_relaxing_the_demand_finds_cheaper_rounds_where_the_trucks_are_full():
     region = "fleet=freight", "instance.markets=60", "instance.weight=100", "instance.demand=[1500,1300]"
     case, goal = case_of(*region, "instance.price_spread=0.05"), Goal(0.0, 0.0, 0.0, 0.0, math.inf)
-    plain, relaxed = (evaluate(case, ROUNDS, annealed(case, goal, each, 0.3)[1]) for each in (False, True))
+    plain, relaxed = (evaluate(case, ROUNDS, annealed(case, goal, each, effort=0.3)[1]) for each in (False, True))
     assert relaxed.paid_cost < plain.paid_cost - 0.01 * plain.transport_cost
 
 

@@ -1,0 +1,203 @@
+"""Each move keeps the plan valid, and its books and predictions agree with the plain evaluator.
+
+The kernels run as plain Python here, so nothing is compiled.
+"""
+
+import math
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import tiny_problem
+from numba.extending import is_jitted
+
+from solver import Plan, Stop, evaluate
+from solver.model.setting import goal_of, setting_of
+from solver.rounds import annealing, books, empty_stops, pricing, recreate, relaxation, ruin, scoring
+from solver.rounds.setup import new_rounds_search
+from solver.rounds.state import NO_POSITION, WORKING
+from solver.search.cases import NO_POLICY
+
+SEEDS, STEPS = range(10), 6
+
+
+@pytest.fixture(autouse=True)
+def _uncompiled(monkeypatch):
+    for module in [module for name, module in sys.modules.items() if name.startswith("solver.")]:
+        for name, value in vars(module).items():
+            if is_jitted(value):
+                monkeypatch.setattr(module, name, value.py_func)
+    monkeypatch.setattr(annealing, "by_reference", lambda arrays: arrays)
+    with np.errstate(over="ignore"):  # Random numbers wrap around.
+        yield
+
+
+class Trial:
+    """A search with a first plan, on a case with bends, leg costs, short cuts, ranges and counts."""
+
+    def __init__(self, seed):
+        (case, setting), self.draw = tiny_problem(seed, markets=7, units=4), np.random.default_rng(seed)
+        truck, other = (case.goods_vehicles + 2 * case.travel_vehicles)[:2]
+        trucks = (
+            replace(truck, name="free", capacity=6, cost_per_round=5),
+            replace(other, name="bound", capacity=10, cost_per_round=2, range=40, count=2),
+        )
+        # A search gives no capacity to a truck that holds the whole demand, even while it buys a surplus.
+        trucks = tuple(replace(each, capacity=math.inf) if each.carries(case.total_load) else each for each in trucks)
+        embodied = self.draw.uniform(0, 3, case.price.shape)
+        self.case = replace(case, goods_vehicles=trucks, goods_emission=embodied, coverage=("fuel", "goods"))
+        goal = NO_POLICY._replace(stance=goal_of(setting).stance, penalty=2.0)
+        search = new_rounds_search(self.case, goal, seed)
+        self.rounds = search.rounds._replace(totals=np.array([search.rounds.totals]).view(np.recarray)[0])
+        self.search, self.setting = search._replace(rounds=self.rounds), setting_of(goal, "rounds")
+        self.arrays = search.supply, search.trucks, self.rounds
+        annealing.anneal(self.search, restart=True, work=0, hot=0.0, cold=0.0)
+
+    def any_round(self):
+        return int(self.draw.choice(np.flatnonzero(self.rounds.size[WORKING])))
+
+    def plan(self):
+        case, rounds, stops = self.case, self.rounds, []
+        for number in np.flatnonzero(rounds.size[WORKING]):
+            truck = case.goods_vehicles[rounds.vehicle[WORKING, number]].name
+            for at in range(1, rounds.size[WORKING, number] + 1):
+                market = rounds.stop[WORKING, number, at]
+                offers = zip(self.search.supply.item[market], rounds.units[WORKING, number, at], strict=True)
+                stops.append(Stop(case.places[market], None, truck, {case.items[k].name: n for k, n in offers if n}))
+            stops.append(Stop(case.places[0], None, truck))
+        return Plan("rounds", tuple(stops))
+
+    def checked(self):
+        """The evaluator's figures, once it has checked every rule for what the books say is bought."""
+        bought = self.case.demand - self.rounds.missing
+        items = tuple(replace(item, demand=units) for item, units in zip(self.case.items, bought, strict=True))
+        figures = evaluate(replace(self.case, items=items), self.setting, self.plan())
+        scoring.add_up(self.search.supply, self.rounds)
+        assert (self.rounds.totals.cost, self.rounds.totals.emission) == pytest.approx((figures.cost, figures.emission))
+        return figures
+
+    def length(self):
+        return sum(stop.distance for stop in self.checked().stops)
+
+    def choose_vehicles(self):
+        touched = self.rounds.touched[: self.rounds.totals.touched]
+        return all(books.choose_vehicle(self.search.trucks, self.rounds, number) for number in touched)
+
+
+def remove_string(trial):
+    number = trial.any_round()
+    at = trial.draw.integers(trial.rounds.size[WORKING, number]) + 1
+    ruin.remove_string(trial.search, number, at, longest=3.0)
+
+
+def reverse(trial):
+    books.reverse(*trial.arrays, trial.any_round())
+
+
+def change_vehicle(trial):
+    ruin.change_vehicle(trial.search, trial.any_round())
+
+
+def ruin_and_recreate(trial):
+    recreate.recreate(trial.search, centre=ruin.ruin(trial.search))
+    assert not trial.rounds.missing.any()
+
+
+def change_stops_and_reload(trial):
+    trial.rounds.worth[:] = trial.draw.uniform(0, 40, len(trial.case.items))
+    relaxation.change_stops(trial.search, trial.any_round(), carriage=1.0)
+    relaxation.reload(trial.search)
+
+
+def drop_empty_stops(trial):
+    number = trial.any_round()
+    books.touch(trial.rounds, number)
+    books.unload(trial.search.supply, trial.rounds, number, first=1, count=1)
+    size = trial.rounds.size[WORKING, number]
+    empty_stops.drop_empty_stops(*trial.arrays)
+    assert trial.rounds.size[WORKING, number] < size
+
+
+@pytest.mark.parametrize(
+    "move", [remove_string, reverse, change_vehicle, ruin_and_recreate, change_stops_and_reload, drop_empty_stops]
+)
+def test_a_move_keeps_true_books_and_can_be_undone(move):
+    changed = 0
+    for trial in map(Trial, SEEDS):
+        for _ in range(STEPS):
+            plan = trial.plan()
+            move(trial)
+            if trial.choose_vehicles():
+                trial.checked()
+                changed += trial.plan() != plan
+            books.end_step(*trial.arrays, keep=False)
+            trial.checked()
+            assert trial.plan() == plan
+            annealing.step(trial.search, temperature=10.0, ruining=True)
+    assert changed > len(SEEDS)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_insertion_costs_what_was_predicted(seed):
+    trial, inserted = Trial(seed), 0
+    supply, rounds = trial.search.supply, trial.rounds
+    for _ in range(STEPS):
+        ruin.ruin(trial.search)
+        is_sound = trial.choose_vehicles()  # Else a change to a cheaper vehicle would count as free.
+        for market, offer in trial.draw.permutation(supply.sellers) if is_sound else ():
+            insertion = recreate.best_insertion(trial.search, recreate.Seller(market, offer), most=math.inf)
+            if insertion.cost < math.inf:
+                before, missing = trial.checked(), rounds.missing.copy()
+                recreate.insert(trial.search, insertion)
+                after, units, rates = trial.checked(), missing - rounds.missing, (1, rounds.totals.shadow_price)
+                predicted = insertion.cost * (units @ supply.weight) + units @ supply.usual @ rates
+                change = np.dot((after.cost - before.cost, after.emission - before.emission), rates)
+                assert change == pytest.approx(predicted, abs=1e-5)
+                trial.choose_vehicles()
+                inserted += 1
+        books.end_step(*trial.arrays, keep=False)
+        annealing.step(trial.search, temperature=10.0, ruining=True)
+    assert inserted
+
+
+def test_a_short_cut_saves_the_predicted_length():
+    saved = 0.0
+    for trial in map(Trial, SEEDS):
+        for number in np.flatnonzero(trial.rounds.size[WORKING]):
+            before, change = trial.length(), empty_stops.add_short_cut(*trial.arrays, number)
+            assert trial.length() - before == pytest.approx(change)
+            saved -= change
+    assert saved > 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_least_detour_is_the_least_of_all_positions(seed):
+    trial = Trial(seed)
+    rounds, number = trial.rounds, trial.any_round()
+    size = rounds.size[WORKING, number]
+    for market in trial.search.supply.markets:
+        if books.position_of(rounds, number, market) == NO_POSITION:
+            detours = []
+            for at in range(1, size + 2):
+                before = rounds.driven[number, size + 1]
+                books.touch(rounds, number)
+                books.add_stop(rounds, number, at, market)
+                pricing.refresh(*trial.arrays, number)
+                detours.append(rounds.driven[number, size + 2] - before)
+                books.end_step(*trial.arrays, keep=False)
+            detour, at = pricing.least_detour(trial.search.supply, rounds, number, market)
+            assert detour == pytest.approx(min(detours)) == pytest.approx(detours[at - 1])
+
+
+def test_dropping_the_surplus_leaves_no_more_than_the_demand():
+    with_surplus = 0
+    for trial in map(Trial, SEEDS):
+        for _ in range(STEPS):
+            change_stops_and_reload(trial)
+            books.end_step(*trial.arrays, keep=trial.choose_vehicles() and bool(trial.plan().stops))
+        with_surplus += (trial.rounds.missing < 0).any()
+        relaxation.drop_surplus(*trial.arrays)
+        trial.checked()
+        assert (trial.rounds.missing >= 0).all()
+    assert with_surplus
