@@ -5,14 +5,14 @@ import math
 from solver.jit.decorators import inline, kernel
 from solver.rounds.pricing import refresh, round_cost
 from solver.rounds.rules import is_allowed
-from solver.rounds.state import NO_OFFER, NO_POSITION, NO_ROUND, NONE, UNDO, WORKING, Rounds, Supply, Trucks
+from solver.rounds.state import NO_OFFER, NO_POSITION, NO_ROUND, NO_VEHICLE, UNDO, WORKING, Rounds, Supply, Trucks
 
 
 @inline
 def assign(rounds: Rounds, number: int, vehicle: int) -> None:
-    if rounds.vehicle[WORKING, number] != NONE:
+    if rounds.vehicle[WORKING, number] != NO_VEHICLE:
         rounds.used[rounds.vehicle[WORKING, number]] -= 1
-    if vehicle != NONE:
+    if vehicle != NO_VEHICLE:
         rounds.used[vehicle] += 1
     rounds.vehicle[WORKING, number] = vehicle
 
@@ -21,15 +21,15 @@ def assign(rounds: Rounds, number: int, vehicle: int) -> None:
 def choose_vehicle(trucks: Trucks, rounds: Rounds, number: int) -> bool:
     """Give a round its best vehicle at the shadow price. Returns False if none is allowed."""
     if rounds.size[WORKING, number] == 0:
-        assign(rounds, number, NONE)
+        assign(rounds, number, NO_VEHICLE)
         return True
-    best, chosen = math.inf, NONE
+    best, chosen = math.inf, NO_VEHICLE
     for vehicle in range(len(trucks.most_rounds)):
         if is_allowed(trucks, rounds, number, vehicle) and round_cost(rounds, number, vehicle) < best:
             best, chosen = round_cost(rounds, number, vehicle), vehicle
-    if chosen != NONE:
+    if chosen != NO_VEHICLE:
         assign(rounds, number, chosen)
-    return chosen != NONE
+    return chosen != NO_VEHICLE
 
 
 @inline
@@ -156,6 +156,6 @@ def end_step(supply: Supply, trucks: Trucks, rounds: Rounds, keep: bool) -> None
 def spare_round(rounds: Rounds) -> int:
     """A round that is not driven, or NO_ROUND."""
     for number in range(rounds.size.shape[1]):
-        if rounds.vehicle[WORKING, number] == NONE:
+        if rounds.vehicle[WORKING, number] == NO_VEHICLE:
             return number
     return NO_ROUND

@@ -10,7 +10,7 @@ from solver.rounds.books import buy, is_empty_stop, remove_stops
 from solver.rounds.parameters import RELAXATION, Loading
 from solver.rounds.pricing import gain, rate, refresh
 from solver.rounds.rules import course_of, depot_of, is_free, may_drive
-from solver.rounds.state import NO_OFFER, NO_POSITION, NONE, WORKING, Rounds, RoundsSearch, Supply, Trucks
+from solver.rounds.state import NO_OFFER, NO_POSITION, NO_VEHICLE, WORKING, Rounds, RoundsSearch, Supply, Trucks
 from solver.search.fleet import PER_LOAD_DISTANCE
 
 
@@ -24,14 +24,14 @@ def missing_load(supply: Supply, rounds: Rounds) -> float:
 
 @kernel
 def _vehicle_to_fill(trucks: Trucks, rounds: Rounds, rng: Rng, number: int) -> int:
-    """Mostly the round's own. Else the largest of a few that may drive it, or NONE."""
-    own, chosen, capacity = rounds.vehicle[WORKING, number], NONE, trucks.fleet.capacity
+    """Mostly the round's own. Else the largest of a few that may drive it, or NO_VEHICLE."""
+    own, chosen, capacity = rounds.vehicle[WORKING, number], NO_VEHICLE, trucks.fleet.capacity
     course = course_of(rounds, number)
-    if own != NONE and may_drive(trucks, own, course) and not chance(rng, RELAXATION.vehicle_change):
+    if own != NO_VEHICLE and may_drive(trucks, own, course) and not chance(rng, RELAXATION.vehicle_change):
         return own
     for _ in range(1 + below(rng, RELAXATION.vehicle_draws)):
         vehicle = below(rng, len(capacity))
-        is_larger = chosen == NONE or capacity[vehicle] > capacity[chosen]
+        is_larger = chosen == NO_VEHICLE or capacity[vehicle] > capacity[chosen]
         if is_larger and may_drive(trucks, vehicle, course) and is_free(trucks, rounds, number, vehicle):
             chosen = vehicle
     return chosen
@@ -66,7 +66,7 @@ def load(search: RoundsSearch, number: int, rule: int) -> None:
     for at in range(1, size + 2):
         driven[at] = driven[at - 1] + supply.distance[stop[at - 1], stop[at]]
     vehicle = _vehicle_to_fill(trucks, rounds, search.rng, number)
-    room = 0.0 if vehicle == NONE else trucks.fleet.capacity[vehicle]
+    room = 0.0 if vehicle == NO_VEHICLE else trucks.fleet.capacity[vehicle]
     if rule == Loading.MISSING_LOAD:
         room = min(room, missing_load(supply, rounds))
     per_load = rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)

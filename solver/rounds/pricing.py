@@ -6,7 +6,7 @@ from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, chance
 from solver.rounds.parameters import RECREATE, WORK
 from solver.rounds.rules import course_of, depot_of, extra_length, has_room_for_stop, is_new_stop
-from solver.rounds.state import GOODS, NO_POSITION, NONE, WORKING, Rounds, Supply, Trucks, Visit
+from solver.rounds.state import GOODS, NO_POSITION, NO_VEHICLE, WORKING, Rounds, Supply, Trucks, Visit
 from solver.search.fleet import (
     COST,
     EMISSION,
@@ -74,14 +74,14 @@ def vehicle_change_cost(rounds: Rounds, number: int, vehicle: int) -> float:
     own = rounds.vehicle[WORKING, number]
     if vehicle == own:
         return 0.0
-    now = 0.0 if own == NONE else round_cost(rounds, number, own)
+    now = 0.0 if own == NO_VEHICLE else round_cost(rounds, number, own)
     return max(round_cost(rounds, number, vehicle) - now, LEAST_CHANGE * now)
 
 
 @inline
 def rate(trucks: Trucks, rounds: Rounds, vehicle: int, term: int) -> float:
     """A term of the trip formula. The first vehicle stands in where a round has none yet."""
-    return priced_term(trucks.fleet, 0 if vehicle == NONE else vehicle, term, rounds.totals.shadow_price)
+    return priced_term(trucks.fleet, 0 if vehicle == NO_VEHICLE else vehicle, term, rounds.totals.shadow_price)
 
 
 @kernel
@@ -125,7 +125,7 @@ def cheapest_position(
     number, market = call
     stop, aboard, driven = rounds.stop[WORKING, number], rounds.aboard[number], rounds.driven[number]
     end, vehicle = rounds.size[WORKING, number] + 1, rounds.vehicle[WORKING, number]
-    vehicle = 0 if vehicle == NONE else vehicle
+    vehicle = 0 if vehicle == NO_VEHICLE else vehicle
     per_distance = rate(trucks, rounds, vehicle, PER_DISTANCE)
     per_load = rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)
     into, out, best, where = supply.into[market], supply.distance[market], math.inf, NO_POSITION

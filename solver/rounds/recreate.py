@@ -18,7 +18,7 @@ from solver.rounds.state import (
     NO_OFFER,
     NO_POSITION,
     NO_ROUND,
-    NONE,
+    NO_VEHICLE,
     UNDO,
     WORKING,
     Rounds,
@@ -42,7 +42,7 @@ class Insertion(NamedTuple):
 
 
 NO_SELLER, NO_VISIT = Seller(NO_MARKET, NO_OFFER), Visit(NO_ROUND, NO_POSITION, NO_MARKET)
-NO_INSERTION = Insertion(math.inf, NO_VISIT, NO_OFFER, NONE, 0.0)
+NO_INSERTION = Insertion(math.inf, NO_VISIT, NO_OFFER, NO_VEHICLE, 0.0)
 
 
 @inline
@@ -77,10 +77,10 @@ def best_insertion(search: RoundsSearch, seller: Seller, most: float) -> Inserti
     whole, whole_premium = _basket(supply, rounds, seller, most, buy_at=NO_VISIT)
     for number in range(max(rounds.totals.rounds, spare + 1)):
         own, aboard = rounds.vehicle[WORKING, number], load_of(rounds, number)
-        if aboard + unit > trucks.largest or (own == NONE and number != spare):
+        if aboard + unit > trucks.largest or (own == NO_VEHICLE and number != spare):
             continue
         own_will_do = False
-        if supply.splits and own != NONE:
+        if supply.splits and own != NO_VEHICLE:
             if aboard + unit <= capacity[own]:
                 own_will_do = whole <= capacity[own] - aboard and may_drive_any_course(trucks, own)
             elif chance(rng, RECREATE.skip_full_touched if rounds.is_touched[number] else RECREATE.skip_full):

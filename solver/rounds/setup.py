@@ -11,7 +11,7 @@ from solver.model.evaluate import DEPOT
 from solver.model.plan import Plan, Stop
 from solver.model.setting import Goal, at_stance
 from solver.rounds.parameters import FINE, NEIGHBOURS, SHORT_CUTS
-from solver.rounds.state import BEST, NONE, SLOTS, TOTALS, Rounds, RoundsSearch, Supply, Trucks
+from solver.rounds.state import BEST, NO_VEHICLE, SLOTS, TOTALS, Rounds, RoundsSearch, Supply, Trucks
 from solver.search.cases import share_of_short_cuts, unit_weights
 from solver.search.fleet import COST, EMISSION, fleet_of
 from solver.search.objective import objective_of
@@ -102,7 +102,7 @@ def _rounds(case: Case, supply: Supply, trucks: Trucks) -> Rounds:
     length = min(places + 1, max(MOST_NUMBERS // (count * offers), LEAST_POSITIONS))
     return Rounds(
         size=np.zeros((SLOTS, count), np.int64),
-        vehicle=np.full((SLOTS, count), NONE),
+        vehicle=np.full((SLOTS, count), NO_VEHICLE),
         stop=np.full((SLOTS, count, length), DEPOT),
         units=np.zeros((SLOTS, count, length, offers)),
         aboard=np.zeros((count, length)),
@@ -142,7 +142,7 @@ def load_plan(case: Case, search: RoundsSearch, plan: Plan) -> None:
     """Put a plan in the BEST slot, for a run to start from."""
     rounds, number = search.rounds, 0
     places, trucks = {name: at for at, name in enumerate(case.places)}, [v.name for v in case.goods_vehicles]
-    rounds.size[BEST], rounds.vehicle[BEST] = 0, NONE
+    rounds.size[BEST], rounds.vehicle[BEST] = 0, NO_VEHICLE
     for stop in plan.stops:
         place = places[stop.place]
         if place == DEPOT:

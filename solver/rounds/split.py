@@ -3,8 +3,10 @@
 import numpy as np
 
 from solver.model.case import Floats, Ints
+from solver.model.evaluate import DEPOT
 from solver.rounds.giant_tour import CHILD, GiantTours
-from solver.rounds.state import BEST, NONE, RoundsSearch
+from solver.rounds.rules import Course, may_drive
+from solver.rounds.state import BEST, NO_VEHICLE, RoundsSearch
 from solver.search.fleet import empty_fare
 
 
@@ -13,11 +15,11 @@ def split(tours: GiantTours, search: RoundsSearch) -> None:
     rounds, free = search.rounds, search.trucks.most_rounds.copy()
     tour, bought = _useful_stops(tours, search)
     last_round = _shortest_path(search, tour, bought)
-    rounds.size[BEST], rounds.vehicle[BEST] = 0, NONE
+    rounds.size[BEST], rounds.vehicle[BEST] = 0, NO_VEHICLE
     number, end = 0, len(tour)
     while end and number < rounds.size.shape[1]:
         start, vehicle = last_round[end]
-        if vehicle != NONE and free[vehicle]:
+        if vehicle != NO_VEHICLE and free[vehicle]:
             markets, stops = tour[start:end], slice(1, end - start + 1)
             rounds.size[BEST, number], rounds.vehicle[BEST, number] = len(markets), vehicle
             rounds.stop[BEST, number, stops] = markets
@@ -42,20 +44,22 @@ def _shortest_path(search: RoundsSearch, tour: Ints, bought: Floats) -> list[tup
     supply, trucks, most_stops = search.supply, search.trucks, search.rounds.stop.shape[2] - 2
     loads = np.r_[0, np.cumsum(bought @ supply.weight)]
     driven = np.r_[0, supply.distance[tour[:-1], tour[1:]].cumsum()]
-    value, last_round = np.zeros(len(tour) + 1), [(0, NONE)]
+    value, last_round = np.zeros(len(tour) + 1), [(0, NO_VEHICLE)]
     for end in range(len(tour)):
         starts = np.arange(max(loads.searchsorted(loads[end + 1] - trucks.largest), end + 1 - most_stops), end + 1)
-        length = (supply.into[tour[starts], 0] + driven[end] - driven[starts] + supply.distance[tour[end], 0])[:, None]
+        out, back = supply.from_depot[tour[starts]], supply.distance[tour[end], DEPOT]
+        course = Course(stops=(end + 1 - starts)[:, None], length=(out + driven[end] - driven[starts] + back)[:, None])
         before = value[starts, None] + trucks.per_round
-        cost = empty_fare(trucks.fleet, slice(None), length, search.objective.penalty, base=before)
-        cost[(loads[end + 1] - loads[starts, None] > trucks.fleet.capacity) | (length > trucks.range)] = np.inf
+        cost = empty_fare(trucks.fleet, slice(None), course.length, search.objective.penalty, base=before)
+        holds = loads[end + 1] - loads[starts, None] <= trucks.fleet.capacity
+        cost[~(holds & may_drive(trucks, slice(None), course))] = np.inf
         if np.isfinite(cost).any():
             start, vehicle = divmod(int(cost.argmin()), cost.shape[1])
             value[end + 1] = cost[start, vehicle]
             last_round.append((int(starts[start]), vehicle))
         else:
             value[end + 1] = value[end]
-            last_round.append((end, NONE))
+            last_round.append((end, NO_VEHICLE))
     return last_round
 
 

@@ -16,9 +16,8 @@ from solver.search.objective import Objective
 SLOTS = 3
 WORKING, UNDO, BEST = range(SLOTS)
 """Slots of the `Rounds`."""
-NONE = -1
-"""The vehicle of a round that is not driven."""
-NO_MARKET = NO_OFFER = NO_POSITION = NO_ROUND = -1
+NO_MARKET = NO_OFFER = NO_POSITION = NO_ROUND = NO_VEHICLE = -1
+"""A round that is not driven has NO_VEHICLE."""
 GOODS = -1
 """The last row of a round's figures."""
 
