@@ -53,6 +53,8 @@ class Trial:
         self.search, self.setting = search._replace(rounds=self.rounds), setting_of(goal, "rounds")
         self.arrays = search.supply, search.trucks, self.rounds
         annealing.anneal(self.search, restart=True, work=0, hot=0.0, cold=0.0)
+        while not self.rounds.size[WORKING].any():  # A first step that breaks a rule is undone.
+            annealing.step(self.search, temperature=0.0, ruining=False)
 
     def any_round(self):
         return int(self.draw.choice(np.flatnonzero(self.rounds.size[WORKING])))
