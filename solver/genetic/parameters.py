@@ -48,33 +48,3 @@ class VariationParams(NamedTuple):
 
 BREEDING, LONG_TOURS = PopulationParams(), PopulationParams(members=8, restart_after=40)
 ADMISSION, INITIALISATION, VARIATION = AdmissionParams(), InitialisationParams(), VariationParams()
-
-
-class RoundsScheduleParams(NamedTuple):
-    children: int = 9
-    trials: int = 4
-    """So many children decide between the two local searches."""
-    breeding_share: float = 0.3
-    """Of the effort. The rest goes to one long run from the best child."""
-    hot: float = 0.9
-    cold: float = 0.02
-    """A run's first and last temperature, as shares of the cost of a usual leg."""
-    work_per_pair: float = 3e4
-    """Times the square of the markets, or of the truckloads."""
-    most_work: float = 1.6e8
-    """About a second."""
-
-
-class RelaxedScheduleParams(NamedTuple):
-    share: float = 0.85
-    """Of a run. The rest polishes the plan by ruin and recreate."""
-    hot: float = 0.6
-    polish: float = 0.08
-    """The first temperatures of the two parts, as shares of the cost of a usual leg."""
-    tighten_from: float = 0.8
-    load_penalty: tuple[float, ...] = (0.7, 8.0, 500.0)
-    item_penalty: tuple[float, ...] = (0.15, 3.0, 500.0)
-    """At the start, at `tighten_from` and at the end. At 1, a missing truckload is fined half the cost of a round."""
-
-
-SCHEDULE, RELAXED = RoundsScheduleParams(), RelaxedScheduleParams()

@@ -17,7 +17,6 @@ from solver.search.fleet import (
     priced_term,
     trip_figures,
 )
-from solver.search.fleet import bend as bend
 from solver.single_tour.state import CEILING, FLOOR, RATE, Problem, Route, Tariff
 
 
