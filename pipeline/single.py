@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from conf import InputError
 from conf.keys import KEYS, Scope, key_of
+from pipeline.cells.columns import Variation
 from pipeline.cells.grid import Grid
 from pipeline.cells.idle_axes import idle_axes
 from pipeline.config.overrides import Interval
 from pipeline.config.study import Study
-from pipeline.inputs.building.recipe import build_case, with_substitution
+from pipeline.inputs.building.recipe import build_case
 from pipeline.inputs.fleet import Fleet
 from solver import Case, Options, Setting
 
@@ -37,7 +38,7 @@ def single_cell(study: Study) -> Cell:
     source = grid.builder.source_of(setup.recipe)
     own, cross = values["substitution.own"], values["substitution.cross"]
     passed = setup.pass_through * values["policy.penalty"]
-    case = with_substitution(build_case(setup.recipe, source), setup.recipe, source, own, cross, passed)
+    case = setup.varied(build_case(setup.recipe, source), Variation(own, cross, passed))
     terms = {key.partition(".")[2]: value for key, value in values.items() if key.startswith(("policy.", "risk."))}
     setting, options = (Setting(**terms, shipping=values["shipping"]), replace(setup.options, seed=int(values["seed"])))
     return Cell(case, setting, options, setup.recipe.fleet, bool(source and source.geographic), list(idle_axes(grid)))

@@ -37,11 +37,11 @@ def _reason(grid: Grid, key: str) -> str | None:
     if key == "policy.credit" and not grid.values_of("policy.cap").any():
         return "policy.cap is 0, so nothing is ever under it"
     if key == "substitution.pass_through" and any(setup.pass_through for setup in setups):
-        if not any(setup.embodied.any() for setup in setups):
+        if not any(setup.demand.embodied.any() for setup in setups):
             return "no goods have an emission that the policy covers. Add goods to coverage"
         if not any(grid.values_of(f"substitution.{x}").any() for x in ("own", "cross")):
             return "substitution.own and substitution.cross are 0"
-    if key == "coverage" and all("goods" in s.recipe.coverage and not s.embodied.any() for s in setups):
+    if key == "coverage" and all("goods" in s.recipe.coverage and not s.demand.embodied.any() for s in setups):
         return "the goods have no emission to cover. Add a column emission, or set instance.goods_emission"
     for way in WAYS.values():
         if key.startswith("fleet.") and key.rpartition(".")[2] in way.own_fields and way.name not in grid.shippings:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conf.keys import SHIPPING
-from pipeline.cells.grid import DEMAND, NO_WAY, Cells, Grid
+from pipeline.cells.columns import NO_WAY, VARIATION, Cells, Variation
+from pipeline.cells.grid import Grid
 from pipeline.cells.setups import Setup
 from pipeline.hashing import Hashes, mix
 from solver.tracing.budget import usual_budget
@@ -16,7 +17,7 @@ from solver.ways import ways_of
 POLICY_KEYS = ("policy.cap", "policy.penalty", "policy.credit", "policy.max_emission")
 POOL = np.dtype(
     [(name, "u8") for name in ("trace_id", "pool_id", "problem_id")]
-    + [("setup", "i4"), ("ways", "i4"), ("seed", "i8"), *DEMAND]
+    + [("setup", "i4"), ("ways", "i4"), ("seed", "i8"), *VARIATION]
 )
 """`ways` indexes `SHIPPING`. Pools that pose the same problem have the same trace."""
 
@@ -27,7 +28,7 @@ class Subject(NamedTuple):
     trace_id: int
     problem_id: int
     setup: Setup
-    demand: tuple[float, ...]
+    variation: Variation
     seed: int
 
 
@@ -69,14 +70,14 @@ class Traces:
         first_way, second_way = cells.ways[:, rows]
         has_two = (first_way != NO_WAY) & (second_way != NO_WAY)
         ways = np.where(has_two, SHIPPING.index("best"), np.maximum(first_way, second_way))
-        problem_id = mix(*cells.problem)[rows]
+        problem_id = mix(*cells.problems.key)[rows]
         trace_id = mix(problem_id, ways)
         self._stances.append((trace_id, cells.goal.stance[rows]))
         first = np.unique(cells.pool_id[rows], return_index=True)[1]
         pools = np.empty(len(first), POOL)
         pools["trace_id"], pools["problem_id"], pools["ways"] = trace_id[first], problem_id[first], ways[first]
         columns = {"pool_id": cells.pool_id, "setup": cells.setup, "seed": cells.values["seed"]}
-        columns |= cells.demand_columns()
+        columns |= cells.problems.variation._asdict()
         for name, column in columns.items():
             pools[name] = column[rows[first]]
         self._pools.append(pools)
@@ -108,11 +109,11 @@ class Traces:
         """Those of one setup come together, so that a worker seldom builds a case twice."""
         firsts = np.searchsorted(self._pool_traces, trace_ids)
         for first in firsts[np.argsort(self.pools["setup"][firsts], kind="stable")]:
-            trace_id, _, problem_id, index, ways, seed, *demand = self.pools[first].tolist()
+            trace_id, _, problem_id, index, ways, seed, *variation = self.pools[first].tolist()
             stances = self._stance_values[_span(self._stance_traces, trace_id)]
             shipping = tuple(way.name for way in ways_of(SHIPPING[ways], has_goods_vehicles=True))
             yield Tracing(
-                Subject(trace_id, problem_id, self.grid.setups[index], tuple(demand), seed),
+                Subject(trace_id, problem_id, self.grid.setups[index], Variation(*variation), seed),
                 Request(trace_id, shipping, stances, self.tolerance, int(self.budgets[first])),
                 int(self.request_ids[first]),
                 self.pools["pool_id"][_span(self._pool_traces, trace_id)].tolist(),

@@ -10,6 +10,7 @@ import numpy as np
 from conf import InputError
 from conf.errors import suggestion
 from conf.keys import KEYS, Scope
+from pipeline.cells.columns import Variation
 from pipeline.cells.comparable import ListTerms
 from pipeline.cells.design import FILE
 from pipeline.cells.identity import Identity, Origin, identity_of
@@ -18,22 +19,20 @@ from pipeline.config.study import Study, group_settings
 from pipeline.hashing import digest, mix
 from pipeline.inputs.building import drawing
 from pipeline.inputs.building.conversion import warn_of_currency, warn_of_road_lengths
+from pipeline.inputs.building.demand import demand_of
 from pipeline.inputs.building.recipe import (
     Recipe,
     chosen_part,
-    covered_emission,
     in_fleet_units,
     offers_of,
     outline_of,
-    pairs_of,
 )
 from pipeline.inputs.fleet import KINDS, Fleet, read_fleet
 from pipeline.inputs.source import Source
 from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import Selection
 from solver import Case, Options
-from solver.model.case import Floats, Ints
-from solver.model.substitutes import mean_prices
+from solver.model.substitutes import Demand
 
 DEFAULTS = {key: spec.default for key, spec in KEYS.items() if spec.scope is Scope.SETUP}
 _NO_OFFERS: Any = np.zeros((0, 0))
@@ -51,12 +50,8 @@ class Setup:
     """The settings that differ from their defaults."""
     recipe: Recipe
     options: Options
-    demand: Ints
-    prices: Floats
-    pairs: list[tuple[int, int]]
+    demand: Demand
     is_fuzzy: bool
-    embodied: Floats
-    """The covered emission of a unit of each item."""
     pass_through: float
     outline: Case
     """The case without its map, leg costs and offers."""
@@ -68,7 +63,15 @@ class Setup:
     @property
     def emits(self) -> bool:
         covered = (vehicle for vehicle in self.recipe.fleet.vehicles if vehicle.energy in self.recipe.coverage)
-        return bool(self.embodied.any()) or not all(vehicle.emission.is_zero for vehicle in covered)
+        return bool(self.demand.embodied.any()) or not all(vehicle.emission.is_zero for vehicle in covered)
+
+    def varied(self, case: Case, variation: Variation) -> Case:
+        """Its built case, with a cell's demand."""
+        units = self.demand.units(variation.own, variation.cross, variation.passed)
+        if np.array_equal(units, case.demand):
+            return case
+        items = tuple(replace(item, demand=n) for item, n in zip(case.items, units.tolist(), strict=True))
+        return replace(case, items=items)
 
     def ids(self, shipping: str) -> tuple[int, int]:
         """Its `setup_id` and `problem_id` in the cells that ship so."""
@@ -109,7 +112,7 @@ class Setups:
         instance = {name: settings[f"instance.{name}"] for name in _INSTANCE}
         own = source.fleet if source and isinstance(source.fleet, Fleet) and not values.get("fleet") else None
         selection = Selection(*(settings[f"instance.{name}"] for name in Selection._fields))
-        instance |= {"pairs": settings["substitution.pairs"], "coverage": settings["coverage"], "selection": selection}
+        instance |= {"coverage": settings["coverage"], "selection": selection}
         recipe = Recipe(index, fleet, own is not None, **instance)
         whole, source = source, chosen_part(recipe, source)
         if isinstance(whole, ListSource):
@@ -126,8 +129,8 @@ class Setups:
         offers = offers_of(recipe, source)
         outline = outline_of(recipe, source, offers)
         origin = Origin(source.map_id if source else recipe.drawn_map, own)
-        prices = mean_prices(offers.price, offers.listed)
-        identity = identity_of(outline, origin, options, prices, fleet.units)
+        demand = demand_of(offers, settings)
+        identity = identity_of(outline, origin, options, demand.prices, fleet.units)
         # Defaults stay out of the hash, so that a later release can add keys and keep every cell_id.
         changed = {key: value for key, value in settings.items() if value != DEFAULTS[key]} | tuned
         return Setup(
@@ -137,10 +140,7 @@ class Setups:
             changed=changed,
             recipe=recipe,
             options=options,
-            demand=outline.demand,
-            prices=prices,
-            pairs=pairs_of(recipe, offers),
-            embodied=covered_emission(recipe, offers),
+            demand=demand,
             pass_through=settings["substitution.pass_through"],
             outline=replace(outline, price=_NO_OFFERS, available=_NO_OFFERS, goods_emission=None),
             is_fuzzy=any(v.is_fuzzy for v in fleet.vehicles + (own.vehicles if own else ()))

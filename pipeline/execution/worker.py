@@ -12,10 +12,11 @@ from typing import Any
 import solver
 from analysis.run_format.folder import Folder
 from conf.keys import SHIPPING
+from pipeline.cells.columns import Variation
 from pipeline.cells.pools import Subject
 from pipeline.cells.setups import Setup
 from pipeline.execution.batches import Batch, Kernels, ProbeBatch, Receipt, SearchBatch, TraceBatch
-from pipeline.inputs.building.recipe import build_case, with_substitution
+from pipeline.inputs.building.recipe import build_case
 from pipeline.inputs.source import Source
 from pipeline.storage.parquet import encode, table_of
 from pipeline.storage.searches import failed_row, search_row
@@ -80,11 +81,12 @@ class Worker:
         return Receipt(len(answers), answers, searches, errors, seconds, searching, unsaved)
 
     def _searches(self, batch: SearchBatch) -> Iterator[None]:
-        for search_id, index, way, seed, own, cross, passed, *goal in batch.searches.tolist():
-            setup = batch.setups[index]
+        for search_id, index, way, seed, *terms in batch.searches.tolist():
+            setup, count = batch.setups[index], len(Variation._fields)
+            variation, goal = Variation(*terms[:count]), Goal(*terms[count:])
             try:
-                case = self._case_of(setup, (own, cross, passed))
-                result = solver.solve(case, setting_of(Goal(*goal), SHIPPING[way]), replace(setup.options, seed=seed))
+                case = self._case_of(setup, variation)
+                result = solver.solve(case, setting_of(goal, SHIPPING[way]), replace(setup.options, seed=seed))
                 self._rows.append(search_row(search_id, case, result))
             except Exception as error:  # One bad cell must not take the others with it.
                 self._rows.append(failed_row(search_id, _describe(error)))
@@ -111,7 +113,7 @@ class Worker:
                 yield _describe(error)
 
     def _probe(self, subject: Subject, probe: Probe) -> Finding:
-        case = self._case_of(subject.setup, subject.demand)
+        case = self._case_of(subject.setup, subject.variation)
         probed = run_probe(case, probe, replace(subject.setup.options, seed=subject.seed))
         self._rows += probe_rows(subject, case, probed)
         return probed.finding
@@ -125,14 +127,12 @@ class Worker:
             return b""
         return data
 
-    def _case_of(self, setup: Setup, demand: tuple[float, ...]) -> solver.Case:
+    def _case_of(self, setup: Setup, variation: Variation) -> solver.Case:
         """Searches come sorted by case, so remembering the last one is enough."""
-        whole = setup.identity.whole
-        if self._case[0] != (whole, setup.settings_id, demand):
-            recipe = setup.recipe
-            source = None if recipe.source is None else self.fetch(recipe.source)
-            if self._base[0] != whole:
-                self._base = self._case = (None, None)  # Let a large case go before building the next.
-                self._base = (whole, build_case(recipe, source))
-            self._case = ((whole, setup.settings_id, demand), with_substitution(self._base[1], recipe, source, *demand))
+        whole, recipe = setup.identity.whole, setup.recipe
+        if self._base[0] != whole:
+            self._base = self._case = (None, None)  # Let a large case go before building the next.
+            self._base = (whole, build_case(recipe, None if recipe.source is None else self.fetch(recipe.source)))
+        if self._case[0] != (setup.settings_id, variation):
+            self._case = ((setup.settings_id, variation), setup.varied(self._base[1], variation))
         return self._case[1]

@@ -53,7 +53,7 @@ def store_cases(folder: Folder, grid: Grid) -> None:
             "geographic": bool(source and source.geographic),
             "drawn": bool(source and source.coordinates is None),
             "items": [item.name for item in offers.items],
-            "demand": setup.demand,
+            "demand": setup.demand.given,
             "weight": [item.weight for item in offers.items],
             "price": offers.price.ravel(),
             "available": offers.available.ravel(),

@@ -11,7 +11,8 @@ import pyarrow as pa
 from analysis.run_format.folder import Folder
 from analysis.run_format.schema import SCHEMAS
 from conf.keys import MEASURES, SHIPPING
-from pipeline.cells.grid import SEARCH, Cells, Grid
+from pipeline.cells.columns import SEARCH, Cells
+from pipeline.cells.grid import Grid
 from pipeline.cells.pools import POLICY_KEYS, Traces, policy_ids, pools_with_several_policies
 from pipeline.hashing import Hashes, mix
 from pipeline.storage.parquet import add_tables, is_among, read_columns, sorted_ids
@@ -66,7 +67,7 @@ def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
             pending.append(needed[~is_among(needed["search_id"], done)])
             if has_policy_axis or len(several):
                 free, has_baseline = chunk.baselines(), is_among(chunk.pool_id, several) | has_policy_axis
-                for each in (free, chunk) if chunk.passed.any() else (free,):
+                for each in (free, chunk) if chunk.problems is not chunk.without_policy else (free,):
                     rows = stances.add(mix(each.pool_id, each.goal.stance))
                     traces.add(each, rows[is_among(each.pool_id[rows], traced)])
                     if each is free:
@@ -142,10 +143,10 @@ def _table(cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Table:
         "own_elasticity": values["substitution.own"],
         "cross_elasticity": values["substitution.cross"],
         "seed": values["seed"],
-        "demand": cells.demand,
+        "demand": cells.problems.demand,
         **{f"goal_{name}": getattr(cells.goal, name) for name in ("stance", "cap", "penalty", "credit")},
-        "baseline_pool_id": cells.unpriced[0],
-        "baseline_demand": cells.unpriced[2],
+        "baseline_pool_id": cells.without_policy.pool_id,
+        "baseline_demand": cells.without_policy.demand,
         "direct_search": cells.search_ids[0],
         "along_search": cells.search_ids[1],
     }

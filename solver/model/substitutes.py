@@ -1,6 +1,7 @@
 """Demand for substitute goods (Eq. 12)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,24 @@ def mean_prices(price: Floats, listed: Any) -> Floats:
     return (price[1:] * listed[1:]).sum(axis=0) / np.maximum(listed[1:].sum(axis=0), 1)
 
 
-def substituted(base: Ints, prices: Floats, pairs: Sequence[tuple[int, int]], own: Any, cross: Any) -> Ints:
-    """Demand after substitution, as (item,); or as (n, item) where `own` and `cross` are (n,).
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """How the demand for each item answers to prices. `embodied` is the covered emission of a unit.
 
-    `prices` are (item,) or (n, item).
+    Its methods take the slopes, and the part of the carbon price that is `passed` through: as numbers, or as (n,)
+    arrays, for which they give (n, item).
     """
-    demand = np.broadcast_to(base, (*np.shape(own), len(base))).astype(np.float64)
-    for first, second in pairs:
-        for item, other in ((first, second), (second, first)):
-            demand[..., item] += cross * prices[..., other] - own * prices[..., item]
-    # Rounding first keeps a half that floating point left just short of one from rounding down.
-    return np.clip(np.floor(np.round(demand, 9) + 0.5), 0, 2.0**53).astype(np.int64)
+
+    given: Ints
+    prices: Floats
+    embodied: Floats
+    pairs: Sequence[tuple[int, int]]
+
+    def units(self, own: Any, cross: Any, passed: Any) -> Ints:
+        prices = self.prices + np.multiply.outer(passed, self.embodied)
+        demand = np.broadcast_to(self.given, prices.shape).astype(np.float64)
+        for first, second in self.pairs:
+            for item, other in ((first, second), (second, first)):
+                demand[..., item] += cross * prices[..., other] - own * prices[..., item]
+        # Rounding first keeps a half that floating point left just short of one from rounding down.
+        return np.clip(np.floor(np.round(demand, 9) + 0.5), 0, 2.0**53).astype(np.int64)

@@ -147,7 +147,7 @@ def test_a_format_1_folder_says_how_to_trace_it_and_that_works(tmp_path):
     ok(*shlex.split(ok("status", "moved").out.splitlines()[-1])[1:])
     assert rows("moved", "SELECT cell_id, status FROM results ORDER BY 1") == cells
     assert [row["state"] for row in ask("moved", "traces")] == ["traced"]
-    assert json.loads(Path("moved/greentpp.json").read_text()) == {"format": 2}
+    assert json.loads(Path("moved/greentpp.json").read_text()) == {"format": 3}
 
 
 @pytest.mark.slow

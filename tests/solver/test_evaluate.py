@@ -5,7 +5,7 @@ import pytest
 from helpers import case_of, proven_settings
 
 from solver import Case, Formula, InvalidPlan, Item, Plan, Setting, Stop, Vehicle, evaluate
-from solver.model.substitutes import substituted
+from solver.model.substitutes import Demand
 
 CAR = Vehicle("car", Formula(per_distance=1), Formula(per_distance=2), (0.5, 2))
 VAN = Vehicle("van", Formula(fixed=3, per_load_distance=1), Formula(per_load=1, load_exponent=2), capacity=8)
@@ -100,5 +100,5 @@ def test_the_limit_is_hard_and_may_be_met():
 
 
 def test_substitution_rounds_half_up_and_stops_at_zero():
-    demand = substituted(np.array([10, 3, 7]), np.array([35.0, 100, 1]), [(0, 1)], 0.1, 0.0)
+    demand = Demand(np.array([10, 3, 7]), np.array([35.0, 100, 1]), np.zeros(3), [(0, 1)]).units(0.1, 0.0, 0.0)
     assert demand.tolist() == [7, 0, 7]

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from conf import InputError, limits
-from conf.errors import suggestion
 from pipeline.inputs.building import drawing
 from pipeline.inputs.building.conversion import in_units
 from pipeline.inputs.fleet import Fleet
@@ -20,7 +19,6 @@ from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import NoDepotError, Selection, choices, selected
 from solver import Case, Vehicle
 from solver.model.case import Floats
-from solver.model.substitutes import mean_prices, substituted
 
 
 class DrawnMap(NamedTuple):
@@ -39,7 +37,7 @@ class DrawnMap(NamedTuple):
 
 @dataclass(frozen=True)
 class Recipe:
-    """The `instance.*` settings, the pairs of substitutes and the fleet. `source` None means generated.
+    """The `instance.*` settings, the coverage and the fleet. `source` None means generated.
 
     `own_fleet` marks a case file's own, whose leg costs stay with the source.
     """
@@ -47,7 +45,6 @@ class Recipe:
     source: int | None
     fleet: Fleet
     own_fleet: bool
-    pairs: tuple[tuple[str, ...], ...] | None
     markets: int
     seed: int
     availability: tuple[int, ...] | None
@@ -168,16 +165,6 @@ def _scaled(units: np.ndarray, factor: float, half: float, key: str) -> np.ndarr
     return scaled.astype(np.int64)
 
 
-def pairs_of(recipe: Recipe, offers: Offers) -> list[tuple[int, int]]:
-    """The pairs of substitutes, as columns."""
-    if recipe.pairs is None:
-        return [(0, 1)] if len(offers.items) == 2 else []
-    columns = {item.name: column for column, item in enumerate(offers.items)}
-    for name in (name for pair in recipe.pairs for name in pair if name not in columns):
-        raise InputError(f"substitution.pairs names {name}, which is not an item. {suggestion(name, columns)}")
-    return [(columns[first], columns[second]) for first, second in recipe.pairs]
-
-
 def outline_of(recipe: Recipe, source: Source | None, offers: Offers) -> Case:
     """The case without its map and leg costs, which are large. Ids are made from it, so all else belongs here."""
     return Case(
@@ -224,24 +211,3 @@ def _on_drawn_map(outline: Case, drawn: DrawnMap) -> Case:
 def _with_leg_costs_of(originals: tuple[Vehicle, ...], vehicles: tuple[Vehicle, ...]) -> tuple[Vehicle, ...]:
     legs = {vehicle.name: vehicle.leg_cost for vehicle in originals}
     return tuple(replace(vehicle, leg_cost=legs.get(vehicle.name)) for vehicle in vehicles)
-
-
-def covered_emission(recipe: Recipe, offers: Offers) -> Floats:
-    """Of a unit of each item, averaged like its price."""
-    if offers.emission is None or "goods" not in recipe.coverage:
-        return np.zeros(len(offers.items))
-    return mean_prices(offers.emission, offers.listed)
-
-
-def with_substitution(
-    case: Case, recipe: Recipe, source: Source | None, own: float, cross: float, passed: float
-) -> Case:
-    """`passed` is the part of the carbon price that is passed through to buyers of goods."""
-    if not (own or cross):
-        return case
-    offers = offers_of(recipe, source)
-    prices = mean_prices(offers.price, offers.listed) + passed * covered_emission(recipe, offers)
-    demand = substituted(case.demand, prices, pairs_of(recipe, offers), own, cross)
-    return replace(
-        case, items=tuple(replace(item, demand=n) for item, n in zip(case.items, demand.tolist(), strict=True))
-    )

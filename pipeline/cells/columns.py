@@ -1,0 +1,88 @@
+"""Cells as columns of numbers, and the searches that they need."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pipeline.hashing import Hashes, mix
+from solver.model.case import Ints
+from solver.model.setting import Goal
+
+SLOTS = {"direct": 0, "rounds": 0, "along": 1}
+"""A cell has at most two searches, stored as `direct_search` and `along_search`. Each way takes one of these slots."""
+NO_WAY = -1
+
+
+class Variation(NamedTuple):
+    """What turns a setup's case into a cell's. The fields may be columns."""
+
+    own: Any
+    cross: Any
+    """The slopes of the demand."""
+    passed: Any
+    """The part of the carbon price that is passed through to the prices of goods."""
+
+
+VARIATION = [(name, "f8") for name in Variation._fields]
+SEARCH = np.dtype(
+    [("search_id", "u8"), ("setup", "i4"), ("way", "i4"), ("seed", "i8"), *VARIATION]
+    + [(name, "f8") for name in Goal._fields]
+)
+"""One search: an index into `Grid.setups`, one into `SHIPPING`, and the simplest goal."""
+
+
+class Problems(NamedTuple):
+    """What each cell gives a search, the goal and the way aside."""
+
+    pool_id: Hashes
+    key: tuple[Any, ...]
+    """The columns that tell one problem from another."""
+    variation: Variation
+    demand: Ints
+    """The total units."""
+
+
+class Cells(NamedTuple):
+    """`values` is by config key, with NaN for null and numbers for names."""
+
+    values: dict[str, Any]
+    setup: Ints
+    setup_id: Hashes
+    cell: Hashes
+    goal: Goal
+    ways: Ints
+    """(slot, cell): an index into `SHIPPING`, or `NO_WAY`."""
+    problems: Problems
+    without_policy: Problems
+    """The same object as `problems`, unless some cell's policy changes its problem."""
+    search_ids: list[Hashes]
+    """For each slot; 0 where it has no way."""
+
+    @property
+    def pool_id(self) -> Hashes:
+        return self.problems.pool_id
+
+    def baselines(self) -> "Cells":
+        """The same cells with no policy, as far as their goals and searches go."""
+        zero = np.zeros(len(self.cell))
+        goal = Goal(self.goal.stance, cap=zero, penalty=zero, credit=zero, limit=zero + np.inf)
+        problems = self.without_policy
+        return self._replace(goal=goal, problems=problems, search_ids=search_ids(problems, goal, self.ways))
+
+    def searches(self, wanted: Any = True) -> np.ndarray:
+        """The distinct searches of the `wanted` cells, in their order."""
+        wanted_ids = [np.where(wanted, ids, np.uint64(0)) for ids in self.search_ids]
+        distinct, first = np.unique(np.stack(wanted_ids, axis=1), return_index=True)
+        rows, slots = np.divmod(np.sort(first[distinct != 0]), len(self.search_ids))
+        searches = np.empty(len(rows), SEARCH)
+        searches["search_id"] = np.choose(slots, [ids[rows] for ids in self.search_ids])
+        searches["way"] = self.ways[slots, rows]
+        columns = {"setup": self.setup, "seed": self.values["seed"], **self.goal._asdict()}
+        for name, column in (columns | self.problems.variation._asdict()).items():
+            searches[name] = column[rows]
+        return searches
+
+
+def search_ids(problems: Problems, goal: Goal, ways: Ints) -> list[Hashes]:
+    posed = mix(*problems.key, *goal)
+    return [np.where(way == NO_WAY, np.uint64(0), mix(posed, slot)) for slot, way in enumerate(ways)]
