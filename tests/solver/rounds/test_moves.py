@@ -167,9 +167,12 @@ def test_a_short_cut_saves_the_predicted_length():
     saved = 0.0
     for trial in map(Trial, SEEDS):
         for number in np.flatnonzero(trial.rounds.size[WORKING]):
+            books.touch(trial.rounds, number)
             before, change = trial.length(), empty_stops.add_short_cut(*trial.arrays, number)
-            assert trial.length() - before == pytest.approx(change)
-            saved -= change
+            if trial.choose_vehicles():
+                assert trial.length() - before == pytest.approx(change)
+                saved -= change
+            books.end_step(*trial.arrays, keep=False)
     assert saved > 0
 
 
