@@ -84,7 +84,9 @@ class _Outlook(NamedTuple):
 
     def holds(self, price: float) -> bool:
         at_ceiling = self.path(price) * ROUNDING >= self.terms.ceiling
-        return bool((at_ceiling | (self.banks(price) >= -1e-12 * self.caps.sum())).all())
+        # Each emission is summed from the first, so its rounding error is of that size, even under a cap of 0.
+        error = (ROUNDING - 1) * max(self.caps.sum(), self.emissions[0])
+        return bool((at_ceiling | (self.banks(price) >= -error)).all())
 
     @property
     def highest_price(self) -> float:

@@ -19,3 +19,8 @@ def test_the_price_is_that_of_the_first_step_under_the_cap_kept_between_floor_an
         first = min((price for price, emission in demand if emission <= cap), default=math.inf)
         assert clearing_price(demand, Terms([cap])) == first
         assert clearing_price(demand, Terms([cap], floor, ceiling)) == min(max(first, floor), ceiling)
+
+
+@pytest.mark.parametrize("residue", [-6e-13, 0.0, 6e-13])
+def test_a_cap_of_nothing_is_met_by_plans_that_emit_nothing_but_for_rounding(residue):
+    assert clearing_price([(0.0, 8000.0), (1.5, residue)], Terms([0.0])) == 1.5
