@@ -1,4 +1,8 @@
-"""The tuning numbers of the local search. They are compiled into the kernels."""
+"""The tuning numbers of the local search. They are compiled into the kernels.
+
+A `blink` is how often a better choice is overlooked. `least_x` and `more_x` give the range that x is drawn from.
+The weights of moves that exclude each other stand beside those moves.
+"""
 
 from typing import NamedTuple
 
@@ -20,17 +24,107 @@ class AnnealingParams(NamedTuple):
 class NeighbourhoodParams(NamedTuple):
     neighbours: int = 5
     """The nearest stops that a move of the order tries."""
-    item_pairs: int = 12
-    """The most pairs of items that one look for a trade tries."""
     exchanges: int = 200
     """The most exchanges of units that one pass at the cap looks at."""
-    quotes: int = 3
-    """The most baskets that are priced exactly before one is bought."""
     vehicle_swaps: int = 20
     """The most other vehicles that the knapsack tries."""
     knapsack_nodes: int = 300
     short_tour: int = 30
     """With fewer stops, every step looks for short cuts, and none is given up early."""
+    short_cut_markets: int = 12  # the nearest that are tried as a short cut
+    near_share: float = 0.5  # how often an unvisited market is drawn from the `near_markets` nearest
+    near_markets: int = 24
+    blind_draws: int = 8  # from all markets, to find an unvisited one
+
+
+class OrderParams(NamedTuple):
+    share: float = 0.2  # of the freight steps, which disturb the order
+    share_if_easy: float = 0.07  # on a direct tour with no more stops and short cuts than these
+    easy_stops: int = 12
+    easy_short_cuts: float = 0.1
+    least_span: int = 4  # the stops that a double bridge spans
+    more_span: int = 60
+    least_bridge: int = 8  # a shorter span gets any 3-opt move instead
+    any_move: float = 0.6  # and so does this share of the others, on a short tour or along
+    three_opt_along: float = 0.3  # how often 3-opt follows where Or-opt finds nothing
+    whole_tour_stops: int = 8  # over the number of stops: how often a move that scans the whole tour is tried
+
+
+class FreightParams(NamedTuple):
+    descent_turns: int = 8  # of improving quantities and then the order
+    short_cut_turns: int = 3
+    trading_places: int = 20  # along, trades on tours with more places get rarer with the square of their number
+    draws: int = 3  # the most markets that are drawn, for the best to be taken
+    draws_per_stop: float = 0.7  # and so many more for a weak stop
+    rate_learning: float = 0.3  # how far the going rate moves towards the dearest price paid
+    thrifty: float = 0.5  # the share of steps that tolerate no price above the going rate
+    pass_through: float = 0.2  # the share of changes of the order that add an idle stop
+    add_short_cuts: float = 0.7  # after such a change
+    drop_idle: float = 0.5  # where the order stays. An idle stop splits a leg, so that two vehicles can share it
+    ruin: float = 0.4  # how often stops are dropped, and not exchanged
+    most_removed: int = 5
+    companion: float = 0.25  # how often a newcomer brings one of its `near_companions`
+    near_companions: int = 3
+    leaver_is_near: float = 0.5  # how often one of its `near_leavers` goes, and not a weak stop
+    near_leavers: int = 4
+    unload_any: float = 0.5  # how often any purchase is cancelled first, and not the worst
+    top_up: float = 0.5  # how often the lack is first bought at the stops already made
+    top_up_if_spared: float = 0.8
+
+
+class ResizingParams(NamedTuple):
+    share_direct: float = 0.5  # of the changes of purchases, which lighten or fill a stop
+    share_along: float = 0.2
+    share_untiered: float = 0.1  # where every vehicle holds everything
+    after_exchange_direct: float = 0.35  # how often a stop is lightened after these other moves
+    after_exchange_along: float = 0.15
+    after_reordering: float = 0.3
+    smaller_vehicle: float = 0.9  # how often each is considered for the lighter load
+    parts: int = 3  # with none, a load is cut to some of this many parts
+    postpone: float = 0.8  # along, how often lightening postpones the purchases of up to `postponed_stops`
+    postponed_stops: int = 4
+    postpone_last: float = 0.5  # how often that is the last stop before the leg, and not any earlier one
+    fill_largest: float = 0.7  # how often a stop is filled up to the largest vehicle
+    spare_lightened: float = 0.5  # how often the repair leaves the lightened stop alone, and not the filled one
+
+
+class RepairParams(NamedTuple):
+    quotes: int = 3  # the most baskets that are priced exactly before one is bought
+    generous_quotes: int = 4
+    at_a_stop: float = 0.25  # the share of quotes that are for a stop already made
+    candidates: float = 0.4  # the largest share of the unvisited markets that is estimated for one quote
+    usual_load: float = 0.8  # where large loads are dear, how often a basket is held to a multiple of some stop's load
+    least_load: float = 0.7
+    more_load: float = 0.6
+    portions: int = 3  # there, a gap is closed by this fraction at a time
+    portions_per_stop: int = 20  # but by no less than this fraction of a stop's mean purchase
+    draws_per_item: int = 8  # to find goods that can make room
+    evictions_per_item: int = 4
+
+
+class QuantityParams(NamedTuple):
+    passes: int = 20  # the most passes over all items, with two more for each stop
+    shifts: int = 4  # the most shifts of one item in a pass, with one more for each stop
+    least_gain: float = 1e-6  # as a share of the mean fare
+    item_pairs: int = 12  # the most that one look for a trade tries
+    blink: float = 0.1
+    cap_passes: int = 6  # the most exchanges that fit a route to the cap
+
+
+class CoveringParams(NamedTuple):
+    descent_turns: int = 6  # of adding and dropping markets, and then improving the order
+    reordering_stops: int = 300  # the number of stops over this is the share of steps that disturb the order
+    most_reordering: float = 0.3
+    reordering_if_all: float = 0.8  # that share where all markets are visited
+    draws: int = 4  # the most markets that are drawn, for the best to be inserted
+    most_inserted: int = 4  # each among the `near_markets` nearest to the last
+    near_markets: int = 10
+    most_removed: int = 12
+    all_tabu: float = 0.5  # how often no removed market may return, and not just the first
+    penalised: float = 0.5  # how often a unit short is then charged a multiple of what its removal saved
+    least_penalty: float = 0.5
+    more_penalty: float = 2.0
+    most_blink: float = 0.3
 
 
 class ReroutingParams(NamedTuple):
@@ -43,6 +137,10 @@ class ReroutingParams(NamedTuple):
     """Of the steps."""
     balancing_reach: float = 1.0
     """A step on a long tour is given up if it has lost this share of a stop's usual cost too much."""
+    few_stops: int = 8  # a tour with no more is not rerouted
+    markets: int = 8  # the unvisited ones that are listed, and more for each leg of the stretch
+    markets_per_leg: int = 3
+    blink: float = 0.1
 
 
 class ReloadingParams(NamedTuple):
@@ -53,6 +151,12 @@ class ReloadingParams(NamedTuple):
     """The most markets whose vehicle changes at once."""
     draws: int = 60
     """The most sets of changes that are estimated before one is made."""
+    at_a_stop: float = 0.55  # the share of further changes that are at a stop already made
+    no_vehicle: float = 0.5  # and the share of those that drop it
+    reach: float = 1.5  # changes that lose more than this multiple of the noise are made only `beyond_reach` often
+    beyond_reach: float = 0.1
+    changes_along: int = 3  # the most stops that are added, dropped or moved at once
+    as_last_stop: float = 0.3  # how often one goes to the end of the tour
 
 
 class ChainParams(NamedTuple):
@@ -60,8 +164,11 @@ class ChainParams(NamedTuple):
     """Chains are used where at least this share of the legs has a short cut."""
     share: float = 0.8
     """Of the steps."""
-    steps: int = 2000
-    """The most moves that one chain tries."""
+    few_stops: int = 3  # a tour with no more gets no chain
+    cut_draws: int = 4  # the most legs that are drawn, for the dearest to be cut
+    least_steps: int = 20  # the moves that one chain tries
+    more_steps: int = 2000
+    warm_up: float = 0.25  # the share of them before any tour is kept
     neighbours: int = 8
     least_heat: float = 0.27
     """The temperature at the end of a run, as a share of the mean leg."""
@@ -75,37 +182,17 @@ class SequencingParams(NamedTuple):
     neighbours: int = 8
     reach: float = 1.5
     """A new leg may be this many times as long as the longer one that a place has."""
+    least_neighbours: int = 2  # these are tried even beyond that reach
+    short_stretch: int = 3  # the most further stops in a short stretch
+    far_neighbours: int = 4  # the nearest stops at which a long stretch may end
+    cut_span: int = 10  # how far apart in the order a disturbance cuts
+    cuts_on_map: float = 0.7  # how often it cuts among the `cut_neighbours` nearest stops instead
+    cut_neighbours: int = 50
+    cut_anywhere: float = 0.2  # how often its third cut is then anywhere, or else next to the depot
+    cut_at_depot: float = 0.1
 
 
-class RoundsParams(NamedTuple):
-    removed: float = 10.0
-    """The mean number of stops that a ruin removes. It is half that where quantities are open."""
-    longest_string: float = 10.0
-    blink: float = 0.01
-    """How often a better position is overlooked."""
-    seller_blink: float = 0.1
-    sellers: int = 4
-    """About so many are tried for each basket."""
-    vehicle_change: float = 0.2
-    neighbours: int = 80
-
-
-class RelaxationParams(NamedTuple):
-    candidates: int = 4
-    """The most markets of which the most promising is added."""
-    neighbours: int = 14
-    anywhere: float = 0.2
-    """The share of candidates that are drawn from all markets."""
-    least_gain: float = 0.35
-    """An offer adds to a market's promise by what it gains above this share of the mean carriage."""
-    noise: float = 0.2
-    """On an item's worth, as a share of the mean carriage."""
-    vehicle_change: float = 0.25
-    multiplier_step: float = 0.01
-    """Of the slope of the penalty, by which the multipliers move."""
-    steps_per_update: int = 50
-
-
-ROUNDS, RELAXATION = RoundsParams(), RelaxationParams()
 RELOADING, CHAINS, SEQUENCING = ReloadingParams(), ChainParams(), SequencingParams()
 ANNEALING, NEIGHBOURHOOD, REROUTING = AnnealingParams(), NeighbourhoodParams(), ReroutingParams()
+ORDER, FREIGHT, RESIZING = OrderParams(), FreightParams(), ResizingParams()
+REPAIR, QUANTITIES, COVERING = RepairParams(), QuantityParams(), CoveringParams()

@@ -4,19 +4,9 @@ import math
 
 from solver.jit.decorators import inline, kernel
 from solver.model.case import Floats
-from solver.single_tour.state import (
-    CEILING,
-    EMISSION,
-    FLOOR,
-    INFEASIBLE,
-    PER_LOAD_DISTANCE,
-    RATE,
-    WORKING,
-    Problem,
-    Route,
-    Store,
-    Tariff,
-)
+from solver.search.fleet import EMISSION, PER_LOAD_DISTANCE
+from solver.search.violation import INFEASIBLE, shortage_score
+from solver.single_tour.state import CEILING, FLOOR, RATE, WORKING, Problem, Route, Store, Tariff
 from solver.single_tour.trips import best_vehicle
 
 
@@ -99,10 +89,15 @@ def activate_around(route: Route, market: int) -> None:
 
 
 @inline
-def detour(tariff: Tariff, before: int, market: int, after: int) -> float:
+def detour(legs: Floats, before: int, market: int, after: int) -> float:
     """Extra travel for calling at `market` between two places."""
-    legs = tariff.legs
     return legs[before, market] + legs[market, after] - legs[before, after]
+
+
+@inline
+def stop_detour(legs: Floats, route: Route, position: int) -> float:
+    """The travel that leaving out the stop at `position` would save."""
+    return detour(legs, route.tour[position - 1], route.tour[position], route.tour[position + 1])
 
 
 @kernel
@@ -110,7 +105,7 @@ def least_detour(tariff: Tariff, route: Route, market: int) -> tuple[float, int]
     """The least extra travel for visiting `market`, and after which position."""
     tour, best, where = route.tour, INFEASIBLE, 0
     for after in range(route.totals.size + 1):
-        extra = detour(tariff, tour[after], market, tour[after + 1])
+        extra = detour(tariff.legs, tour[after], market, tour[after + 1])
         if extra < best:
             best, where = extra, after
     route.clock.work += route.totals.size // 4
@@ -183,6 +178,13 @@ def book(problem: Problem, route: Route, market: int, item: int, units: float) -
     route.load[market] = load
 
 
+@inline
+def book_exactly(problem: Problem, route: Route, market: int, item: int, units: float) -> None:
+    """Buy `units` in place of what is bought there now."""
+    if units != route.bought[item, market]:
+        book(problem, route, market, item, units - route.bought[item, market])
+
+
 @kernel
 def reload_from(problem: Problem, tariff: Tariff, route: Route, market: int) -> None:
     """Update the trips that carry what is bought at `market`."""
@@ -215,7 +217,7 @@ def clear(problem: Problem, route: Route, store: Store) -> None:
 
 @kernel
 def priced_value(problem: Problem, tariff: Tariff, route: Route) -> float:
-    """Cost plus emission at the shadow price; above INFEASIBLE while demand is unmet."""
+    """Cost plus emission at the shadow price or, while demand is unmet, the score of that violation."""
     travel = 0.0
     for position in range(route.totals.size + 1):
         travel += tariff.legs[route.tour[position], route.tour[position + 1]]
@@ -225,5 +227,5 @@ def priced_value(problem: Problem, tariff: Tariff, route: Route) -> float:
         for missing in route.missing:
             route.totals.short += abs(missing)
     if route.totals.short > 0:
-        return INFEASIBLE * (3 + route.totals.short)
+        return shortage_score(route.totals.short)
     return route.totals.bill + route.totals.logistics

@@ -6,8 +6,12 @@ the items.
 
 import numpy as np
 
-from solver.jit.decorators import kernel, vectorised
+from solver.jit.decorators import inline, kernel, vectorised
+from solver.single_tour.route import link, unlink
 from solver.single_tour.state import Cover, Route
+
+VECTOR_GAIN = 6
+"""A loop over all markets is about this many times as fast, for each, as one over some of them."""
 
 
 @vectorised
@@ -17,7 +21,7 @@ def _spread(route: Route, cover: Cover, row: int, old: float, new: float) -> Non
     target, factor = (route.worth, step) if step > 0 else (route.relief, 1.0)
     before, after, zero = np.float32(old), np.float32(new), np.float32(0)
     size = route.totals.size
-    if max(old, new) <= 0 and 6 * size < len(supply):  # A surplus matters to visited markets only.
+    if max(old, new) <= 0 and VECTOR_GAIN * size < len(supply):  # A surplus matters to visited markets only.
         for market in route.tour[1 : size + 1]:
             target[market] += factor * (max(after + supply[market], zero) - max(before + supply[market], zero))
         route.clock.work += 1 + size // 6
@@ -30,7 +34,7 @@ def _spread(route: Route, cover: Cover, row: int, old: float, new: float) -> Non
 
 
 @kernel
-def count_stock(route: Route, cover: Cover, market: int, sign: float) -> None:
+def _count_stock(route: Route, cover: Cover, market: int, sign: float) -> None:
     """Count a market's stock in (+1) or out (-1)."""
     unmet, worth, relief = route.unmet, route.worth[market], route.relief[market]
     rows, amounts, reach = cover.rows, cover.amounts, cover.reach
@@ -46,6 +50,18 @@ def count_stock(route: Route, cover: Cover, market: int, sign: float) -> None:
     route.totals.short -= sign * relief
     cover.inside[market] = sign > 0
     route.clock.work += (cover.start[market + 1] - cover.start[market]) // 6
+
+
+@inline
+def visit(route: Route, cover: Cover, market: int, after: int) -> None:
+    link(route, market, after)
+    _count_stock(route, cover, market, sign=1.0)
+
+
+@inline
+def give_up(route: Route, cover: Cover, market: int) -> None:
+    _count_stock(route, cover, market, sign=-1.0)
+    unlink(route, market)
 
 
 @kernel
@@ -70,4 +86,5 @@ def count_cover(route: Route, cover: Cover) -> None:
         if unmet > -cover.reach[row]:
             _spread(route, cover, row, -cover.reach[row], unmet)
         route.totals.bill += cover.step[row] * max(unmet, 0.0)
-        route.totals.short += max(unmet, 0.0) * (cover.step[row] == 0)
+        if cover.step[row] == 0:
+            route.totals.short += max(unmet, 0.0)

@@ -3,31 +3,23 @@
 There a good tour uses only a few cheap legs at each place, and no single insertion or removal keeps it good. So the
 tour is opened into a path, whose free end wanders by simulated annealing: it grows to a new market, gives one up, or
 rotates (Pósa 1976) as in a Lin-Kernighan step. The best tour that the path could close into is kept.
+Meanwhile the route's tour is only a list of the visited markets.
 """
 
 import math
 
-from solver.jit.decorators import inline, kernel
+from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, below, uniform
-from solver.single_tour.covering.bill import count_stock
+from solver.search.annealing import tolerated_loss
+from solver.search.move_table import move_table, pick
+from solver.single_tour.covering.bill import give_up, visit
 from solver.single_tour.parameters import CHAINS
-from solver.single_tour.route import activate, link, unlink
+from solver.single_tour.route import activate
 from solver.single_tour.state import Cover, Problem, Route, Tariff
 
 PATH, WHERE, BEST_PATH = range(3)
-
-
-@inline
-def _visit(route: Route, cover: Cover, market: int) -> None:
-    """Meanwhile the route's tour is only a list of the visited markets."""
-    link(route, market, route.totals.size)
-    count_stock(route, cover, market, 1.0)
-
-
-@inline
-def _give_up(route: Route, cover: Cover, market: int) -> None:
-    count_stock(route, cover, market, -1.0)
-    unlink(route, market)
+SHRINK, CHANGE_ENDS, GROW_OR_ROTATE = range(3)
+CHAIN_MOVES = move_table({SHRINK: 0.25, CHANGE_ENDS: 0.03, GROW_OR_ROTATE: 0.72})
 
 
 @kernel
@@ -53,7 +45,7 @@ def _open(tariff: Tariff, route: Route, cover: Cover, rng: Rng) -> None:
     """Cut the tour at the dearest of a few legs."""
     path, where, tour, length = cover.chain[PATH], cover.chain[WHERE], route.tour, route.totals.size + 1
     cut = below(rng, length)
-    for _ in range(below(rng, 4)):
+    for _ in range(below(rng, CHAINS.cut_draws)):
         other = below(rng, length)
         if tariff.legs[tour[other], tour[other + 1]] > tariff.legs[tour[cut], tour[cut + 1]]:
             cut = other
@@ -73,10 +65,10 @@ def _close(route: Route, cover: Cover, length: int) -> None:
         if best[at] == 0:
             depot = at
         elif route.position[best[at]] < 0:
-            _visit(route, cover, best[at])
+            visit(route, cover, best[at], after=route.totals.size)
     for position in range(route.totals.size, 0, -1):
         if where[route.tour[position]] < 0:
-            _give_up(route, cover, route.tour[position])
+            give_up(route, cover, route.tour[position])
     for position in range(1, length):
         route.tour[position] = best[(depot + position) % length]
         route.position[route.tour[position]] = position
@@ -89,25 +81,25 @@ def ejection_chain(problem: Problem, tariff: Tariff, route: Route, cover: Cover,
     """`heat` is the temperature, as a share of the mean leg."""
     path, where, best_path, legs = cover.chain[PATH], cover.chain[WHERE], cover.chain[BEST_PATH], tariff.legs
     _open(tariff, route, cover, rng)
-    last, steps = route.totals.size, 20 + below(rng, CHAINS.steps)
+    last, steps = route.totals.size, CHAINS.least_steps + below(rng, CHAINS.more_steps)
     travel = 0.0
     for at in range(last):
         travel += legs[path[at], path[at + 1]]
     temperature, best, best_length = heat * travel / last, math.inf, 0
     neighbours = min(CHAINS.neighbours, len(where) - 1)
     for step in range(steps):
-        end, draw, allowed = path[last], uniform(rng), -temperature * math.log(1 - uniform(rng))
+        end, move, allowed = path[last], pick(rng, CHAIN_MOVES), tolerated_loss(rng, temperature)
         other = int(problem.near[end, int(uniform(rng) ** 2 * neighbours)])
-        if draw < 0.25:
+        if move == SHRINK:
             saving = legs[path[last - 1], end]
             if end != 0 and last > 2 and route.relief[end] == 0 and route.worth[end] - saving < allowed:
-                _give_up(route, cover, end)
+                give_up(route, cover, end)
                 travel, last = travel - saving, last - 1
-        elif draw < 0.28 and problem.symmetric:
+        elif move == CHANGE_ENDS and problem.symmetric:
             _reverse(cover, 0, last)
         elif route.position[other] < 0:
             if legs[end, other] - route.worth[other] < allowed:
-                _visit(route, cover, other)
+                visit(route, cover, other, after=route.totals.size)
                 travel, last = travel + legs[end, other], last + 1
                 path[last], where[other] = other, last
         elif where[other] < last - 1:
@@ -118,7 +110,7 @@ def ejection_chain(problem: Problem, tariff: Tariff, route: Route, cover: Cover,
                 travel += change
                 route.clock.work += (last - at) // 16
         closed = route.totals.bill + travel + legs[path[last], path[0]]
-        if closed < best - problem.tolerance and 4 * step >= steps:
+        if closed < best - problem.tolerance and step >= CHAINS.warm_up * steps:
             best, best_length = closed, last + 1
             for at in range(best_length):
                 best_path[at] = path[at]

@@ -2,13 +2,34 @@
 
 from solver.jit.decorators import inline, kernel, vectorised
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
-from solver.single_tour.covering.bill import count_stock, mark_visited
+from solver.search.move_table import move_table, pick
+from solver.search.violation import INFEASIBLE
+from solver.single_tour.covering.bill import VECTOR_GAIN, give_up, mark_visited, visit
 from solver.single_tour.covering.chains import ejection_chain
-from solver.single_tour.parameters import CHAINS
-from solver.single_tour.route import activate_around, clear_tabu, detour, is_tabu, least_detour, link, make_tabu, unlink
-from solver.single_tour.state import INFEASIBLE, Cover, Problem, Route, Tariff
-from solver.single_tour.tour.neighbours import any_stop, any_unvisited, nearby, next_to_remove
+from solver.single_tour.parameters import CHAINS, COVERING
+from solver.single_tour.route import (
+    activate_around,
+    clear_tabu,
+    is_tabu,
+    least_detour,
+    make_tabu,
+    stop_detour,
+)
+from solver.single_tour.state import Cover, Problem, Route, Tariff
+from solver.single_tour.tour.neighbours import (
+    ANYWHERE,
+    NEAREST,
+    NEXT_ON_TOUR,
+    any_stop,
+    any_unvisited,
+    nearby,
+    next_to_remove,
+)
 from solver.single_tour.tour.three_opt import optimise_order, perturb_order
+
+INSERT, INSERT_AND_RUIN, RUIN = range(3)
+COVER_MOVES = move_table({INSERT: 0.3, INSERT_AND_RUIN: 0.2, RUIN: 0.5})
+RUIN_PATTERNS = move_table({NEXT_ON_TOUR: 0.4, NEAREST: 0.4, ANYWHERE: 0.2})
 
 
 @vectorised
@@ -25,7 +46,7 @@ def _lower_detours(tariff: Tariff, route: Route, cover: Cover, leg: int) -> None
 def _update_detours(tariff: Tariff, route: Route, cover: Cover) -> None:
     """Find the detour of every unvisited market."""
     least, size = cover.detour, route.totals.size
-    few = 6 * (len(least) - size) < len(least)
+    few = VECTOR_GAIN * (len(least) - size) < len(least)
     for market in range(len(least)):
         least[market] = least_detour(tariff, route, market)[0] if few and route.position[market] < 0 else INFEASIBLE
     if not few:
@@ -35,9 +56,8 @@ def _update_detours(tariff: Tariff, route: Route, cover: Cover) -> None:
 
 @kernel
 def _add(tariff: Tariff, route: Route, cover: Cover, market: int, after: int) -> None:
-    link(route, market, after)
+    visit(route, cover, market, after)
     activate_around(route, market)
-    count_stock(route, cover, market, 1.0)
     _lower_detours(tariff, route, cover, after)
     _lower_detours(tariff, route, cover, after + 1)
 
@@ -46,8 +66,7 @@ def _add(tariff: Tariff, route: Route, cover: Cover, market: int, after: int) ->
 def _drop(tariff: Tariff, route: Route, cover: Cover, market: int) -> None:
     before = route.position[market] - 1
     activate_around(route, market)
-    count_stock(route, cover, market, -1.0)
-    unlink(route, market)
+    give_up(route, cover, market)
     _lower_detours(tariff, route, cover, before)
     cover.detour[market] = least_detour(tariff, route, market)[0]
 
@@ -96,7 +115,7 @@ def _drop_best(problem: Problem, tariff: Tariff, route: Route, cover: Cover) -> 
     for position in range(1, route.totals.size + 1):
         market = route.tour[position]
         if route.relief[market] == 0 and not is_tabu(route, market):
-            gain = detour(tariff, route.tour[position - 1], market, route.tour[position + 1]) - route.worth[market]
+            gain = stop_detour(tariff.legs, route, position) - route.worth[market]
             if gain > best:
                 best, chosen = gain, market
     if chosen:
@@ -113,9 +132,11 @@ def add_drop(
     _update_detours(tariff, route, cover)
     while route.totals.short > 0 and _add_best(problem, tariff, route, cover, rng, shortage_penalty, blink):
         pass
-    for turn in range(6):
+    for turn in range(COVERING.descent_turns):
         changed = turn == 0
-        while _drop_best(problem, tariff, route, cover) or _add_best(problem, tariff, route, cover, rng, 0.0, 0.0):
+        while _drop_best(problem, tariff, route, cover) or _add_best(
+            problem, tariff, route, cover, rng, shortage_penalty=0.0, blink=0.0
+        ):
             changed = True
         if not changed:
             break
@@ -127,13 +148,14 @@ def add_drop(
 @kernel
 def _ruin(problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng: Rng) -> float:
     """Drop a few markets. Returns what that saved for each unit that is now short."""
-    market, pattern, ban, saved = any_stop(route, rng), below(rng, 5) // 2, chance(rng, 0.5), 0.0
-    for turn in range(1 + mostly_small(rng, min(route.totals.size, 12))):
+    market, pattern = any_stop(route, rng), pick(rng, RUIN_PATTERNS)
+    all_tabu, saved = chance(rng, COVERING.all_tabu), 0.0
+    for turn in range(1 + mostly_small(rng, min(route.totals.size, COVERING.most_removed))):
         at = route.position[market]
         successor = route.tour[at + 1]
-        saved += detour(tariff, route.tour[at - 1], market, successor)
+        saved += stop_detour(tariff.legs, route, at)
         _drop(tariff, route, cover, market)
-        if ban or turn == 0:
+        if all_tabu or turn == 0:
             make_tabu(route, market)
         market = next_to_remove(problem, route, rng, market, successor, pattern)
         if market == 0:
@@ -145,18 +167,16 @@ def _ruin(problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng: Rng
 def _force_insertions(problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng: Rng) -> None:
     """Add a few neighbouring markets, gainful or not."""
     market = any_unvisited(problem, route, rng, any_stop(route, rng))
-    for _ in range(below(rng, 4)):
+    for _ in range(below(rng, COVERING.draws)):
         rival = any_unvisited(problem, route, rng, any_stop(route, rng))
-        if (
-            route.worth[rival] - least_detour(tariff, route, rival)[0]
-            > route.worth[market] - least_detour(tariff, route, market)[0]
-        ):
+        gain = route.worth[rival] - least_detour(tariff, route, rival)[0]
+        if gain > route.worth[market] - least_detour(tariff, route, market)[0]:
             market = rival
-    for _ in range(1 + mostly_small(rng, 4)):
+    for _ in range(1 + mostly_small(rng, COVERING.most_inserted)):
         if market:
             _add(tariff, route, cover, market, least_detour(tariff, route, market)[1])
             make_tabu(route, market)
-            market = nearby(problem, route, market, False, mostly_small(rng, 10))
+            market = nearby(problem, route, market, visited=False, skip=mostly_small(rng, COVERING.near_markets))
 
 
 @kernel
@@ -165,17 +185,21 @@ def cover_step(problem: Problem, tariff: Tariff, route: Route, cover: Cover, rng
     size, markets = route.totals.size, len(route.position) - 1
     mark_visited(route, cover)
     clear_tabu(route)
-    if problem.short_cuts > CHAINS.least_short_cuts and size > 3 and chance(rng, CHAINS.share):
+    if problem.short_cuts > CHAINS.least_short_cuts and size > CHAINS.few_stops and chance(rng, CHAINS.share):
         ejection_chain(problem, tariff, route, cover, rng, CHAINS.least_heat + CHAINS.more_heat * youth * uniform(rng))
         optimise_order(problem, tariff, route)
         return
-    if chance(rng, 0.8 if size == markets else min(0.3, size / 300)):
+    reordering = min(COVERING.most_reordering, size / COVERING.reordering_stops)
+    if chance(rng, COVERING.reordering_if_all if size == markets else reordering):
         perturb_order(problem, tariff, route, rng)
         optimise_order(problem, tariff, route)
         return
-    shortage_penalty, draw = 0.0, uniform(rng)
-    if draw < 0.5:
+    move, shortage_penalty = pick(rng, COVER_MOVES), 0.0
+    if move != RUIN:
         _force_insertions(problem, tariff, route, cover, rng)
-    if draw > 0.3 or size == markets:
-        shortage_penalty = _ruin(problem, tariff, route, cover, rng) * (0.5 + 2 * uniform(rng)) * chance(rng, 0.5)
-    add_drop(problem, tariff, route, cover, rng, shortage_penalty, 0.3 * uniform(rng))
+    if move != INSERT or size == markets:
+        saved = _ruin(problem, tariff, route, cover, rng)
+        factor = COVERING.least_penalty + COVERING.more_penalty * uniform(rng)
+        if chance(rng, COVERING.penalised):
+            shortage_penalty = saved * factor
+    add_drop(problem, tariff, route, cover, rng, shortage_penalty, blink=COVERING.most_blink * uniform(rng))

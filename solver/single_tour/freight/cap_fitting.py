@@ -9,10 +9,11 @@ import numpy as np
 
 from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, below
+from solver.search.fleet import COST, EMISSION
+from solver.search.objective import score
 from solver.single_tour.freight.quantities import movable, move
-from solver.single_tour.objective import score
-from solver.single_tour.parameters import NEIGHBOURHOOD
-from solver.single_tour.state import COST, EMISSION, Problem, Route, Tariff
+from solver.single_tour.parameters import NEIGHBOURHOOD, QUANTITIES
+from solver.single_tour.state import Problem, Route, Tariff
 from solver.single_tour.trips import figures
 
 
@@ -26,7 +27,9 @@ def exchange_effect(
     if len(problem.embodied):
         cost = units * (problem.embodied[COST, item, target] - problem.embodied[COST, item, source])
         emission = units * (problem.embodied[EMISSION, item, target] - problem.embodied[EMISSION, item, source])
-    for position in range(min(a, b), max(a, b) + (not problem.along), 1 if problem.along else abs(a - b)):
+    # Along, the legs between the two stops change. Direct, only their own two trips do.
+    beyond, stride = (max(a, b), 1) if problem.along else (max(a, b) + 1, abs(a - b))
+    for position in range(min(a, b), beyond, stride):
         place, end = route.tour[position], route.tour[position + 1] if problem.along else 0
         heavier = b < a if problem.along else position == b
         for sign, aboard in ((-1.0, route.aboard[place]), (1.0, route.aboard[place] + (load if heavier else -load))):
@@ -39,10 +42,10 @@ def exchange_effect(
 
 @kernel
 def _exchange_once(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> bool:
-    totals, tour = route.totals, route.tour
+    objective, totals, tour = problem.objective, route.totals, route.tour
     size, items = totals.size, len(problem.weight)
-    near_cap = problem.credit < problem.penalty and abs(totals.emission - problem.cap) < problem.limit - totals.emission
-    slack = (problem.cap if near_cap else problem.limit) - totals.emission
+    to_cap, to_limit = objective.cap - totals.emission, objective.limit - totals.emission
+    slack = to_cap if objective.credit < objective.penalty and abs(to_cap) < to_limit else to_limit
     best, found = totals.score - problem.tolerance, (0, 0, 0, 0.0, 0.0, 0.0)
     everything = size * size * items
     for turn in range(min(everything, NEIGHBOURHOOD.exchanges)):
@@ -56,7 +59,7 @@ def _exchange_once(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> 
         units = 1.0
         for attempt in range(3):  # One unit, and then as many as reach the kink, rounded both ways.
             cost, emission = exchange_effect(problem, route, item, source, target, units)
-            value = score(problem, totals.cost + cost, totals.emission + emission)
+            value = score(objective, totals.cost + cost, totals.emission + emission)
             if cost < math.inf and value < best:
                 best, found = value, (item, source, target, units, cost, emission)
             if units >= most or cost == math.inf or (attempt == 0 and (value >= totals.score or emission == 0)):
@@ -73,7 +76,7 @@ def _exchange_once(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> 
 def fit_to_cap(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> float:
     """Exchange units while the true score of a settled route falls. Returns that score."""
     if not problem.covering and route.totals.short == 0:
-        for _ in range(6):
+        for _ in range(QUANTITIES.cap_passes):
             if not _exchange_once(problem, tariff, route, rng):
                 break
     return route.totals.score

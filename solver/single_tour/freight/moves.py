@@ -2,18 +2,35 @@
 
 import math
 
-from solver.jit.decorators import kernel
+from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
+from solver.search.move_table import move_table, pick
 from solver.single_tour.freight.quantities import balance, dearest
 from solver.single_tour.freight.reloading import buy_late, change_vehicles
-from solver.single_tour.freight.repair import basket, fetch, fetch_best, largest_load, restock, some_load_limit
+from solver.single_tour.freight.repair import Errand, basket, fetch, fetch_best, largest_load, restock, some_load_limit
 from solver.single_tour.freight.rerouting import reroute
 from solver.single_tour.freight.stops import add_short_cuts, best_insertion, drop, drop_idle, enter, reorder, unload
-from solver.single_tour.parameters import NEIGHBOURHOOD, RELOADING, REROUTING
-from solver.single_tour.route import activate_around, clear_tabu, least_detour, make_tabu, priced_value
+from solver.single_tour.parameters import FREIGHT, NEIGHBOURHOOD, ORDER, RELOADING, REROUTING, RESIZING
+from solver.single_tour.route import activate_around, clear_tabu, least_detour, make_tabu, priced_value, stop_detour
 from solver.single_tour.state import Buyer, Problem, Route, Tariff
-from solver.single_tour.tour.neighbours import any_stop, any_unvisited, nearby, next_to_remove
+from solver.single_tour.tour.neighbours import (
+    ANYWHERE,
+    NEAREST,
+    NEXT_ON_TOUR,
+    any_stop,
+    any_unvisited,
+    nearby,
+    next_to_remove,
+)
 from solver.single_tour.tour.three_opt import perturb_order
+
+ADD_STOP, MOVE_STOP, DROP_STOP, REORDER = range(4)
+REBUILDING_MOVES = move_table({ADD_STOP: 0.35, MOVE_STOP: 0.25, DROP_STOP: 0.2, REORDER: 0.2})
+LIGHTEN, LIGHTEN_AND_FILL, FILL = range(3)
+RESIZING_MOVES = move_table({LIGHTEN: 0.35, LIGHTEN_AND_FILL: 0.4, FILL: 0.25})
+RUIN_PATTERNS = move_table({NEXT_ON_TOUR: 1 / 3, NEAREST: 1 / 3, ANYWHERE: 1 / 3})
+LEAVERS = move_table({0: 0.4, 1: 0.2, 2: 0.4})
+"""How many stops an exchange sends away."""
 
 
 @kernel
@@ -22,15 +39,19 @@ def is_long_tour(problem: Problem, route: Route) -> bool:
     return problem.along and not (problem.bent or problem.takes_all) and route.totals.size >= NEIGHBOURHOOD.short_tour
 
 
+@inline
+def _seeks_short_cuts(problem: Problem, route: Route) -> bool:
+    return problem.short_cuts > 0 and route.totals.size < NEIGHBOURHOOD.short_tour
+
+
 @kernel
 def descend(problem: Problem, tariff: Tariff, route: Route, rng: Rng, threshold: float) -> None:
     """Improve quantities and order in turn; the order only if the priced value is under `threshold`."""
-    for turn in range(8):
-        changed = balance(
-            problem, tariff, route, rng, not problem.along or chance(rng, (20 / (1 + route.totals.size)) ** 2)
-        )
+    for turn in range(FREIGHT.descent_turns):
+        trading = not problem.along or chance(rng, (FREIGHT.trading_places / (1 + route.totals.size)) ** 2)
+        changed = balance(problem, tariff, route, rng, trading)
         changed |= drop_idle(problem, tariff, route)
-        if turn == 0 and problem.short_cuts > 0 and route.totals.size < NEIGHBOURHOOD.short_tour:
+        if turn == 0 and _seeks_short_cuts(problem, route):
             add_short_cuts(problem, tariff, route)
         is_done = not changed if turn else priced_value(problem, tariff, route) >= threshold
         if is_done or not _improve_order(problem, tariff, route, rng) or not problem.along:
@@ -41,7 +62,7 @@ def descend(problem: Problem, tariff: Tariff, route: Route, rng: Rng, threshold:
 def _improve_order(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> bool:
     """Reorder, and mend the short cuts in turn. Returns whether the order changed."""
     changed = reorder(problem, tariff, route, rng)
-    for _ in range(3 * changed if problem.short_cuts > 0 and route.totals.size < NEIGHBOURHOOD.short_tour else 0):
+    for _ in range(FREIGHT.short_cut_turns if changed and _seeks_short_cuts(problem, route) else 0):
         dropped = drop_idle(problem, tariff, route)
         if not ((add_short_cuts(problem, tariff, route) or dropped) and reorder(problem, tariff, route, rng)):
             break
@@ -51,8 +72,8 @@ def _improve_order(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> 
 @kernel
 def _ruin(problem: Problem, tariff: Tariff, route: Route, rng: Rng, market: int) -> None:
     """Drop `market` and perhaps a few more."""
-    pattern = below(rng, 3)
-    for turn in range(1 + mostly_small(rng, min(route.totals.size, 5))):
+    pattern = pick(rng, RUIN_PATTERNS)
+    for turn in range(1 + mostly_small(rng, min(route.totals.size, FREIGHT.most_removed))):
         successor = route.tour[route.position[market] + 1]
         drop(problem, tariff, route, market)
         if turn == 0:
@@ -65,12 +86,12 @@ def _ruin(problem: Problem, tariff: Tariff, route: Route, rng: Rng, market: int)
 @kernel
 def _weak_stop(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, besides: int) -> int:
     """A stop other than `besides`, more often one that is dear for its load; 0 if the draw finds none."""
-    tour_legs, weakest, worst = tariff.tour_legs, 0, -math.inf
-    for _ in range(1 + mostly_small(rng, 3 + int(route.totals.size * 0.7))):
+    weakest, worst = 0, -math.inf
+    for _ in range(1 + mostly_small(rng, FREIGHT.draws + int(route.totals.size * FREIGHT.draws_per_stop))):
         market = any_stop(route, rng)
-        before, after = route.tour[route.position[market] - 1], route.tour[route.position[market] + 1]
-        cost = tour_legs[before, market] + tour_legs[market, after] - tour_legs[before, after]
-        cost += 0.0 if problem.along else route.fare[market]
+        cost = stop_detour(tariff.tour_legs, route, route.position[market])
+        if not problem.along:
+            cost += route.fare[market]
         for item in range(len(route.missing)):
             cost += route.bought[item, market] * (problem.price[item, market] - buyer.going_rate[item])
         cost /= route.load[market] + problem.empty
@@ -83,19 +104,19 @@ def _weak_stop(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng
 @kernel
 def _note_going_rate(problem: Problem, route: Route, buyer: Buyer, rng: Rng) -> None:
     item = below(rng, len(route.missing))
-    market = dearest(route, item, 0)
+    market = dearest(route, item, besides=0)
     if market:
-        buyer.going_rate[item] += 0.3 * (problem.price[item, market] - buyer.going_rate[item])
+        buyer.going_rate[item] += FREIGHT.rate_learning * (problem.price[item, market] - buyer.going_rate[item])
 
 
 @kernel
 def _pass_through(problem: Problem, tariff: Tariff, route: Route, rng: Rng, centre: int) -> None:
     """Call at a market without buying: a short cut where leg costs break the triangle inequality."""
     best, chosen, where = 0.0, 0, 0
-    for _ in range(3):
+    for _ in range(FREIGHT.draws):
         market = any_unvisited(problem, route, rng, centre)
         if market:
-            extra, after = best_insertion(problem, tariff, route, market, 0.0)
+            extra, after = best_insertion(problem, tariff, route, market, load=0.0)
             if chosen == 0 or extra < best:
                 best, chosen, where = extra, market, after
     if chosen:
@@ -106,40 +127,41 @@ def _pass_through(problem: Problem, tariff: Tariff, route: Route, rng: Rng, cent
 @kernel
 def _exchange(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, centre: int) -> int:
     """Bring a market or two in, and often send one or two away. Returns the newcomer, or 0."""
-    newcomer = fetch_best(
-        problem, tariff, route, buyer, rng, centre, 1 + mostly_small(rng, NEIGHBOURHOOD.quotes + 1), True
-    )
-    if newcomer and chance(rng, 0.25):  # Two neighbours may pay for a detour that neither does alone.
-        companion = nearby(problem, route, newcomer, False, mostly_small(rng, 3))
+    newcomer = fetch_best(problem, tariff, route, buyer, rng, centre, generous=True)
+    if newcomer == 0:
+        return 0
+    if chance(rng, FREIGHT.companion):  # Two neighbours may pay for a detour that neither does alone.
+        companion = nearby(problem, route, newcomer, visited=False, skip=mostly_small(rng, FREIGHT.near_companions))
         if companion:
-            after = least_detour(tariff, route, companion)[1]
-            fetch(problem, tariff, route, buyer, companion, after, some_load_limit(problem, route, rng), True)
-    for _ in range(below(rng, 5) * 2 // 3 if newcomer else 0):
-        victim = (
-            nearby(problem, route, newcomer, True, mostly_small(rng, 4))
-            if chance(rng, 0.5)
-            else _weak_stop(problem, tariff, route, buyer, rng, newcomer)
-        )
-        if victim:
-            drop(problem, tariff, route, victim)
-            make_tabu(route, victim)
+            errand = Errand(companion, some_load_limit(problem, route, rng), generous=True)
+            fetch(problem, tariff, route, buyer, errand, least_detour(tariff, route, companion)[1])
+    for _ in range(pick(rng, LEAVERS)):
+        if chance(rng, FREIGHT.leaver_is_near):
+            leaver = nearby(problem, route, newcomer, visited=True, skip=mostly_small(rng, FREIGHT.near_leavers))
+        else:
+            leaver = _weak_stop(problem, tariff, route, buyer, rng, besides=newcomer)
+        if leaver:
+            drop(problem, tariff, route, leaver)
+            make_tabu(route, leaver)
     return newcomer
 
 
 @kernel
 def _lighten(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> int:
     """Cut a stop's load, to the next smaller vehicle if there is one. Returns the stop."""
-    if problem.along and problem.tiered and route.totals.size and chance(rng, 0.8):
+    if problem.along and problem.tiered and route.totals.size and chance(rng, RESIZING.postpone):
         return _postpone(problem, tariff, route, rng)
     market, keep = 0, 0.0
-    for _ in range(3):
+    for _ in range(FREIGHT.draws):
         market = any_stop(route, rng)
         for capacity in problem.goods.capacity:
-            if keep < capacity < route.load[market] and chance(rng, 0.9):
+            if keep < capacity < route.load[market] and chance(rng, RESIZING.smaller_vehicle):
                 keep = capacity
         if keep:
             break
-    unload(problem, tariff, route, rng, market, keep or route.load[market] * below(rng, 3) / 3, chance(rng, 0.5))
+    if keep == 0:
+        keep = route.load[market] * below(rng, RESIZING.parts) / RESIZING.parts
+    unload(problem, tariff, route, rng, market, keep)
     return market
 
 
@@ -151,11 +173,11 @@ def _postpone(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> int:
     while position < route.totals.size and route.aboard[route.tour[position]] <= capacity:
         position += 1
     market = route.tour[position]
-    for _ in range(4):
+    for _ in range(RESIZING.postponed_stops):
         excess = route.aboard[market] - capacity
         if excess > 0:
-            earlier = market if chance(rng, 0.5) else route.tour[1 + below(rng, position)]
-            unload(problem, tariff, route, rng, earlier, max(route.load[earlier] - excess, 0.0), chance(rng, 0.5))
+            earlier = market if chance(rng, RESIZING.postpone_last) else route.tour[1 + below(rng, position)]
+            unload(problem, tariff, route, rng, earlier, max(route.load[earlier] - excess, 0.0))
     return market
 
 
@@ -163,48 +185,50 @@ def _postpone(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> int:
 def _fill(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, besides: int) -> int:
     """Buy all that is worth having at a stop, if possible one where much is left. Returns the stop."""
     chosen, most = any_stop(route, rng), 0.0
-    for _ in range(1 + below(rng, 3)):
+    for _ in range(1 + below(rng, FREIGHT.draws)):
         market = any_stop(route, rng)
-        load, premium = basket(problem, route, buyer, market, largest_load(problem), True, False)
+        load, premium = basket(problem, route, buyer, market, largest_load(problem), generous=True, take=False)
         if market != besides and load > 0 and (most == 0 or premium < most):
             chosen, most = market, premium
-    limit = largest_load(problem) if chance(rng, 0.7) else some_load_limit(problem, route, rng)
-    fetch(problem, tariff, route, buyer, chosen, 0, limit, True)
+    limit = largest_load(problem) if chance(rng, RESIZING.fill_largest) else some_load_limit(problem, route, rng)
+    fetch(problem, tariff, route, buyer, Errand(chosen, limit, generous=True), after=0)
     return chosen
 
 
 @kernel
 def _rebuild_along(problem: Problem, tariff: Tariff, route: Route, rng: Rng) -> None:
     """Add, drop and move a few stops anywhere, and then buy as late as possible."""
-    for _ in range(1 + below(rng, 3)):
-        draw, size = uniform(rng), route.totals.size
-        market = any_unvisited(problem, route, rng, 0) if draw < 0.35 else any_stop(route, rng)
-        if draw > 0.8:
+    for _ in range(1 + below(rng, RELOADING.changes_along)):
+        move, size = pick(rng, REBUILDING_MOVES), route.totals.size
+        market = any_unvisited(problem, route, rng, place=0) if move == ADD_STOP else any_stop(route, rng)
+        if move == REORDER:
             perturb_order(problem, tariff, route, rng)
-        elif market and (draw < 0.35 or size > 1):
-            if draw >= 0.35:
+        elif market and (move == ADD_STOP or size > 1):
+            if move != ADD_STOP:
                 drop(problem, tariff, route, market)
-            if draw < 0.6:
-                enter(problem, tariff, route, market, route.totals.size if chance(rng, 0.3) else below(rng, size))
+            if move != DROP_STOP:
+                after = route.totals.size if chance(rng, RELOADING.as_last_stop) else below(rng, size)
+                enter(problem, tariff, route, market, after)
     buy_late(problem, tariff, route)
 
 
 @kernel
 def _disturb_order(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, threshold: float) -> None:
     centre = any_stop(route, rng)
-    if chance(rng, 0.2):
+    if chance(rng, FREIGHT.pass_through):
         _pass_through(problem, tariff, route, rng, centre)
     else:
         perturb_order(problem, tariff, route, rng)
-    if problem.short_cuts > 0 and route.totals.size < NEIGHBOURHOOD.short_tour and chance(rng, 0.7):
+    if _seeks_short_cuts(problem, route) and chance(rng, FREIGHT.add_short_cuts):
         add_short_cuts(problem, tariff, route)
     if threshold > -math.inf:
         _improve_order(problem, tariff, route, rng)
     if problem.along:
-        if problem.tiered and centre and chance(rng, 0.3):
-            restock(problem, tariff, route, buyer, rng, centre, True, _postpone(problem, tariff, route, rng))
+        if problem.tiered and centre and chance(rng, RESIZING.after_reordering):
+            spared = _postpone(problem, tariff, route, rng)
+            restock(problem, tariff, route, buyer, rng, centre, top_up=True, spared=spared)
         descend(problem, tariff, route, rng, threshold)
-    elif threshold > -math.inf or chance(rng, 0.5):  # An idle stop splits a leg, so that two vehicles can share it.
+    elif threshold > -math.inf or chance(rng, FREIGHT.drop_idle):
         drop_idle(problem, tariff, route)
 
 
@@ -212,49 +236,50 @@ def _disturb_order(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer,
 def _disturb_purchases(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng) -> None:
     """Resize loads, or drop stops, or exchange them; and then meet the demand again."""
     centre, spared = any_stop(route, rng), 0
-    if centre and chance(rng, (0.2 if problem.along else 0.5) if problem.tiered else 0.1):
-        draw = uniform(rng)
-        centre = spared = _lighten(problem, tariff, route, rng) if draw < 0.75 else 0
-        if draw > 0.35:
-            filled = _fill(problem, tariff, route, buyer, rng, spared)
-            spared = spared if spared and chance(rng, 0.5) else filled
-    elif centre and chance(rng, 0.4):
-        centre = _weak_stop(problem, tariff, route, buyer, rng, 0)
+    resizing = RESIZING.share_along if problem.along else RESIZING.share_direct
+    if centre and chance(rng, resizing if problem.tiered else RESIZING.share_untiered):
+        move = pick(rng, RESIZING_MOVES)
+        centre = spared = 0 if move == FILL else _lighten(problem, tariff, route, rng)
+        if move != LIGHTEN:
+            filled = _fill(problem, tariff, route, buyer, rng, besides=spared)
+            if not (spared and chance(rng, RESIZING.spare_lightened)):
+                spared = filled
+    elif centre and chance(rng, FREIGHT.ruin):
+        centre = _weak_stop(problem, tariff, route, buyer, rng, besides=0)
         _ruin(problem, tariff, route, rng, centre)
     else:
         spared = _exchange(problem, tariff, route, buyer, rng, centre)
-        if problem.tiered and spared and chance(rng, 0.15 if problem.along else 0.35):
+        lightening = RESIZING.after_exchange_along if problem.along else RESIZING.after_exchange_direct
+        if problem.tiered and spared and chance(rng, lightening):
             _lighten(problem, tariff, route, rng)
-    restock(problem, tariff, route, buyer, rng, centre, chance(rng, 0.8 if spared else 0.5), spared)
+    top_up = chance(rng, FREIGHT.top_up_if_spared if spared else FREIGHT.top_up)
+    restock(problem, tariff, route, buyer, rng, centre, top_up, spared)
 
 
 @kernel
 def freight_step(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: Rng, threshold: float) -> None:
     """Disturb the route and descend again; with no `threshold` (see `descend`) the disturbed order stays."""
-    size = route.totals.size
+    size, keeps_order = route.totals.size, threshold == -math.inf
     clear_tabu(route)
     _note_going_rate(problem, route, buyer, rng)
-    buyer.setting.tolerated = 1.0 if chance(rng, 0.5) else 1 + uniform(rng)
-    may_reroute = problem.along and not problem.bent and size > 8
-    if (
-        size
-        and problem.tiered
-        and not problem.bent
-        and chance(rng, RELOADING.share * min(1.0, (RELOADING.stops / size) ** 3))
-    ):
+    buyer.setting.tolerated = 1.0 if chance(rng, FREIGHT.thrifty) else 1 + uniform(rng)
+    may_reload = size > 0 and problem.tiered and not problem.bent
+    may_reroute = problem.along and not problem.bent and size > REROUTING.few_stops
+    is_order_easy = size <= ORDER.easy_stops and problem.short_cuts <= ORDER.easy_short_cuts and not problem.along
+    if may_reload and chance(rng, RELOADING.share * min(1.0, (RELOADING.stops / size) ** 3)):
         if problem.along:
             _rebuild_along(problem, tariff, route, rng)
         elif not change_vehicles(problem, tariff, route, buyer.loading, rng):
             return
-        restock(problem, tariff, route, buyer, rng, 0, True, 0)
+        restock(problem, tariff, route, buyer, rng, centre=0, top_up=True, spared=0)
     elif may_reroute and chance(rng, REROUTING.share) and reroute(problem, tariff, route, buyer, rng):
-        restock(problem, tariff, route, buyer, rng, any_stop(route, rng), True, 0)
-    elif chance(rng, 0.2 if problem.along or size > 12 or problem.short_cuts > 0.1 or threshold == -math.inf else 0.07):
+        restock(problem, tariff, route, buyer, rng, centre=any_stop(route, rng), top_up=True, spared=0)
+    elif chance(rng, ORDER.share_if_easy if is_order_easy and not keeps_order else ORDER.share):
         _disturb_order(problem, tariff, route, buyer, rng, threshold)
         return
     else:
         _disturb_purchases(problem, tariff, route, buyer, rng)
     hopeless = threshold + REROUTING.balancing_reach * route.totals.logistics / (size + 1)
-    if is_long_tour(problem, route) and threshold > -math.inf and priced_value(problem, tariff, route) > hopeless:
+    if is_long_tour(problem, route) and not keeps_order and priced_value(problem, tariff, route) > hopeless:
         return
     descend(problem, tariff, route, rng, threshold)

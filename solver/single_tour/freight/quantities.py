@@ -4,15 +4,24 @@ No loop runs over units, so a stock of millions costs about what a stock of tens
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance
-from solver.single_tour.parameters import NEIGHBOURHOOD
+from solver.single_tour.parameters import QUANTITIES
 from solver.single_tour.route import activate, book, reload, reload_from, room
 from solver.single_tour.state import Problem, Route, Tariff
 from solver.single_tour.trips import extra_fare, tier
+
+
+class Relay(NamedTuple):
+    """Three stops: a load moves from the source to the middle one, and another from there to the target."""
+
+    source: int
+    middle: int
+    target: int
 
 
 @kernel
@@ -25,10 +34,8 @@ def update_margins(problem: Problem, tariff: Tariff, route: Route, item: int) ->
             market = route.tour[position]
             more += extra_fare(problem, tariff, route, market, weight[item])
             less -= extra_fare(problem, tariff, route, market, -weight[item])
-            route.more[item, market], route.less[item, market] = (
-                price[item, market] + more,
-                price[item, market] + less,
-            )
+            route.more[item, market] = price[item, market] + more
+            route.less[item, market] = price[item, market] + less
         route.clock.work += route.totals.size // 2
         return
     stale = route.stale
@@ -72,7 +79,7 @@ def _best_pair(problem: Problem, route: Route, item: int) -> tuple[int, int]:
     best, source, target = problem.tolerance, 0, 0
     more, less = route.more[item], route.less[item]
     if not problem.along:
-        source = dearest(route, item, 0)
+        source = dearest(route, item, besides=0)
         target = cheapest(problem, route, item, source)
         return (source, target) if source and target and less[source] - more[target] > best else (0, 0)
     # Only the legs between the two stops change: they carry more if the unit is bought earlier.
@@ -91,15 +98,18 @@ def _best_pair(problem: Problem, route: Route, item: int) -> tuple[int, int]:
 
 
 @kernel
-def relay_cost(
-    problem: Problem, tariff: Tariff, route: Route, source: int, middle: int, target: int, first: float, second: float
-) -> float:
-    """Extra freight if a load `first` moves from `source` to `middle`, and `second` on to `target`."""
+def _relay_cost(problem: Problem, tariff: Tariff, route: Route, relay: Relay, first: float, second: float) -> float:
+    """The extra freight of a relay of the loads `first` and `second`."""
+    source, middle, target = relay
     change = 0.0
     if problem.along:
         a, b, c = route.position[source], route.position[middle], route.position[target]
         for position in range(min(a, b, c), max(a, b, c)):
-            extra = (first - second) * (position >= b) - first * (position >= a) + second * (position >= c)
+            extra = first - second if position >= b else 0.0
+            if position >= a:
+                extra -= first
+            if position >= c:
+                extra += second
             change += extra_fare(problem, tariff, route, route.tour[position], extra)
         route.clock.work += (max(a, b, c) - min(a, b, c)) // 4
         return change
@@ -107,9 +117,8 @@ def relay_cost(
     change = extra_fare(problem, tariff, route, middle, first - second)
     if target == source:
         return change + extra_fare(problem, tariff, route, source, second - first)
-    return (
-        change + extra_fare(problem, tariff, route, source, -first) + extra_fare(problem, tariff, route, target, second)
-    )
+    change += extra_fare(problem, tariff, route, source, -first)
+    return change + extra_fare(problem, tariff, route, target, second)
 
 
 @kernel
@@ -152,16 +161,16 @@ def _shift(problem: Problem, tariff: Tariff, route: Route, item: int) -> float:
     weight, markup = problem.weight[item], problem.price[item, target] - problem.price[item, source]
     most = movable(problem, route, item, source, target)
     fits = min(most, headroom(problem, route, target, route.position[source], weight))
-    best, amount, units = 0.0, 0.0, 1.0
+    relay, best, amount, units = Relay(source, target, source), 0.0, 0.0, 1.0
     while units < fits:  # Under a convex cost, double the amount while that gains.
-        change = units * markup + relay_cost(problem, tariff, route, source, target, source, units * weight, 0.0)
+        change = units * markup + _relay_cost(problem, tariff, route, relay, units * weight, second=0.0)
         if change >= best:
             break
         best, amount = change, units
         units = 2 * units if problem.bent else fits
     for units in (fits, most if most > fits else 0.0):
         if units > 0:
-            change = units * markup + relay_cost(problem, tariff, route, source, target, source, units * weight, 0.0)
+            change = units * markup + _relay_cost(problem, tariff, route, relay, units * weight, second=0.0)
             if change < best:
                 best, amount = change, units
     if amount:
@@ -177,29 +186,28 @@ def _converter(problem: Problem, route: Route, rng: Rng, gained: int, lost: int,
     for market in route.tour[1 : route.totals.size + 1]:
         cost = price[gained, market] * per_gained - price[lost, market] * per_lost
         able = cost < best and route.bought[lost, market] > 0 and room(problem, route, market, gained) > 0
-        if able and market != besides and not (chosen and chance(rng, 0.1)):
+        if able and market != besides and not (chosen and chance(rng, QUANTITIES.blink)):
             best, chosen = cost, market
     route.clock.work += route.totals.size // 3
     return chosen, best
 
 
 @kernel
-def _relay(
-    problem: Problem, tariff: Tariff, route: Route, gained: int, lost: int, source: int, middle: int, target: int
-) -> float:
-    """`middle` takes one item from `source` and hands another to `target`, in the best amounts found."""
+def _relay(problem: Problem, tariff: Tariff, route: Route, gained: int, lost: int, relay: Relay) -> float:
+    """The middle stop gains one item and loses another, in the best amounts found. Returns the gain."""
+    source, middle, target = relay
     price, heavy, light = problem.price, problem.weight[gained], problem.weight[lost]
     markup_in, markup_out = (price[gained, middle] - price[gained, source], price[lost, target] - price[lost, middle])
     most_in, most_out = movable(problem, route, gained, source, middle), movable(problem, route, lost, middle, target)
     even = min(most_out, np.ceil(most_in * heavy / light))
     best, best_in, best_out = -problem.tolerance, 0.0, 0.0
     for index, units_out in enumerate((1.0, 2.0, 3.0, np.floor(even / 8), np.floor(even / 2), even - 1, even)):
-        if units_out > most_out or (index > 2 and units_out <= 3):
+        if units_out > most_out or (index > 2 and units_out <= 3):  # One to three units come first, and only once.
             continue
         matching = np.floor(units_out * light / heavy)
         for units_in in (min(matching, most_in), matching + 1):
             if 0 < units_in <= most_in:
-                change = relay_cost(problem, tariff, route, source, middle, target, units_in * heavy, units_out * light)
+                change = _relay_cost(problem, tariff, route, relay, units_in * heavy, units_out * light)
                 change += units_in * markup_in + units_out * markup_out
                 if change < best:
                     best, best_in, best_out = change, units_in, units_out
@@ -219,12 +227,12 @@ def _relay(
 def _trade(problem: Problem, tariff: Tariff, route: Route, rng: Rng, gained: int, lost: int) -> float:
     """Change one stop's mix of two items: the move that a full vehicle or a sold-out item calls for."""
     weight = problem.weight
-    middle, cost = _converter(problem, route, rng, gained, lost, 0)
+    middle, cost = _converter(problem, route, rng, gained, lost, besides=0)
     if middle == 0:
         return 0.0
     partner, back = _converter(problem, route, rng, lost, gained, middle)
     if partner and cost + back < -problem.tolerance:
-        gain = _relay(problem, tariff, route, gained, lost, partner, middle, partner)
+        gain = _relay(problem, tariff, route, gained, lost, Relay(partner, middle, partner))
         if gain:
             return gain
     if problem.along:
@@ -234,8 +242,8 @@ def _trade(problem: Problem, tariff: Tariff, route: Route, rng: Rng, gained: int
     if source and target:
         cost += route.more[lost, target] / weight[lost] - route.less[gained, source] / weight[gained]
         spare = tier(problem, route.load[middle]) - route.load[middle]
-        if cost < -problem.tolerance or 0.5 * min(weight[lost], weight[gained]) < spare < weight[gained]:
-            return _relay(problem, tariff, route, gained, lost, source, middle, target)
+        if cost < -problem.tolerance or min(weight[lost], weight[gained]) / 2 < spare < weight[gained]:
+            return _relay(problem, tariff, route, gained, lost, Relay(source, middle, target))
     return 0.0
 
 
@@ -243,12 +251,12 @@ def _trade(problem: Problem, tariff: Tariff, route: Route, rng: Rng, gained: int
 def balance(problem: Problem, tariff: Tariff, route: Route, rng: Rng, trading: bool) -> bool:
     """Exchange units between stops until none gains, one item for another too if `trading`. Returns whether any did."""
     items, size = len(problem.weight), route.totals.size
-    enough = problem.tolerance + 1e-6 * route.totals.freight / max(size, 1)
+    enough = problem.tolerance + QUANTITIES.least_gain * route.totals.freight / max(size, 1)
     pairs, changed = items * (items - 1), False
-    for _ in range(20 + 2 * size):
+    for _ in range(QUANTITIES.passes + 2 * size):
         gain = 0.0
         for item in range(items):
-            for _ in range(4 + size):
+            for _ in range(QUANTITIES.shifts + size):
                 step = _shift(problem, tariff, route, item)
                 gain += step
                 if step <= enough:
@@ -256,8 +264,8 @@ def balance(problem: Problem, tariff: Tariff, route: Route, rng: Rng, trading: b
         if gain > enough and items > 1:
             changed = True
             continue
-        for turn in range(min(pairs, NEIGHBOURHOOD.item_pairs) if trading else 0):
-            pair = turn if pairs <= NEIGHBOURHOOD.item_pairs else below(rng, pairs)
+        for turn in range(min(pairs, QUANTITIES.item_pairs) if trading else 0):
+            pair = turn if pairs <= QUANTITIES.item_pairs else below(rng, pairs)
             gained = pair % items
             gain += _trade(problem, tariff, route, rng, gained, (gained + 1 + pair // items) % items)
         changed |= gain > enough

@@ -5,17 +5,26 @@ has a prize, and the best way between the stretch's ends is then a shortest path
 """
 
 import math
+from typing import NamedTuple
 
 from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, below, chance, uniform
-from solver.single_tour.freight.growing_load import sum_tangents
+from solver.search.fleet import FIXED, distance_rate
+from solver.single_tour.freight.growing_load import RATES, sum_tangents
+from solver.single_tour.freight.stops import take_out
 from solver.single_tour.parameters import REROUTING
-from solver.single_tour.route import activate, book, link, reload, unlink
-from solver.single_tour.state import FIXED, PER_DISTANCE, PER_LOAD_DISTANCE, Buyer, Problem, Route, Tariff
+from solver.single_tour.route import activate, book, book_exactly, link, reload
+from solver.single_tour.state import Buyer, Problem, Route, Tariff
 from solver.single_tour.trips import best_vehicle
 
 PLACE, PROGRESS, PRIZE, VALUE, BEFORE = range(5)
 """Columns of `buyer.candidates`. Its rows are the stretch's start, the candidates in order, and its end."""
+
+
+class Stretch(NamedTuple):
+    first: int  # positions in the tour
+    last: int
+    ride: float  # what a unit of load costs from the middle to the depot
 
 
 @kernel
@@ -28,7 +37,7 @@ def _note_delivered(problem: Problem, route: Route, buyer: Buyer) -> None:
         for position in range(1, size + 1):
             market = route.tour[position]
             if route.bought[item, market] > 0:
-                ride = problem.weight[item] * (sums[size + 1, 0] - sums[position, 0])
+                ride = problem.weight[item] * (sums[size + 1, RATES] - sums[position, RATES])
                 most = max(most, problem.price[item, market] + ride)
         buyer.delivered[item] = most
         route.clock.work += size // 6
@@ -48,17 +57,17 @@ def _prize(problem: Problem, route: Route, buyer: Buyer, market: int, ride: floa
 
 
 @kernel
-def _list_candidates(problem: Problem, route: Route, buyer: Buyer, rng: Rng, first: int, last: int, ride: float) -> int:
-    """List most stops from `first` to `last`, and markets near them, by how far along. Returns the end's row."""
-    table, distance = buyer.candidates, problem.distance
+def _list_candidates(problem: Problem, route: Route, buyer: Buyer, rng: Rng, stretch: Stretch) -> int:
+    """List most stops of the stretch, and markets near them, by how far along. Returns the end's row."""
+    table, distance, first, last = buyer.candidates, problem.distance, stretch.first, stretch.last
     start, end = route.tour[first - 1], route.tour[last + 1]
     centre = route.tour[first - 1 + below(rng, last - first + 3)]
     noise = REROUTING.noise * uniform(rng) * route.totals.freight / route.totals.size
     shift, rows = noise * (uniform(rng) - 0.5), 1
-    wanted = min(8 + 3 * (last - first), len(table) - REROUTING.longest - 2)
+    wanted = min(REROUTING.markets + REROUTING.markets_per_leg * (last - first), len(table) - REROUTING.longest - 2)
     for index in range(first - last - 1, len(distance) - 1):  # Below 0, the stretch's own stops.
         market = route.tour[last + 1 + index] if index < 0 else int(problem.near[centre, index])
-        if chance(rng, 0.1) or (index >= 0 and route.position[market] >= 0):
+        if chance(rng, REROUTING.blink) or (index >= 0 and route.position[market] >= 0):
             continue
         progress, row = distance[start, market] - distance[market, end], rows
         while row > 1 and table[row - 1, PROGRESS] > progress:
@@ -66,9 +75,11 @@ def _list_candidates(problem: Problem, route: Route, buyer: Buyer, rng: Rng, fir
                 table[row, column] = table[row - 1, column]
             row -= 1
         table[row, PLACE], table[row, PROGRESS] = market, progress
-        table[row, PRIZE] = _prize(problem, route, buyer, market, ride, False) + shift + noise * (uniform(rng) - 0.5)
+        prize = _prize(problem, route, buyer, market, stretch.ride, take=False)
+        table[row, PRIZE] = prize + shift + noise * (uniform(rng) - 0.5)
         rows += 1
-        wanted -= index >= 0
+        if index >= 0:
+            wanted -= 1
         if wanted == 0:
             break
     table[0, PLACE], table[0, VALUE], table[rows, PLACE], table[rows, PRIZE] = start, 0.0, end, 0.0
@@ -81,7 +92,7 @@ def _shortest_path(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer,
     table, rates = buyer.candidates, tariff.rates
     load = route.aboard[route.tour[middle]]
     vehicle = best_vehicle(problem, tariff, route.tour[middle], route.tour[middle + 1], load)[1]
-    rate = rates[vehicle, PER_DISTANCE] + rates[vehicle, PER_LOAD_DISTANCE] * load
+    rate = distance_rate(rates, vehicle, load)
     for row in range(1, rows + 1):
         there, best = int(table[row, PLACE]), math.inf
         for before in range(row):
@@ -106,18 +117,14 @@ def _is_new(route: Route, buyer: Buyer, rows: int) -> bool:
 
 
 @kernel
-def _follow(
-    problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rows: int, first: int, last: int, ride: float
-) -> None:
-    """Replace positions `first` to `last` by the path found."""
-    table = buyer.candidates
-    for position in range(last, first - 1, -1):
+def _follow(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rows: int, stretch: Stretch) -> None:
+    """Replace the stretch by the path found."""
+    table, first = buyer.candidates, stretch.first
+    for position in range(stretch.last, first - 1, -1):
         market = route.tour[position]
         for item in range(len(route.missing)):
-            book(problem, route, market, item, -route.bought[item, market])
-        route.totals.freight -= route.fare[market]
-        route.fare[market] = 0.0
-        unlink(route, market)
+            book_exactly(problem, route, market, item, 0.0)
+        take_out(route, market)
     activate(route, route.tour[first - 1])
     activate(route, route.tour[first])
     row = int(table[rows, BEFORE])
@@ -125,7 +132,7 @@ def _follow(
         market = int(table[row, PLACE])
         link(route, market, first - 1)
         activate(route, market)
-        _prize(problem, route, buyer, market, ride, True)
+        _prize(problem, route, buyer, market, stretch.ride, take=True)
         row = int(table[row, BEFORE])
     reload(problem, tariff, route, first - 1, route.totals.size)
 
@@ -138,11 +145,11 @@ def reroute(problem: Problem, tariff: Tariff, route: Route, buyer: Buyer, rng: R
     for _ in range(REROUTING.tries):
         length = 1 + below(rng, min(size, REROUTING.longest))
         first = 1 + below(rng, size - length + 1)
-        last, middle = first + length - 1, first + length // 2
-        ride = sums[size + 1, 0] - sums[middle, 0]
-        rows = _list_candidates(problem, route, buyer, rng, first, last, ride)
+        middle = first + length // 2
+        stretch = Stretch(first, first + length - 1, sums[size + 1, RATES] - sums[middle, RATES])
+        rows = _list_candidates(problem, route, buyer, rng, stretch)
         _shortest_path(problem, tariff, route, buyer, rows, middle)
         if _is_new(route, buyer, rows):
-            _follow(problem, tariff, route, buyer, rows, first, last, ride)
+            _follow(problem, tariff, route, buyer, rows, stretch)
             return True
     return False

@@ -1,28 +1,43 @@
 """Iterated local search on the order alone, for a growing load: the weighted minimum latency problem.
 
 A leg's cost is taken as linear in its load, which is exact for one linear vehicle. Any move is then priced in constant
-time from running sums (Silva et al. 2012). Moves are named as in `three_opt.py`.
+time from running sums (Silva et al. 2012). Moves are named as in `tour/stretches.py`.
 """
 
-import math
-
 from solver.jit.decorators import inline, kernel
-from solver.jit.rng import Rng, below, chance, mostly_small, uniform
+from solver.jit.rng import Rng, below, chance, mostly_small
+from solver.search.annealing import tolerated_loss
 from solver.single_tour.parameters import SEQUENCING
 from solver.single_tour.route import reload
 from solver.single_tour.state import Problem, Route, Sequence, Tariff
 from solver.single_tour.tour.neighbours import any_stop, nearby
-from solver.single_tour.tour.three_opt import SWAP, TURN_A, TURN_B, next_active, reorder_stops
+from solver.single_tour.tour.stretches import (
+    ROUNDING_GUARD,
+    SWAP,
+    TURN_A,
+    TURN_B,
+    Move,
+    is_possible,
+    or_opt_move,
+    reorder_stops,
+    stretch_ends,
+    two_opt_move,
+)
+from solver.single_tour.tour.three_opt import next_active
 from solver.single_tour.trips import goods_fare
 
 LOAD, LENGTH, COST, BACK_LENGTH, BACK_COST = range(5)
 """Columns of `sums`: the load on leaving a position, and sums over the legs before it. A leg backwards is priced with
 minus the load that it has now."""
+EMPTY_RATE, LOAD_RATE = range(2)
+LEAST_LENGTH = 1e-300
+"""Spares a division by 0 where all places coincide."""
 
 
 @inline
 def _leg(problem: Problem, tariff: Tariff, sequence: Sequence, here: int, there: int, load: float) -> float:
-    return tariff.legs[here, there] + problem.distance[here, there] * (sequence.rates[0] + sequence.rates[1] * load)
+    rate = sequence.rates[EMPTY_RATE] + sequence.rates[LOAD_RATE] * load
+    return tariff.legs[here, there] + problem.distance[here, there] * rate
 
 
 @kernel
@@ -46,44 +61,44 @@ def _sum_from(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence
 @inline
 def _within(sequence: Sequence, i: int, j: int, turned: int, load: float) -> float:
     """The cost inside the stretch (i, j], entered with `load`."""
-    sums = sequence.sums
+    sums, load_rate = sequence.sums, sequence.rates[LOAD_RATE]
     if turned:
         length = sums[j, BACK_LENGTH] - sums[i + 1, BACK_LENGTH]
-        return sums[j, BACK_COST] - sums[i + 1, BACK_COST] + sequence.rates[1] * length * (load + sums[j, LOAD])
+        return sums[j, BACK_COST] - sums[i + 1, BACK_COST] + load_rate * length * (load + sums[j, LOAD])
     length = sums[j, LENGTH] - sums[i + 1, LENGTH]
-    return sums[j, COST] - sums[i + 1, COST] + sequence.rates[1] * length * (load - sums[i, LOAD])
+    return sums[j, COST] - sums[i + 1, COST] + load_rate * length * (load - sums[i, LOAD])
+
+
+@inline
+def cost_after(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: Move) -> float:
+    """What legs `i` to `k` would cost after a 2-opt or Or-opt move."""
+    i, j, k, how = move
+    sums = sequence.sums
+    cost, here, load = 0.0, route.tour[i], sums[i, LOAD]
+    if j < k:
+        first, last = stretch_ends(route, j, k, how & TURN_B)
+        cost = _leg(problem, tariff, sequence, here, first, load) + _within(sequence, j, k, how & TURN_B, load)
+        here, load = last, load + sums[k, LOAD] - sums[j, LOAD]
+    first, last = stretch_ends(route, i, j, how & TURN_A)
+    cost += _leg(problem, tariff, sequence, here, first, load) + _within(sequence, i, j, how & TURN_A, load)
+    return cost + _leg(problem, tariff, sequence, last, route.tour[k + 1], sums[k, LOAD])
 
 
 @kernel
-def _attempt(
-    problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: tuple[int, int, int, int]
-) -> bool:
-    """Turn (i, j] if `j == k`, or else swap it with (j, k]; but only if that gains."""
-    i, j, k, how = move
-    if not 0 <= i < j <= k <= route.totals.size:
+def _attempt(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: Move) -> bool:
+    if not is_possible(route, move):
         return False
-    tour, sums = route.tour, sequence.sums
-    cost, here, load = 0.0, tour[i], sums[i, LOAD]
-    if j < k:
-        first, last = (tour[k], tour[j + 1]) if how & TURN_B else (tour[j + 1], tour[k])
-        cost = _leg(problem, tariff, sequence, here, first, load) + _within(sequence, j, k, how & TURN_B, load)
-        here, load = last, load + sums[k, LOAD] - sums[j, LOAD]
-    first, last = (tour[j], tour[i + 1]) if how & TURN_A else (tour[i + 1], tour[j])
-    cost += _leg(problem, tariff, sequence, here, first, load) + _within(sequence, i, j, how & TURN_A, load)
-    cost += _leg(problem, tariff, sequence, last, tour[k + 1], sums[k, LOAD])
-    if cost >= sums[k + 1, COST] * (1 - 1e-11) - sums[i, COST] - problem.tolerance:
+    now = sequence.sums[move.k + 1, COST] * ROUNDING_GUARD - sequence.sums[move.i, COST]
+    if cost_after(problem, tariff, route, sequence, move) >= now - problem.tolerance:
         return False
-    reorder_stops(route, i, j, k, how)
-    _sum_from(problem, tariff, route, sequence, i)
+    reorder_stops(route, move)
+    _sum_from(problem, tariff, route, sequence, move.i)
     return True
 
 
 @inline
-def _insertion(first: int, last: int, after: int, turned: bool) -> tuple[int, int, int, int]:
-    """The move that puts the stops at positions `first` to `last` behind position `after`."""
-    if after > last:
-        return first - 1, last, after, SWAP + TURN_A * turned
-    return after, first - 1, last, SWAP + TURN_B * turned
+def _near_position(problem: Problem, route: Route, position: int, skip: int) -> int:
+    return route.position[nearby(problem, route, route.tour[position], visited=True, skip=skip)]
 
 
 @kernel
@@ -97,29 +112,20 @@ def _improve_at(problem: Problem, tariff: Tariff, route: Route, sequence: Sequen
         if there < 0:
             continue
         tried += 1
-        if tried > SEQUENCING.neighbours or (tried > 2 and distance[place, other] > reach):
+        if tried > SEQUENCING.neighbours or (tried > SEQUENCING.least_neighbours and distance[place, other] > reach):
             break
         before = there - 1 if there else size
         for one, two in ((at, there), (at - 1, before)):
-            i, j = min(one, two), max(one, two)
-            if j - i > 1 and _attempt(problem, tariff, route, sequence, (i, j, j, TURN_A + 0)):
+            if _attempt(problem, tariff, route, sequence, two_opt_move(one, two)):
                 return True
         # The far end of a long stretch should come to lie next to a near place too.
-        far_after = position[nearby(problem, route, tour[there + 1], True, below(rng, 4))]
-        far_before = position[nearby(problem, route, tour[before], True, below(rng, 4))]
-        near_end = at + (1 + below(rng, 3)) * (2 * below(rng, 2) - 1)
-        for after, end in (
-            (there, at),
-            (before, at),
-            (there, near_end),
-            (before, near_end),
-            (there, far_after),
-            (before, far_before),
-        ):
-            first, last, turned = min(at, end), max(at, end), end < at if after == there else end > at
-            if not first - 1 <= after <= last and _attempt(
-                problem, tariff, route, sequence, _insertion(first, last, after, turned)
-            ):
+        far_behind = _near_position(problem, route, there + 1, below(rng, SEQUENCING.far_neighbours))
+        far_before = _near_position(problem, route, before, below(rng, SEQUENCING.far_neighbours))
+        close = at + (1 + below(rng, SEQUENCING.short_stretch)) * (1 if below(rng, 2) else -1)
+        for end_behind, end_before in ((at, at), (close, close), (far_behind, far_before)):
+            if _attempt(problem, tariff, route, sequence, or_opt_move(at, end_behind, there, near_end_leads=True)):
+                return True
+            if _attempt(problem, tariff, route, sequence, or_opt_move(at, end_before, before, near_end_leads=False)):
                 return True
         route.clock.work += 7
     return False
@@ -138,17 +144,21 @@ def _descend(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence,
 def _perturb(problem: Problem, route: Route, rng: Rng) -> int:
     """Swap two stretches, at cuts that are close on the map or in the order. Returns the first cut."""
     one, size = route.position[any_stop(route, rng)], route.totals.size
-    two, three = min(one + 1 + below(rng, 10), size), max(one - 1 - below(rng, 10), 0)
-    if chance(rng, 0.7):
-        two = route.position[nearby(problem, route, route.tour[one], True, mostly_small(rng, 50))] - below(rng, 2)
-        three = route.position[nearby(problem, route, route.tour[one], True, mostly_small(rng, 50))] - below(rng, 2)
-        three = below(rng, size + 1) if chance(rng, 0.2) else size * below(rng, 2) if chance(rng, 0.1) else three
+    two = min(one + 1 + below(rng, SEQUENCING.cut_span), size)
+    three = max(one - 1 - below(rng, SEQUENCING.cut_span), 0)
+    if chance(rng, SEQUENCING.cuts_on_map):
+        two = _near_position(problem, route, one, mostly_small(rng, SEQUENCING.cut_neighbours)) - below(rng, 2)
+        three = _near_position(problem, route, one, mostly_small(rng, SEQUENCING.cut_neighbours)) - below(rng, 2)
+        if chance(rng, SEQUENCING.cut_anywhere):
+            three = below(rng, size + 1)
+        elif chance(rng, SEQUENCING.cut_at_depot):
+            three = size if below(rng, 2) else 0
     i, k = max(min(one, two, three), 0), max(one, two, three)
     j = one + two + three - i - k
     if i < j < k:
-        reorder_stops(route, i, j, k, SWAP + below(rng, 4))
+        reorder_stops(route, Move(i, j, k, SWAP + below(rng, TURN_A + TURN_B + 1)))
     elif i < k:
-        reorder_stops(route, i, k, k, TURN_A)
+        reorder_stops(route, two_opt_move(i, k))
     return i
 
 
@@ -156,10 +166,10 @@ def _perturb(problem: Problem, route: Route, rng: Rng) -> int:
 def _fit_rates(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence) -> None:
     """From the fare of a long leg, empty and with the whole load."""
     far, whole = int(problem.near[0, -1]), route.aboard[route.tour[route.totals.size]]
-    length = max(problem.distance[far, 0], 1e-300)
+    length = max(problem.distance[far, 0], LEAST_LENGTH)
     empty, standing = goods_fare(problem, tariff, far, 0, 0.0), goods_fare(problem, tariff, 0, 0, 0.0)
-    sequence.rates[0] = (empty - standing) / length
-    sequence.rates[1] = (goods_fare(problem, tariff, far, 0, whole) - empty) / length / whole
+    sequence.rates[EMPTY_RATE] = (empty - standing) / length
+    sequence.rates[LOAD_RATE] = (goods_fare(problem, tariff, far, 0, whole) - empty) / length / whole
 
 
 @kernel
@@ -176,7 +186,7 @@ def resequence(
             accepted[position] = tour[position]
         _sum_from(problem, tariff, route, sequence, _perturb(problem, route, rng))
         new = _descend(problem, tariff, route, sequence, rng)
-        if new <= cost - heat * cost / size * math.log(1 - uniform(rng)):
+        if new <= cost + tolerated_loss(rng, temperature=heat * cost / size):
             cost = new
             continue
         first = size

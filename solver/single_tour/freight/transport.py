@@ -14,6 +14,13 @@ from solver.single_tour.state import Loading, Problem, Route
 
 TRACE = 1e-7
 """Of a unit: smaller amounts are rounding."""
+NEARLY_WHOLE = 1 - 1e-10
+PATHS_PER_NODE = 4
+"""The most paths that supply one item, for each stop and item."""
+FLAGS = 62
+"""The bits of a number that flag the items whose labels changed. Further items share them."""
+LAST_RESORT = 1e-3
+"""The weight, beside a fraction of a unit, of rounding up where there is none, or for a second time."""
 
 
 @kernel
@@ -22,21 +29,17 @@ def _shortest_path(problem: Problem, route: Route, loading: Loading, item: int, 
 
     Only the items from `first_free` on in `heaviest_first` may be displaced.
     """
-    label, before, items, stops = (
-        loading.label,
-        loading.before,
-        len(loading.lack),
-        route.tour[1 : route.totals.size + 1],
-    )
+    label, before = loading.label, loading.before
+    items, stops = len(loading.lack), route.tour[1 : route.totals.size + 1]
     for other in range(items):
         label[other] = math.inf
     for market in stops:
         label[items + market] = math.inf
-    label[item], best, end, changed = 0.0, math.inf, 0, 1 << (item % 62)
+    label[item], best, end, changed = 0.0, math.inf, 0, 1 << (item % FLAGS)
     for _ in range(items):
         scanning, changed = changed, 0
         for each in loading.heaviest_first[first_free:]:
-            if not scanning & 1 << (each % 62):
+            if not scanning & 1 << (each % FLAGS):
                 continue
             for market in stops:
                 value = label[each] + loading.cost[each, market]
@@ -44,14 +47,15 @@ def _shortest_path(problem: Problem, route: Route, loading: Loading, item: int, 
                 if on_sale > TRACE and value < label[items + market] - problem.tolerance:
                     label[items + market], before[items + market] = value, each
                     if loading.spare[market] > TRACE * problem.weight[each]:
-                        best, end = (value, market) if value < best else (best, end)
+                        if value < best:
+                            best, end = value, market
                         continue
                     for other in loading.heaviest_first[first_free:]:
                         back = value - loading.cost[other, market]
                         is_aboard = loading.flow[other, market] > TRACE * problem.weight[other]
                         if is_aboard and other != item and back < label[other] - problem.tolerance:
                             label[other], before[other] = back, market
-                            changed |= 1 << (other % 62)
+                            changed |= 1 << (other % FLAGS)
                     route.clock.work += items // 4
             route.clock.work += 1 + len(stops) // 4
         if not changed:
@@ -87,7 +91,7 @@ def _augment(problem: Problem, loading: Loading, item: int, end: int) -> bool:
 def _supply(problem: Problem, route: Route, loading: Loading, first_free: int) -> bool:
     """Meet what the free items lack. Returns whether the vehicles hold it."""
     for item in loading.heaviest_first[first_free:]:
-        for _ in range(4 * (route.totals.size + len(loading.lack))):
+        for _ in range(PATHS_PER_NODE * (route.totals.size + len(loading.lack))):
             if loading.lack[item] <= TRACE * problem.weight[item]:
                 break
             end = _shortest_path(problem, route, loading, item, first_free)
@@ -103,7 +107,7 @@ def _round(problem: Problem, route: Route, loading: Loading, rng: Rng, rank: int
     weight, flow, fraction, units = problem.weight[item], loading.flow, loading.label, problem.demand[item]
     for market in stops:
         whole = np.floor(flow[item, market] / weight + TRACE)
-        fraction[market] = (flow[item, market] / weight - whole + 1e-3) * uniform(rng)
+        fraction[market] = (flow[item, market] / weight - whole + LAST_RESORT) * uniform(rng)
         loading.spare[market] += flow[item, market] - whole * weight
         flow[item, market], units = whole * weight, units - whole
     for _ in range(min(int(units), len(stops))):
@@ -112,14 +116,14 @@ def _round(problem: Problem, route: Route, loading: Loading, rng: Rng, rank: int
             room = loading.spare[market]
             for other in loading.heaviest_first[rank + 1 :]:
                 room += flow[other, market]
-            fits = room >= weight * (1 - 1e-10) and flow[item, market] / weight + 0.5 < problem.stock[item, market]
+            fits = room >= weight * NEARLY_WHOLE and flow[item, market] / weight + 0.5 < problem.stock[item, market]
             if fits and fraction[market] > best:
                 best, chosen = fraction[market], market
         if chosen == 0:
             return
         flow[item, chosen] += weight
         loading.spare[chosen] -= weight
-        fraction[chosen] *= 1e-3
+        fraction[chosen] *= LAST_RESORT
         for other in loading.heaviest_first[:rank:-1]:
             displaced = min(flow[other, chosen], max(-loading.spare[chosen], 0.0))
             flow[other, chosen] -= displaced
@@ -135,9 +139,9 @@ def fill_vehicles(problem: Problem, route: Route, loading: Loading, rng: Rng) ->
         loading.lack[item] = problem.demand[item] * problem.weight[item]
         for market in route.tour[1 : route.totals.size + 1]:
             loading.flow[item, market], loading.spare[market] = 0.0, loading.capacity[market]
-    if not _supply(problem, route, loading, 0):
+    if not _supply(problem, route, loading, first_free=0):
         return False
     for rank in range(len(loading.lack)):
         _round(problem, route, loading, rng, rank)
-        _supply(problem, route, loading, rank + 1)
+        _supply(problem, route, loading, first_free=rank + 1)
     return True

@@ -2,7 +2,11 @@
 
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, mostly_small
+from solver.single_tour.parameters import NEIGHBOURHOOD
 from solver.single_tour.state import Problem, Route
+
+NEXT_ON_TOUR, NEAREST, ANYWHERE = range(3)
+"""The patterns in which a ruin removes stops."""
 
 
 @inline
@@ -26,23 +30,27 @@ def nearby(problem: Problem, route: Route, place: int, visited: bool, skip: int)
 
 @kernel
 def any_unvisited(problem: Problem, route: Route, rng: Rng, place: int) -> int:
-    """An unvisited market, as often as not near `place`; 0 if none."""
+    """An unvisited market, often near `place`; 0 if none."""
     markets = len(route.position) - 1
     unvisited = markets - route.totals.size
     if unvisited == 0:
         return 0
-    if chance(rng, 0.5):
-        return nearby(problem, route, place, False, mostly_small(rng, min(unvisited, 24)))
-    for _ in range(8):
+    if chance(rng, NEIGHBOURHOOD.near_share):
+        return nearby(
+            problem, route, place, visited=False, skip=mostly_small(rng, min(unvisited, NEIGHBOURHOOD.near_markets))
+        )
+    for _ in range(NEIGHBOURHOOD.blind_draws):
         market = 1 + below(rng, markets)
         if route.position[market] < 0:
             return market
-    return nearby(problem, route, market, False, 0)
+    return nearby(problem, route, market, visited=False, skip=0)
 
 
 @kernel
 def next_to_remove(problem: Problem, route: Route, rng: Rng, last: int, successor: int, pattern: int) -> int:
-    """The market to remove after `last`: the next on the tour, a near one, or any, by `pattern`."""
-    if pattern == 0 and successor != 0:
+    """The market to remove after `last`, whose `successor` on the tour it may be; 0 if none."""
+    if pattern == ANYWHERE:
+        return any_stop(route, rng)
+    if pattern == NEXT_ON_TOUR and successor != 0:
         return successor
-    return nearby(problem, route, last, True, 0) if pattern <= 1 else any_stop(route, rng)
+    return nearby(problem, route, last, visited=True, skip=0)
