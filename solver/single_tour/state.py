@@ -12,16 +12,8 @@ from numpy.typing import NDArray
 from solver.jit.rng import Rng
 from solver.model.case import Floats, Ints
 from solver.search.cases import Nearest
-from solver.search.fleet import COST as COST
-from solver.search.fleet import EMISSION as EMISSION
-from solver.search.fleet import EXPONENT as EXPONENT
-from solver.search.fleet import FIXED as FIXED
-from solver.search.fleet import PER_DISTANCE as PER_DISTANCE
-from solver.search.fleet import PER_LOAD as PER_LOAD
-from solver.search.fleet import PER_LOAD_DISTANCE as PER_LOAD_DISTANCE
-from solver.search.fleet import Fleet as Fleet
+from solver.search.fleet import Fleet
 from solver.search.objective import Objective
-from solver.search.violation import INFEASIBLE as INFEASIBLE
 
 RATE, FLOOR, CEILING = range(3)
 
@@ -71,11 +63,6 @@ class Problem(NamedTuple):
     takes_all: bool  # the demand is the whole stock, so only the order is open
     flat: bool  # one rate and no limit: the priced objective is the true one
     objective: Objective
-    cap: float
-    penalty: float
-    credit: float  # at most the penalty
-    limit: float
-    least_price: float  # a trace of a price, so that of equal plans the cleaner wins
     tolerance: float  # smaller gains are rounding
     empty: float  # smaller loads are no load
     distance: Floats  # (N, N)
