@@ -34,6 +34,12 @@ def chance(rng: Rng, probability: float) -> bool:
 
 
 @inline
+def heads(rng: Rng) -> bool:
+    """Toss a coin."""
+    return chance(rng, 0.5)
+
+
+@inline
 def mostly_small(rng: Rng, count: int) -> int:
     """A whole number in [0, count), small ones far more often."""
     draw = uniform(rng)

@@ -3,7 +3,7 @@
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from solver.rounds.drawing import weighted
+from solver.search.move_table import move_table
 
 
 class ScheduleParams(NamedTuple):
@@ -200,9 +200,9 @@ class ShadowPrice(IntEnum):
 
 
 ALL_STOPS = 2**31
-ORDERS = weighted({Order.RANDOM: 4, Order.HEAVIEST: 4, Order.FARTHEST: 2, Order.NEAREST: 1})
-SOURCES = weighted({Source.CHEAP: 3, Source.ON_ROUND: 3, Source.NEAR_ROUND: 1, Source.NEAR_RUIN: 3})
-LOADINGS = weighted({Loading.MISSING_LOAD: 15, Loading.MISSING_UNITS: 15, Loading.WHILE_IT_GAINS: 70})
-SHADOW_PRICES = weighted({ShadowPrice.LOWEST: 15, ShadowPrice.BETWEEN: 65, ShadowPrice.HIGHEST: 20})
-STOPS_DROPPED = weighted({ALL_STOPS: 3, 0: 32, 1: 50, 2: 15})
-STOPS_ADDED = weighted({0: 15, 1: 70, 2: 15})
+ORDERS = move_table({Order.RANDOM: 4, Order.HEAVIEST: 4, Order.FARTHEST: 2, Order.NEAREST: 1})
+SOURCES = move_table({Source.CHEAP: 3, Source.ON_ROUND: 3, Source.NEAR_ROUND: 1, Source.NEAR_RUIN: 3})
+LOADINGS = move_table({Loading.MISSING_LOAD: 15, Loading.MISSING_UNITS: 15, Loading.WHILE_IT_GAINS: 70})
+SHADOW_PRICES = move_table({ShadowPrice.LOWEST: 15, ShadowPrice.BETWEEN: 65, ShadowPrice.HIGHEST: 20})
+STOPS_DROPPED = move_table({ALL_STOPS: 3, 0: 32, 1: 50, 2: 15})
+STOPS_ADDED = move_table({0: 15, 1: 70, 2: 15})

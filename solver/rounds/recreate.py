@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.decorators import inline, kernel
-from solver.jit.rng import Rng, below, chance, mostly_small, uniform
+from solver.jit.rng import Rng, below, chance, heads, mostly_small, uniform
 from solver.model.case import ROUNDING
 from solver.rounds.books import add_stop, assign, buy, offer_of, spare_round, touch
-from solver.rounds.drawing import draw, heads
 from solver.rounds.parameters import ORDERS, RECREATE, SOURCES, WORK, Order, Source
 from solver.rounds.pricing import cheapest_position, premium, refresh, vehicle_change_cost, visit_cost
 from solver.rounds.rules import course_with, depot_of, is_free, is_new_stop, load_of, may_drive, may_drive_any_course
@@ -26,6 +25,7 @@ from solver.rounds.state import (
     Supply,
     Visit,
 )
+from solver.search.move_table import pick
 
 
 class Seller(NamedTuple):
@@ -137,7 +137,7 @@ def _has_stock(rounds: Rounds, seller: Seller) -> bool:
 @kernel
 def _draw_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: int) -> Seller:
     """It may have no offer of the item. Where there is no market to look around, the depot serves."""
-    source = draw(rng, SOURCES)
+    source = pick(rng, SOURCES)
     if source == Source.CHEAP or not rounds.totals.touched:
         return _listed_seller(supply, item, int(uniform(rng) ** 2 * _count_sellers(supply, item)))
     number = rounds.touched[0]
@@ -196,7 +196,7 @@ def _fetch(search: RoundsSearch, item: int, centre: int, most: float) -> bool:
 @kernel
 def _sort_wanted(supply: Supply, rounds: Rounds, rng: Rng) -> int:
     """List the missing items in a drawn order. Returns how many."""
-    count, order = 0, draw(rng, ORDERS)
+    count, order = 0, pick(rng, ORDERS)
     for item in range(len(rounds.missing)):
         if rounds.missing[item] > 0:
             if order == Order.RANDOM:

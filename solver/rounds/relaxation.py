@@ -21,7 +21,6 @@ from solver.rounds.books import (
     touch,
     unload,
 )
-from solver.rounds.drawing import draw
 from solver.rounds.loading import load, missing_load
 from solver.rounds.parameters import LOADINGS, RELAXATION, STOPS_ADDED, STOPS_DROPPED, WORK
 from solver.rounds.pricing import gain, least_detour, rate, refresh
@@ -40,6 +39,7 @@ from solver.rounds.state import (
     Trucks,
 )
 from solver.search.fleet import PER_DISTANCE
+from solver.search.move_table import pick
 
 
 @kernel
@@ -74,7 +74,7 @@ def _draw_market(search: RoundsSearch, number: int, carriage: float) -> int:
 def _drop_stops(search: RoundsSearch, number: int) -> int:
     """Returns the last market that was dropped, if any."""
     rounds, dropped = search.rounds, NO_MARKET
-    for _ in range(min(rounds.size[WORKING, number], draw(search.rng, STOPS_DROPPED))):
+    for _ in range(min(rounds.size[WORKING, number], pick(search.rng, STOPS_DROPPED))):
         at = 1 + below(search.rng, rounds.size[WORKING, number])
         dropped = rounds.stop[WORKING, number, at]
         remove_stops(search.supply, rounds, number, at, count=1)
@@ -89,7 +89,7 @@ def change_stops(search: RoundsSearch, number: int, carriage: float) -> None:
     if chance(rng, RELAXATION.reversal):
         reverse(supply, search.trucks, rounds, number)
     dropped = _drop_stops(search, number)
-    added = draw(rng, STOPS_ADDED)
+    added = pick(rng, STOPS_ADDED)
     if rounds.size[WORKING, number] == 0:
         added = below(rng, RELAXATION.new_round_stops + 1)
     for _ in range(added):
@@ -118,7 +118,7 @@ def reload(search: RoundsSearch) -> bool:
     rounds, touched = search.rounds, search.rounds.totals.touched
     for number in rounds.touched[:touched]:
         unload(search.supply, rounds, number, first=1, count=rounds.size[WORKING, number])
-    rule, is_backwards, is_sound = draw(search.rng, LOADINGS), chance(search.rng, RELAXATION.load_backwards), True
+    rule, is_backwards, is_sound = pick(search.rng, LOADINGS), chance(search.rng, RELAXATION.load_backwards), True
     for turn in range(touched):
         number = rounds.touched[touched - 1 - turn if is_backwards else turn]
         load(search, number, rule)

@@ -6,9 +6,8 @@ The strings are those of Christiaens and Vanden Berghe (2020).
 import numpy as np
 
 from solver.jit.decorators import inline, kernel
-from solver.jit.rng import below, chance, uniform
+from solver.jit.rng import below, chance, heads, uniform
 from solver.rounds.books import assign, buy, choose_vehicle, position_of, remove_stops, reverse, spare_round, touch
-from solver.rounds.drawing import heads
 from solver.rounds.parameters import RUIN
 from solver.rounds.pricing import refresh
 from solver.rounds.rules import is_allowed

@@ -3,11 +3,11 @@
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, uniform
 from solver.rounds.books import copy_round, end_step
-from solver.rounds.drawing import draw
 from solver.rounds.parameters import FINE, SHADOW_PRICES, WORK, ShadowPrice
 from solver.rounds.state import BEST, GOODS, WORKING, Rounds, RoundsSearch, Supply
 from solver.search.annealing import tolerated_loss
 from solver.search.fleet import COST, EMISSION
+from solver.search.move_table import pick
 from solver.search.objective import Objective, paid_cost
 from solver.search.violation import excess_score, shortage_score
 
@@ -73,7 +73,7 @@ def adapt_fine(objective: Objective, rounds: Rounds) -> None:
 @kernel
 def draw_shadow_price(objective: Objective, rounds: Rounds, rng: Rng) -> None:
     """The one at which a step builds, between the objective's slopes."""
-    highest, level = objective.penalty + FINE.in_shadow_price * rounds.totals.fine, draw(rng, SHADOW_PRICES)
+    highest, level = objective.penalty + FINE.in_shadow_price * rounds.totals.fine, pick(rng, SHADOW_PRICES)
     if level == ShadowPrice.LOWEST:
         share = 0.0
     elif level == ShadowPrice.HIGHEST:

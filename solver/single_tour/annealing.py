@@ -102,7 +102,7 @@ def begin_true_run(search: Search, steps: int) -> bool:
     """Start a run on the true objective from the CHILD, unless the priced one is the same around it."""
     problem, tariff, route, store, run = search.problem, search.tariff, search.route, search.store, search.annealing
     restore(problem, tariff, route, store, CHILD)
-    bound = priced_value(problem, tariff, route) + offset(problem.objective, tariff.setting.price)
+    bound = priced_value(problem, tariff, route) + offset(problem.objective, tariff.setting.shadow_price)
     score = choose_vehicles(problem, tariff, route, search.knapsack, leeway=0.0)
     if score <= bound + STEP.least_loss * route.totals.logistics:
         return False
@@ -120,7 +120,7 @@ def begin_true_run(search: Search, steps: int) -> bool:
 def _true_score(search: Search, value: float, bar: float) -> float:
     """Score the working route truly, unless its priced `value` shows that it cannot get under `bar`."""
     problem, tariff, route, rng = search.problem, search.tariff, search.route, search.rng
-    totals, shadow_price = route.totals, tariff.setting.price
+    totals, shadow_price = route.totals, tariff.setting.shadow_price
     bound = value + offset(problem.objective, shadow_price)
     if bound >= bar or not is_feasible(value):
         return math.inf

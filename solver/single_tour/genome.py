@@ -6,8 +6,9 @@ from solver.genetic.population import Genome
 from solver.jit.interface import implements
 from solver.model.case import Floats
 from solver.search.fleet import COST, PER_DISTANCE
+from solver.search.tour import link
 from solver.single_tour.freight.repair import basket, largest_load
-from solver.single_tour.route import activate, book, clear, copy, least_detour, link
+from solver.single_tour.route import activate, book, clear, copy, least_detour
 from solver.single_tour.state import BEST, WORKING, Problem, Search
 from solver.single_tour.tour.three_opt import perturb_order
 

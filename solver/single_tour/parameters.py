@@ -32,9 +32,6 @@ class NeighbourhoodParams(NamedTuple):
     short_tour: int = 30
     """With fewer stops, every step looks for short cuts, and none is given up early."""
     short_cut_markets: int = 12  # the nearest that are tried as a short cut
-    near_share: float = 0.5  # how often an unvisited market is drawn from the `near_markets` nearest
-    near_markets: int = 24
-    blind_draws: int = 8  # from all markets, to find an unvisited one
 
 
 class OrderParams(NamedTuple):

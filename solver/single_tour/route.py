@@ -26,7 +26,7 @@ def copy(store: Store, source: int, target: int) -> None:
 def restore(problem: Problem, tariff: Tariff, route: Route, store: Store, slot: int) -> None:
     """Make a stored route the working one, at today's shadow price."""
     copy(store, slot, WORKING)
-    if route.totals.price != tariff.setting.price:
+    if route.totals.shadow_price != tariff.setting.shadow_price:
         reload_all(problem, tariff, route)
 
 
@@ -58,27 +58,6 @@ def is_tabu(route: Route, market: int) -> bool:
 @inline
 def clear_tabu(route: Route) -> None:
     route.marks.counts.stamp += 1
-
-
-@kernel
-def link(route: Route, market: int, after: int) -> None:
-    """Put `market` in the tour after position `after`."""
-    tour, position = route.tour, route.position
-    for index in range(route.totals.size + 1, after, -1):
-        tour[index + 1] = tour[index]
-        position[tour[index]] = index + 1
-    tour[after + 1], position[market], position[0] = market, after + 1, 0
-    route.totals.size += 1
-
-
-@kernel
-def unlink(route: Route, market: int) -> None:
-    tour, position = route.tour, route.position
-    for index in range(position[market], route.totals.size + 1):
-        tour[index] = tour[index + 1]
-        position[tour[index]] = index
-    position[market], position[0] = -1, 0
-    route.totals.size -= 1
 
 
 @kernel
@@ -150,12 +129,12 @@ def count_goods(problem: Problem, route: Route) -> None:
     """Start the route's true cost and emission with those of its goods."""
     totals = route.totals
     totals.embodied = _sum_bought(route, problem.embodied[EMISSION]) if len(problem.embodied) else 0.0
-    totals.cost, totals.emission = totals.bill - totals.price * totals.embodied, totals.embodied
+    totals.cost, totals.emission = totals.bill - totals.shadow_price * totals.embodied, totals.embodied
 
 
 @kernel
 def reload_all(problem: Problem, tariff: Tariff, route: Route) -> None:
-    route.totals.price = tariff.setting.price
+    route.totals.shadow_price = tariff.setting.shadow_price
     if len(problem.embodied):
         route.totals.bill = _sum_bought(route, problem.price)
     if not problem.covering:

@@ -37,7 +37,7 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int) -
         tour_legs=np.zeros_like(legs) if problem.along else legs,
         rates=np.zeros((len(goods.capacity), 3)),
         bend=np.zeros(goods.bend.shape[1:]),
-        setting=np.array([(-1.0,)], [("price", "f8")])[0],
+        setting=np.array([(-1.0,)], [("shadow_price", "f8")])[0],
         clock=clock,
     )
     route, store = _routes(places, 0 if levels else len(case.items), len(rows.step), state.POPULATION + parents, clock)

@@ -73,7 +73,7 @@ def adapt_shadow_price(search: Search) -> bool:
     Returns whether they differed: if not, the priced objective is the true one around this route.
     """
     problem, tariff, route, run = search.problem, search.tariff, search.route, search.annealing
-    totals, shadow_price = route.totals, tariff.setting.price
+    totals, shadow_price = route.totals, tariff.setting.shadow_price
     emission = emission_at_shadow_price(search)
     wanted = slope(problem.objective, emission)
     if abs(wanted - shadow_price) <= SHADOW.equal * shadow_price or emission == 0:
@@ -84,12 +84,12 @@ def adapt_shadow_price(search: Search) -> bool:
     run.stride = way * min(max(stride, SHADOW.least_stride, 1 / (totals.size + 1)), SHADOW.most_stride)
     shadow_price *= math.exp(run.stride)
     if way > 0:
-        natural = max(totals.cost - totals.bill + totals.price * totals.embodied, problem.tolerance) / emission
+        natural = max(totals.cost - totals.bill + totals.shadow_price * totals.embodied, problem.tolerance) / emission
         highest = SHADOW.most_rise * natural + problem.objective.penalty
         shadow_price = min(max(shadow_price, SHADOW.least_rise * natural), highest)
     before = totals.logistics
     _reprice(search, shadow_price)
-    run.shadow_price = tariff.setting.price
+    run.shadow_price = tariff.setting.shadow_price
     priced_value(problem, tariff, route)
     if before > 0:
         run.small_loss *= totals.logistics / before
@@ -106,14 +106,14 @@ def fit_shadow_price(search: Search) -> None:
     stride, last_way = SHADOW.bisection_stride, 0.0
     copy(store, WORKING, RECORD)
     for _ in range(SHADOW.bisections):
-        way = 1.0 if slope(problem.objective, emission_at_shadow_price(search)) > tariff.setting.price else -1.0
+        way = 1.0 if slope(problem.objective, emission_at_shadow_price(search)) > tariff.setting.shadow_price else -1.0
         if way == -last_way:
             stride /= 2
         last_way = way
-        _reprice(search, tariff.setting.price * math.exp(way * stride))
+        _reprice(search, tariff.setting.shadow_price * math.exp(way * stride))
         activate_all(route)
         descend(problem, tariff, route, search.rng, threshold=math.inf)
-        bound = priced_value(problem, tariff, route) + offset(problem.objective, tariff.setting.price)
+        bound = priced_value(problem, tariff, route) + offset(problem.objective, tariff.setting.shadow_price)
         if bound >= store.totals[CHILD].score:
             break
         if choose_vehicles(problem, tariff, route, search.knapsack, leeway=0.0) < store.totals[RECORD].score:

@@ -27,9 +27,9 @@ TOTALS = np.dtype(
         ("bill", "f8"),
         ("embodied", "f8"),  # the goods' emission, whose price the bill includes
         ("short", "f8"),  # units of demand not met
-        ("freight", "f8"),  # of all goods trips, at `price`
-        ("price", "f8"),
-        ("logistics", "f8"),  # travel and freight, at `price`
+        ("freight", "f8"),  # of all goods trips, at `shadow_price`
+        ("shadow_price", "f8"),
+        ("logistics", "f8"),  # travel and freight, at `shadow_price`
         ("cost", "f8"),  # cost and emission with the vehicles that `choose_vehicles` chose
         ("emission", "f8"),
         ("score", "f8"),
@@ -100,7 +100,7 @@ class Tariff(NamedTuple):
     tour_legs: Floats  # (N, N) what tour moves go by: `legs`, with a half-loaded goods trip if along
     rates: Floats  # (V, 3) of goods vehicles: FIXED, PER_DISTANCE, PER_LOAD_DISTANCE
     bend: Floats  # (whole load, V)
-    setting: Any  # a record of the shadow `price` that the rest is set to
+    setting: Any  # a record of the `shadow_price` that the rest is set to
     clock: Any
 
 

@@ -43,7 +43,7 @@ def best_vehicle(problem: Problem, tariff: Tariff, origin: int, end: int, load: 
             if tabulated:
                 fare += table[whole, vehicle]
             elif len(table):
-                fare += priced_bend(goods, vehicle, load, tariff.setting.price)
+                fare += priced_bend(goods, vehicle, load, tariff.setting.shadow_price)
             if len(goods.surcharge):
                 fare += goods.surcharge[vehicle, origin, end]
             if fare < best:
@@ -88,9 +88,9 @@ def tier(problem: Problem, load: float) -> float:
 @kernel
 def set_shadow_price(problem: Problem, tariff: Tariff, shadow_price: float) -> None:
     """Fill the tariff for a shadow price."""
-    if shadow_price == tariff.setting.price:
+    if shadow_price == tariff.setting.shadow_price:
         return
-    tariff.setting.price = shadow_price
+    tariff.setting.shadow_price = shadow_price
     places = len(problem.distance)
     goods, travel = problem.goods, problem.travel
     for vehicle in range(len(goods.terms)):

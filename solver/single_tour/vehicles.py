@@ -142,7 +142,7 @@ def _enumerate(problem: Problem, route: Route, knapsack: Knapsack, shadow_price:
 @kernel
 def emission_at_shadow_price(search: Search) -> float:
     """The working route's emission if each trip takes its best vehicle at the shadow price."""
-    list_choices(search.problem, search.route, search.knapsack, search.tariff.setting.price)
+    list_choices(search.problem, search.route, search.knapsack, search.tariff.setting.shadow_price)
     return search.route.totals.emission
 
 
@@ -159,9 +159,9 @@ def write_vehicles(problem: Problem, route: Route, knapsack: Knapsack) -> None:
 @kernel
 def choose_vehicles(problem: Problem, tariff: Tariff, route: Route, knapsack: Knapsack, leeway: float) -> float:
     """Choose the vehicles, aiming `leeway` above the cap and the limit, and score the route."""
-    list_choices(problem, route, knapsack, tariff.setting.price)
+    list_choices(problem, route, knapsack, tariff.setting.shadow_price)
     if not problem.flat:
-        last_rate = _follow_hull(problem, route, knapsack, tariff.setting.price, leeway)
+        last_rate = _follow_hull(problem, route, knapsack, tariff.setting.shadow_price, leeway)
         _enumerate(problem, route, knapsack, last_rate, leeway)
     write_vehicles(problem, route, knapsack)
     route.totals.score = score(problem.objective, route.totals.cost, route.totals.emission)

@@ -7,7 +7,7 @@ the items.
 import numpy as np
 
 from solver.jit.decorators import inline, kernel, vectorised
-from solver.single_tour.route import link, unlink
+from solver.search.tour import link, unlink
 from solver.single_tour.state import Cover, Route
 
 VECTOR_GAIN = 6

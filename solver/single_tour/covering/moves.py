@@ -3,28 +3,14 @@
 from solver.jit.decorators import inline, kernel, vectorised
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
 from solver.search.move_table import move_table, pick
+from solver.search.tour import any_stop, any_unvisited, nearby
 from solver.search.violation import INFEASIBLE
 from solver.single_tour.covering.bill import VECTOR_GAIN, give_up, mark_visited, visit
 from solver.single_tour.covering.chains import ejection_chain
 from solver.single_tour.parameters import CHAINS, COVERING
-from solver.single_tour.route import (
-    activate_around,
-    clear_tabu,
-    is_tabu,
-    least_detour,
-    make_tabu,
-    stop_detour,
-)
+from solver.single_tour.route import activate_around, clear_tabu, is_tabu, least_detour, make_tabu, stop_detour
 from solver.single_tour.state import Cover, Problem, Route, Tariff
-from solver.single_tour.tour.neighbours import (
-    ANYWHERE,
-    NEAREST,
-    NEXT_ON_TOUR,
-    any_stop,
-    any_unvisited,
-    nearby,
-    next_to_remove,
-)
+from solver.single_tour.tour.neighbours import ANYWHERE, NEAREST, NEXT_ON_TOUR, next_to_remove
 from solver.single_tour.tour.three_opt import optimise_order, perturb_order
 
 INSERT, INSERT_AND_RUIN, RUIN = range(3)

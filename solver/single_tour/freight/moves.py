@@ -5,6 +5,7 @@ import math
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
 from solver.search.move_table import move_table, pick
+from solver.search.tour import any_stop, any_unvisited, nearby
 from solver.single_tour.freight.quantities import balance, dearest
 from solver.single_tour.freight.reloading import buy_late, change_vehicles
 from solver.single_tour.freight.repair import Errand, basket, fetch, fetch_best, largest_load, restock, some_load_limit
@@ -13,15 +14,7 @@ from solver.single_tour.freight.stops import add_short_cuts, best_insertion, dro
 from solver.single_tour.parameters import FREIGHT, NEIGHBOURHOOD, ORDER, RELOADING, REROUTING, RESIZING
 from solver.single_tour.route import activate_around, clear_tabu, least_detour, make_tabu, priced_value, stop_detour
 from solver.single_tour.state import Buyer, Problem, Route, Tariff
-from solver.single_tour.tour.neighbours import (
-    ANYWHERE,
-    NEAREST,
-    NEXT_ON_TOUR,
-    any_stop,
-    any_unvisited,
-    nearby,
-    next_to_remove,
-)
+from solver.single_tour.tour.neighbours import ANYWHERE, NEAREST, NEXT_ON_TOUR, next_to_remove
 from solver.single_tour.tour.three_opt import perturb_order
 
 ADD_STOP, MOVE_STOP, DROP_STOP, REORDER = range(4)

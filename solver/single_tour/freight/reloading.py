@@ -10,12 +10,12 @@ import numpy as np
 from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, below, chance, uniform
 from solver.search.fleet import PER_LOAD_DISTANCE
+from solver.search.tour import any_stop, any_unvisited
 from solver.single_tour.freight.stops import drop, enter
 from solver.single_tour.freight.transport import fill_vehicles
 from solver.single_tour.parameters import RELOADING
 from solver.single_tour.route import activate_around, book_exactly, least_detour, reload, stop_detour
 from solver.single_tour.state import Loading, Problem, Route, Tariff
-from solver.single_tour.tour.neighbours import any_stop, any_unvisited
 from solver.single_tour.trips import best_vehicle, shipment
 
 TRIED, KEPT = range(2)

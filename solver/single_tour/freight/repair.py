@@ -7,13 +7,13 @@ import numpy as np
 
 from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, below, chance, mostly_small, uniform
+from solver.search.tour import any_stop, any_unvisited, nearby
 from solver.search.violation import INFEASIBLE
 from solver.single_tour.freight.quantities import cheapest, dearest, headroom, update_margins
 from solver.single_tour.freight.stops import best_insertion, enter
 from solver.single_tour.parameters import REPAIR
 from solver.single_tour.route import activate_around, book, detour, is_tabu, reload_from, room
 from solver.single_tour.state import Buyer, Problem, Route, Tariff
-from solver.single_tour.tour.neighbours import any_stop, any_unvisited, nearby
 from solver.single_tour.trips import extra_fare, shipment
 
 

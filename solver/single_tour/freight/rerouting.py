@@ -10,10 +10,11 @@ from typing import NamedTuple
 from solver.jit.decorators import kernel
 from solver.jit.rng import Rng, below, chance, uniform
 from solver.search.fleet import FIXED, distance_rate
+from solver.search.tour import link
 from solver.single_tour.freight.growing_load import RATES, sum_tangents
 from solver.single_tour.freight.stops import take_out
 from solver.single_tour.parameters import REROUTING
-from solver.single_tour.route import activate, book, book_exactly, link, reload
+from solver.single_tour.route import activate, book, book_exactly, reload
 from solver.single_tour.state import Buyer, Problem, Route, Tariff
 from solver.single_tour.trips import best_vehicle
 

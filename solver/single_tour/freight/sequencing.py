@@ -7,10 +7,10 @@ time from running sums (Silva et al. 2012). Moves are named as in `tour/stretche
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, mostly_small
 from solver.search.annealing import tolerated_loss
+from solver.search.tour import any_stop, nearby
 from solver.single_tour.parameters import SEQUENCING
 from solver.single_tour.route import reload
 from solver.single_tour.state import Problem, Route, Sequence, Tariff
-from solver.single_tour.tour.neighbours import any_stop, nearby
 from solver.single_tour.tour.stretches import (
     ROUNDING_GUARD,
     SWAP,

@@ -5,6 +5,7 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance
 from solver.search.fleet import PER_DISTANCE
+from solver.search.tour import link, unlink
 from solver.search.violation import INFEASIBLE
 from solver.single_tour.freight.growing_load import or_opt, sum_tangents
 from solver.single_tour.parameters import FREIGHT, NEIGHBOURHOOD, ORDER
@@ -14,11 +15,9 @@ from solver.single_tour.route import (
     book_exactly,
     detour,
     least_detour,
-    link,
     reload,
     reload_from,
     stop_detour,
-    unlink,
 )
 from solver.single_tour.state import Problem, Route, Tariff
 from solver.single_tour.tour.stretches import (

@@ -51,9 +51,9 @@ def _focus(search: Search, archive: Archive, centre: int) -> float:
     if chance(rng, EXPLORATION.blur):
         shadow_price *= math.exp(uniform(rng) - 0.5)
     set_shadow_price(search.problem, tariff, shadow_price + search.problem.objective.least_price)
-    bar = cost[left] + tariff.setting.price * emission[left]
+    bar = cost[left] + tariff.setting.shadow_price * emission[left]
     for at in range(left, right):
-        bar = max(bar, cost[at] + tariff.setting.price * emission[at + 1])
+        bar = max(bar, cost[at] + tariff.setting.shadow_price * emission[at + 1])
     return bar
 
 
@@ -75,7 +75,7 @@ def _start_at(tariff: Tariff, store: Store, rng: Rng, archive: Archive, centre: 
     best, chosen = math.inf, POPULATION
     for _ in range(1 + below(rng, starts)):
         slot = POPULATION + below(rng, starts)
-        value = store.totals[slot].cost + tariff.setting.price * store.totals[slot].emission
+        value = store.totals[slot].cost + tariff.setting.shadow_price * store.totals[slot].emission
         if value < best:
             best, chosen = value, slot
     return chosen

@@ -66,7 +66,7 @@ def _merge(
                 size += 1
             continue
         new += 1
-        if cost < cheapest - grain and cost + tariff.setting.price * emission < bar and made < LABELS:
+        if cost < cheapest - grain and cost + tariff.setting.shadow_price * emission < bar and made < LABELS:
             labels.cost[made], labels.emission[made], labels.parent[made] = cost, emission, label
             labels.trip[made], labels.vehicle[made] = switch
             lists[MERGED, size], cheapest = made, cost
@@ -81,15 +81,15 @@ def _merge(
 def scan_vehicles(search: Search, archive: Archive, labels: Labels, bar: float) -> None:
     """Offer the undominated choices of vehicles, found by labelling (Nemhauser and Ullmann 1969)."""
     problem, tariff, route = search.problem, search.tariff, search.route
-    list_choices(problem, route, search.knapsack, tariff.setting.price)
+    list_choices(problem, route, search.knapsack, tariff.setting.shadow_price)
     totals, lists = route.totals, labels.lists
     labels.cost[0], labels.emission[0], lists[BEFORE, 0], lists[SO_FAR, 0] = totals.cost, totals.emission, 0, 0
-    gap, size, made = bar - totals.cost - tariff.setting.price * totals.emission, 1, 1
+    gap, size, made = bar - totals.cost - tariff.setting.shadow_price * totals.emission, 1, 1
     for trip in range(trip_count(problem, route)):
         before = size
         for vehicle in range(search.knapsack.choices.shape[1]):
             cost, emission = switch_effect(search.knapsack, trip, vehicle)
-            if min(cost, emission) < 0 and cost + tariff.setting.price * emission < gap:
+            if min(cost, emission) < 0 and cost + tariff.setting.shadow_price * emission < gap:
                 size, made = _merge(search, archive, labels, (trip, vehicle), (before, size, made), bar)
         for index in range(size):
             lists[BEFORE, index] = lists[SO_FAR, index]

@@ -16,6 +16,7 @@ from solver.jit.reference import by_reference
 from solver.jit.rng import below
 from solver.model.bounds import cheapest_purchase
 from solver.model.setting import Goal
+from solver.search.tour import any_stop, any_unvisited
 from solver.single_tour import qiga
 from solver.single_tour import route as books
 from solver.single_tour.covering import bill, chains
@@ -35,7 +36,6 @@ from solver.single_tour.freight import moves as freight
 from solver.single_tour.plans import bill_offset
 from solver.single_tour.state import ACCEPTED, WORKING
 from solver.single_tour.tour import stretches, three_opt
-from solver.single_tour.tour.neighbours import any_stop, any_unvisited
 
 pytestmark = pytest.mark.slow
 
