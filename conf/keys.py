@@ -1,6 +1,7 @@
 """Every config key: its default, its type, and how far a change of it reaches."""
 
 from enum import Enum, auto
+from numbers import Real
 from typing import Any, NamedTuple
 
 from conf import limits
@@ -52,6 +53,48 @@ def _axis(value: Any, where: str) -> str:
     return key
 
 
+def _ban(value: Any, where: str) -> tuple[str, ...]:
+    patterns = one_or_more(name, "['*-diesel']")(() if value is None else value, where)
+    if any("," in pattern for pattern in patterns):
+        raise InputError(f"{where}: give each name by itself, as in [a,b]. For a comma within a name, write ?.")
+    return tuple(sorted(set(patterns)))
+
+
+def _slope(value: Any, where: str) -> float:
+    if isinstance(value, Real) and float(value) < 0:
+        raise InputError(
+            f"{where} is a slope, in units for each unit of money, and must be a number of at least 0, not {value:g}. "
+            "For a published elasticity, use substitution.own_price or substitution.cross_price."
+        )
+    return float(Number(high=1e9)(value, where))
+
+
+def _own_price(value: Any, where: str) -> Any:
+    """One elasticity, or one for each item."""
+    if isinstance(value, list | tuple):
+        return ListOf(_own_price_of_one, "[-0.6,-0.4]", least=1)(value, where)
+    return _own_price_of_one(value, where)
+
+
+def _own_price_of_one(value: Any, where: str) -> float:
+    if (elasticity := float(_ELASTICITY(value, where))) > 0:
+        raise InputError(
+            f"{where} must be 0 or less, since a dearer good is bought less. Did you mean {-elasticity:g}?"
+        )
+    return elasticity
+
+
+def _cross_price(value: Any, where: str) -> Any:
+    """One elasticity for every pair, or a matrix."""
+    if not isinstance(value, list | tuple):
+        return _ELASTICITY(value, where)
+    rows = ListOf(ListOf(_ELASTICITY, "[0,0.2]", len(value), len(value)), "[[0,0.2],[0.3,0]]", least=1)(value, where)
+    if any(row[at] for at, row in enumerate(rows)):
+        raise InputError(f"{where} must have 0 on its diagonal. Own-price elasticities go in substitution.own_price.")
+    return rows
+
+
+_ELASTICITY = Number(-100, 100)
 _SEED = Number(high=2**53, whole=True)
 _UNITS = Number(high=limits.UNITS, whole=True)
 
@@ -60,10 +103,15 @@ KEYS: dict[str, Key] = {
     "policy.penalty": Key(0.0, Number(), Scope.CELL),
     "policy.credit": Key(None, Nullable(Number()), Scope.CELL),
     "policy.max_emission": Key(None, Nullable(Number()), Scope.CELL),
+    "policy.toll": Key(0.0, Number(), Scope.CELL),
+    "policy.subsidy": Key(0.0, Number(), Scope.CELL),
+    "policy.ban": Key((), _ban, Scope.CELL),
     "risk.measure": Key("crisp", OneOf(MEASURES), Scope.CELL),
     "risk.alpha": Key(0.5, Number(high=1), Scope.CELL),
-    "substitution.own": Key(0.0, Number(high=1e9), Scope.CELL),
-    "substitution.cross": Key(0.0, Number(high=1e9), Scope.CELL),
+    "substitution.own": Key(0.0, _slope, Scope.CELL),
+    "substitution.cross": Key(0.0, _slope, Scope.CELL),
+    "substitution.own_price": Key(None, Nullable(_own_price), Scope.SETUP),
+    "substitution.cross_price": Key(None, Nullable(_cross_price), Scope.SETUP),
     "substitution.pairs": Key(None, Nullable(groups("[rice,wheat]", 2)), Scope.SETUP),
     "substitution.pass_through": Key(0.0, Number(high=100), Scope.SETUP),
     "coverage": Key(SOURCES[:2], some_of(SOURCES), Scope.SETUP),
@@ -93,6 +141,7 @@ KEYS: dict[str, Key] = {
     "solver.effort": Key(1.0, Number(high=1e6, above=True), Scope.SETUP),
     "solver.without": Key((), ListOf(OneOf(OPERATORS), "[crossover]"), Scope.SETUP),
     "design.zip": Key((), groups("[policy.cap,policy.penalty]", 99), Scope.RUN),
+    "design.alternatives": Key((), one_or_more(_axis, "[policy.penalty,policy.toll]"), Scope.RUN),
     "design.method": Key("lhs", OneOf(("lhs", "sobol")), Scope.RUN),
     "design.samples": Key(None, Nullable(Number(1, limits.CELLS, whole=True)), Scope.RUN),
     "design.seed": Key(0, _SEED, Scope.RUN),

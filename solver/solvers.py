@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import NamedTuple
 
 from solver.model.case import Case
+from solver.model.instruments import Instruments
 from solver.model.plan import Plan
 from solver.model.setting import Goal
 from solver.options import Options
@@ -73,9 +74,22 @@ def load_solver(name: str, way: str = "direct") -> None:
     SOLVERS[name].load(WAYS[way], name)
 
 
-def refusal(case: Case, way: Way, name: str) -> str | None:
+def refusal(case: Case, way: Way, name: str, instruments: Instruments, stance: float) -> str | None:
     """Why this solver cannot search the case this way, if it cannot."""
     if way.name not in SOLVERS[name].ways:
         able = [other for other, solver in SOLVERS.items() if way.name in solver.ways]
         return f"solver={name} does not support shipping={way.name}. Use {' or '.join(able)}."
-    return way.refusal(case)
+    if not any(instruments):
+        return way.refusal(case)
+    if total_ban(case, way, instruments):
+        return None  # That is an answer: there is no plan.
+    vehicles = [vehicle for fleet in way.fleets(case).values() for vehicle in fleet]
+    return instruments.refusal(vehicles, stance) or way.refusal(instruments.as_costs(case, stance))
+
+
+def total_ban(case: Case, way: Way, instruments: Instruments) -> str | None:
+    """Why there is no plan, if a ban leaves no vehicle of some kind."""
+    for kind, vehicles in way.fleets(case).items():
+        if instruments.ban and vehicles and not instruments.allowed(vehicles):
+            return f"the ban leaves no {kind} vehicle"
+    return None

@@ -11,7 +11,7 @@ from solver.model.obstacles import obstacle
 from solver.model.plan import Figures, Plan, Result
 from solver.model.setting import Goal, Setting, goal_of
 from solver.options import Options
-from solver.solvers import SOLVERS, refusal
+from solver.solvers import SOLVERS, refusal, total_ban
 from solver.ways import ways_of
 
 SAME_COST = 1e-12
@@ -24,17 +24,18 @@ def solve(case: Case, setting: Setting | None = None, options: Options | None = 
     A time limit holds for each way of shipping, so `best` may take twice as long.
     """
     setting, options = setting or Setting(), options or Options()
-    asked = goal_of(setting)
+    asked, instruments = goal_of(setting), setting.instruments
     goal = Goal(*map(float, asked.simplest(case.is_fuzzy, case.emits)))
     solver, ways = SOLVERS[options.name], ways_of(setting.shipping, bool(case.goods_vehicles))
     for way in ways:
-        if problem := refusal(case, way, options.name):
+        if problem := refusal(case, way, options.name, instruments, goal.stance):
             raise ValueError(problem)
     if not case.demand.any():
         plan = Plan(ways[0].name, ())
         figures = evaluate(case, setting, plan)
         return Result("optimal", plan, figures, figures.paid_cost)
-    obstacles = {way: obstacle(case, goal, way.name) for way in ways}
+    searched = instruments.as_costs(case.covered, goal.stance)
+    obstacles = {way: total_ban(case, way, instruments) or obstacle(searched, goal, way.name) for way in ways}
     if all(obstacles.values()):
         return Result("infeasible", reason=obstacles[ways[0]])
 
@@ -44,7 +45,7 @@ def solve(case: Case, setting: Setting | None = None, options: Options | None = 
     started, parts = time.perf_counter(), goal.convex_parts()
     if options.time_limit is not None:
         options = replace(options, time_limit=options.time_limit / len(parts))
-    answers = [solver.search(case.covered, part, way, options) for way in ways for part in parts]
+    answers = [solver.search(searched, part, way, options) for way in ways for part in parts]
     seconds = time.perf_counter() - started
     bound = min(answer.bound for answer in answers) + asked.carbon_cost(0) - goal.carbon_cost(0)
     plans = [(plan, evaluate(case, setting, plan)) for plan, _ in answers if plan]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from solver.model.bounds import MOST_TRUCKLOADS, truckloads
-from solver.model.case import Case
+from solver.model.case import Case, Vehicle
 from solver.model.frontier import Frontier
 from solver.model.plan import Plan
 from solver.model.setting import Goal
@@ -35,6 +35,10 @@ class Way(ABC):
     """What a plan must keep to, in words."""
     own_fields: tuple[str, ...] = ()
     """The fields of a goods vehicle that no other way uses. Released ids hash them: add none."""
+
+    def fleets(self, case: Case) -> dict[str, tuple[Vehicle, ...]]:
+        """The vehicles that it uses, by kind."""
+        return {"travel": case.travel_vehicles, "goods": case.goods_vehicles}
 
     def refusal(self, case: Case) -> str | None:
         """Why the case cannot be searched this way, if it cannot."""
@@ -83,6 +87,9 @@ class SingleTour(Way):
 
 
 class Rounds(Way):
+    def fleets(self, case: Case) -> dict[str, tuple[Vehicle, ...]]:
+        return {"goods": case.goods_vehicles}
+
     def refusal(self, case: Case) -> str | None:
         if not case.goods_vehicles:
             return "shipping=rounds needs goods vehicles. Choose a fleet that has some, such as fleet=freight."

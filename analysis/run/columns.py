@@ -8,6 +8,9 @@ COLUMN_OF = {
     "policy.cap": "cap",
     "policy.credit": "credit_given",
     "policy.max_emission": "max_emission",
+    "policy.toll": "toll",
+    "policy.subsidy": "subsidy",
+    "policy.ban": "ban",
     "risk.measure": "measure",
     "risk.alpha": "alpha",
     "substitution.own": "own_elasticity",
@@ -24,6 +27,8 @@ POLICY = tuple(column for key, column in COLUMN_OF.items() if key.startswith("po
 """These are the levers, unless the user names others."""
 CARBON_BILL = ("penalty", "cap", "credit_given")
 """The part of the policy that a permit market takes over."""
+INSTRUMENTS = ("toll", "subsidy", "ban")
+"""The part of the policy that acts on vehicles, and not on emission."""
 RATES = ("penalty", "credit_given")
 """In money for each unit of emission."""
 EMISSIONS = ("cap", "max_emission")

@@ -11,6 +11,8 @@ STOP = pa.struct(
     | dict.fromkeys(COSTS, REAL)
     | {"bought": pa.list_(PURCHASE), "distance": REAL}
 )
+# The distance of each vehicle that a plan uses. They are numbered from 0, travel vehicles first.
+DRIVEN = pa.list_(pa.struct({"vehicle": WHOLE, "distance": REAL}))
 PROBE = pa.struct(
     {"round": ID, "parent": ID, "round_size": WHOLE, "way": TEXT}
     | dict.fromkeys(("stance", "price", "limit", "low", "high", "gain", "least_emission"), REAL)
@@ -33,12 +35,16 @@ SCHEMAS = {
     ),
     # The goal is the cell's policy without what cannot move the plan. A search that is not needed is 0.
     # `direct_search` also stands for rounds. The baseline has another pool where a price has moved the demand.
+    # `rates` are what each vehicle pays for a unit of distance, travel vehicles first: infinite if it is banned, and
+    # null if all are 0. `uncharged_pool_id` is the pool with the same demand and no toll, subsidy or ban.
     "cells": pa.schema(
         {"cell": ID, "setup_id": ID, "pool_id": ID, "cap": REAL, "penalty": REAL, "credit_given": REAL}
         | {"max_emission": REAL, "measure": TEXT, "alpha": REAL, "own_elasticity": REAL, "cross_elasticity": REAL}
         | {"shipping": TEXT, "seed": WHOLE, "demand": WHOLE, "goal_stance": REAL, "goal_cap": REAL}
         | {"goal_penalty": REAL, "goal_credit": REAL, "direct_search": ID, "along_search": ID, "planned_at": WHOLE}
         | {"baseline_pool_id": ID, "baseline_demand": WHOLE}
+        | {"toll": REAL, "subsidy": REAL, "ban": TEXT, "rates": pa.list_(REAL), "uncharged_pool_id": ID}
+        | {"consumer_loss": REAL, "deadweight_loss": REAL}
     ),
     # `lower_bound` is on the paid cost under the goal. Times are microseconds since 1970.
     # A search of a trace has a `probe`. Each other plan that it kept has a row too, which names it in `passed_by`.
@@ -47,7 +53,7 @@ SCHEMAS = {
         | dict.fromkeys(COSTS, REAL)
         | {"lower_bound": REAL, "markets_visited": WHOLE, "seconds": REAL, "finished_at": WHOLE}
         | {"stops": pa.list_(STOP), "problem_id": ID, "trace_id": ID, "probe": PROBE, "passed_by": ID}
-        | {"total_emission": REAL}
+        | {"total_emission": REAL, "charges": REAL, "driven": DRIVEN}
     ),
     # The searches with no price and no limit that a pool needs, unless its trace has done their work.
     "baselines": pa.schema({"pool_id": ID, "goal_stance": REAL, "direct_search": ID, "along_search": ID}),

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.hashing import Hashes, mix
+from pipeline.hashing import Hashes, digest, mix
 from solver.model.case import Ints
 from solver.model.setting import Goal
 
@@ -21,6 +21,10 @@ class Variation(NamedTuple):
     """The slopes of the demand."""
     passed: Any
     """The part of the carbon price that is passed through to the prices of goods."""
+    toll: Any = 0.0
+    subsidy: Any = 0.0
+    ban: Any = 0
+    """An index into `Setup.bans`."""
 
 
 VARIATION = [(name, "f8") for name in Variation._fields]
@@ -29,6 +33,18 @@ SEARCH = np.dtype(
     + [(name, "f8") for name in Goal._fields]
 )
 """One search: an index into `Grid.setups`, one into `SHIPPING`, and the simplest goal."""
+
+
+class Rates(NamedTuple):
+    """`distinct` holds a rate for each vehicle, or None where all are 0. `row` says which of them each cell has."""
+
+    distinct: list[list[float] | None]
+    row: Ints
+
+    @property
+    def ids(self) -> Hashes:
+        """0 where nothing is charged or banned. Instruments that come to the same rates pose the same problem."""
+        return np.array([digest(rates) if rates else 0 for rates in self.distinct], np.uint64)[self.row]
 
 
 class Problems(NamedTuple):
@@ -40,6 +56,7 @@ class Problems(NamedTuple):
     variation: Variation
     demand: Ints
     """The total units."""
+    rates: Rates | None = None
 
 
 class Cells(NamedTuple):
@@ -53,8 +70,10 @@ class Cells(NamedTuple):
     ways: Ints
     """(slot, cell): an index into `SHIPPING`, or `NO_WAY`."""
     problems: Problems
+    without_instruments: Problems
+    """With the cell's demand, but no toll, subsidy or ban."""
     without_policy: Problems
-    """The same object as `problems`, unless some cell's policy changes its problem."""
+    """With the demand at no carbon price too. Any of the three that agree for all cells are one object."""
     search_ids: list[Hashes]
     """For each slot; 0 where it has no way."""
 
@@ -62,12 +81,17 @@ class Cells(NamedTuple):
     def pool_id(self) -> Hashes:
         return self.problems.pool_id
 
-    def baselines(self) -> "Cells":
-        """The same cells with no policy, as far as their goals and searches go."""
+    def baselines(self) -> list["Cells"]:
+        """The same cells with no policy, as far as their goals and searches go.
+
+        Where a price moves the demand, a second entry has each cell's own demand, and still no policy.
+        """
         zero = np.zeros(len(self.cell))
         goal = Goal(self.goal.stance, cap=zero, penalty=zero, credit=zero, limit=zero + np.inf)
-        problems = self.without_policy
-        return self._replace(goal=goal, problems=problems, search_ids=search_ids(problems, goal, self.ways))
+        problems = [self.without_policy]
+        if self.without_instruments is not self.without_policy:
+            problems.append(self.without_instruments)
+        return [self._replace(goal=goal, problems=p, search_ids=search_ids(p, goal, self.ways)) for p in problems]
 
     def searches(self, wanted: Any = True) -> np.ndarray:
         """The distinct searches of the `wanted` cells, in their order."""

@@ -3,7 +3,7 @@
 import itertools
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,20 +11,24 @@ import numpy as np
 from conf import InputError, limits
 from conf.errors import counted
 from conf.keys import KEYS, MEASURES, SHIPPING, Scope
-from pipeline.cells.columns import NO_WAY, SLOTS, Cells, Problems, Variation, search_ids
+from pipeline.cells.columns import NO_WAY, SLOTS, Cells, Problems, Rates, Variation, search_ids
 from pipeline.cells.design import Block, blocks_of, is_setup_key
+from pipeline.cells.instruments import check_bans, rates_of
 from pipeline.cells.setups import Setups
 from pipeline.config.study import Study
-from pipeline.hashing import Hashes, mix
-from pipeline.inputs.notices import keeping
-from solver.model.case import Ints
+from pipeline.hashing import Hashes, digest, mix
+from pipeline.inputs.building.demand import ELASTICITIES, SLOPES
+from pipeline.inputs.notices import keeping, warn
+from solver.model.case import Floats, Ints
+from solver.model.instruments import Instruments
 from solver.model.setting import Goal, stance_of
+from solver.model.substitutes import Demand
 from solver.solvers import refusal
 from solver.ways import ways_of
 
 CHUNK = 2**17
 CELL_KEYS = [key for key, spec in KEYS.items() if spec.scope is Scope.CELL]
-CODES = {"risk.measure": MEASURES, "shipping": SHIPPING}
+INSTRUMENT_KEYS = [f"policy.{name}" for name in Instruments._fields]
 MOST_NUMBERS = 2**22
 """Of the demands that are worked out at once."""
 
@@ -49,18 +53,28 @@ class Grid:
                 for rows in itertools.product(*(rows for rows, _ in parts))
             ]
         self._columns = [
-            {key: _numbers(key, values) for key, values in block.columns.items() if key in CELL_KEYS}
+            {key: self._numbers(key, values) for key, values in block.columns.items() if key in CELL_KEYS}
             for block in self.blocks
         ]
         self._is_fuzzy = np.array([setup.is_fuzzy for setup in self.setups])
         self._emits = np.array([setup.emits for setup in self.setups])
         self._passing = np.array([s.pass_through if s.demand.embodied.any() else 0.0 for s in self.setups])
+        self.has_instruments = any(self.values_of(key).any() for key in INSTRUMENT_KEYS)
+        if self.has_instruments:
+            check_bans(self.setups)
         self.shippings = [SHIPPING[code] for code in np.unique(self.values_of("shipping"))]
         self._ids = np.zeros((2, len(self.setups), len(SHIPPING)), np.uint64)
         self._ways = np.full((2, len(self.setups), len(SHIPPING)), NO_WAY, np.int64)
         for shipping in self.shippings:
             self._add_shipping(shipping)
-        self._check_pairs()
+        with keeping(study.warnings):
+            self._check_slopes()
+
+    @property
+    def needs_baselines(self) -> bool:
+        """Whether it has a policy to appraise, even if none is swept. One fixed carbon price on freight is none."""
+        is_priced = self.values_of("policy.penalty").any()
+        return self.has_instruments or bool(is_priced and (self._passing.any() or self.sweeps("coverage")))
 
     def sweeps(self, prefix: str) -> bool:
         """Whether some key that starts so has several values."""
@@ -69,25 +83,61 @@ class Grid:
 
     def values_of(self, key: str) -> Any:
         """All values of a cell key, as numbers."""
-        return next((columns[key] for columns in self._columns if key in columns), _numbers(key, [KEYS[key].default]))
+        return next(
+            (columns[key] for columns in self._columns if key in columns), self._numbers(key, [KEYS[key].default])
+        )
 
-    def _check_pairs(self) -> None:
-        elastic = [key for key in ("substitution.own", "substitution.cross") if self.values_of(key).any()]
-        for setup in self.setups:
-            if elastic and not setup.demand.pairs:
+    def _numbers(self, key: str, values: Any) -> Any:
+        codes: dict[str, Any] = {"risk.measure": MEASURES, "shipping": SHIPPING, "policy.ban": self.builder.bans}
+        if key in codes:
+            return np.array([codes[key].index(value) for value in values])
+        return np.asarray(values, np.int64 if key == "seed" else np.float64)
+
+    def _check_slopes(self) -> None:
+        sloped = [key for key in SLOPES if self.values_of(key).any()]
+        for setup in self.setups if sloped else ():
+            if setup.demand.elasticities:
                 raise InputError(
-                    f"{elastic[0]} needs a pair of substitutes, but {setup.name} has "
+                    f"{sloped[0]} is one of the paper's slopes, and cannot be mixed with {' or '.join(ELASTICITIES)}. "
+                    f"Keep one form. To take the slopes out of a study, set {'=0 and '.join(SLOPES)}=0."
+                )
+            if not setup.demand.pairs:
+                raise InputError(
+                    f"{sloped[0]} needs a pair of substitutes, but {setup.name} has "
                     f"{counted(len(setup.demand.given), 'item')}. Name two, as in substitution.pairs='[[rice,wheat]]'."
                 )
+        if sloped and ("instance.demand" in self.study.given or any(s.has_offers for s in self.study.sources)):
+            self._warn_of_moved_demand()
+
+    def _warn_of_moved_demand(self) -> None:
+        given = np.array([_demand_id(setup.demand.given) for setup in self.setups], np.uint64)
+        for cells in self.chunks():
+            _, demand_id, _ = cells.without_policy.key
+            for row in np.flatnonzero(demand_id != given[cells.setup])[:1]:
+                setup, variation = self.setups[cells.setup[row]], cells.without_policy.variation
+                own, cross = variation.own[row], variation.cross[row]
+                units = setup.demand.units(own, cross, 0.0)
+                at = int(np.abs(units - setup.demand.given).argmax())
+                item = setup.outline.items[at]
+                warn(
+                    f"The slopes substitution.own={own:g} and substitution.cross={cross:g} move the demand even with "
+                    f"no policy: {item.demand:,} units of {item.name} become {units[at]:,}. To keep the demand that "
+                    "you gave, use the elasticities substitution.own_price and substitution.cross_price."
+                )
+                return
 
     def _add_shipping(self, shipping: str) -> None:
         """Check that every setup can ship so, and note its ids and its ways."""
-        code = SHIPPING.index(shipping)
+        code, subsidy = SHIPPING.index(shipping), float(self.values_of("policy.subsidy").max())
+        hardest = [Instruments(0.0, subsidy, self.builder.bans[ban]) for ban in np.unique(self.values_of("policy.ban"))]
+        measures = np.unique(self.values_of("risk.measure"))
+        lowest_stance = float(stance_of(measures, self.values_of("risk.alpha").min()).min())
         for index, setup in enumerate(self.setups):
             self._ids[:, index, code] = setup.ids(shipping)
             for way in ways_of(shipping, bool(setup.outline.goods_vehicles)):
-                if problem := refusal(setup.outline, way, setup.options.name):
-                    raise InputError(problem)
+                for instruments in hardest:
+                    if problem := refusal(setup.outline, way, setup.options.name, instruments, lowest_stance):
+                        raise InputError(problem)
                 self._ways[SLOTS[way.name], index, code] = SHIPPING.index(way.name)
 
     def chunks(self) -> Iterator[Cells]:
@@ -114,8 +164,9 @@ class Grid:
 
         shipping, seed = values["shipping"], values["seed"]
         (setup_id, problem_id), ways = self._ids[:, setup, shipping], self._ways[:, setup, shipping]
-        variation = Variation(values["substitution.own"], values["substitution.cross"], np.zeros(len(setup)))
-        pool_id = mix(setup_id, variation.own, variation.cross, shipping, seed)
+        own, cross, zero = values["substitution.own"], values["substitution.cross"], np.zeros(len(setup))
+        variation = Variation(own, cross, passed=zero, toll=zero, subsidy=zero, ban=zero)
+        pool_id = mix(setup_id, own, cross, shipping, seed)
         cell = mix(pool_id, cap, penalty, np.nan_to_num(credit, nan=-1.0), limit, measure, alpha)
 
         demand_id, demand = self._demand(setup, variation)
@@ -125,20 +176,54 @@ class Grid:
             moved_id, demand = self._demand(setup, variation)
             pool_id = np.where(moved_id == demand_id, pool_id, mix(pool_id, moved_id))
             problems = Problems(pool_id, (problem_id, moved_id, seed), variation, demand)
+        without_instruments = problems
+        if self.has_instruments:
+            toll, subsidy, ban = (values[key] for key in INSTRUMENT_KEYS)
+            ban_id = np.array([digest(each) for each in self.builder.bans], np.uint64)[ban]
+            cell = np.where((toll > 0) | (subsidy > 0) | (ban > 0), mix(cell, toll, subsidy, ban_id), cell)
+            problems = _charged(problems, rates_of(self.setups, setup, toll, subsidy, ban))
+            problems = problems._replace(variation=variation._replace(toll=toll, subsidy=subsidy, ban=ban))
         searches = search_ids(problems, goal, ways)
-        return Cells(values, setup, setup_id, cell, goal, ways, problems, without_policy, searches)
+        return Cells(values, setup, setup_id, cell, goal, ways, problems, without_instruments, without_policy, searches)
 
     def _demand(self, setup: Ints, variation: Variation) -> tuple[Hashes, Ints]:
         """A hash of each cell's demand after substitution, and its total."""
-        _, first, inverse = np.unique(mix(setup, *variation), return_index=True, return_inverse=True)
-        hashes, totals = np.zeros(len(first), np.uint64), np.zeros(len(first), np.int64)
-        order = np.argsort(setup[first], kind="stable")
-        for group in np.split(order, np.flatnonzero(np.diff(setup[first][order])) + 1):
-            demand = self.setups[setup[first[group[0]]]].demand
-            for part in np.array_split(group, 1 + len(group) * len(demand.given) // MOST_NUMBERS):
-                units = demand.units(*(column[first[part]] for column in variation))
-                hashes[part], totals[part] = mix(np.arange(len(demand.given)), units).sum(axis=1), units.sum(axis=1)
-        return hashes[inverse], totals[inverse]
+
+        def answers(demand: Demand, *terms: Any) -> tuple[Hashes, Ints]:
+            units = demand.units(*terms)
+            return _demand_id(units), units.sum(axis=1)
+
+        return self._by_demand(setup, variation, answers)
+
+    def losses(self, cells: Cells) -> tuple[Floats, Floats]:
+        """Each cell's consumer loss and deadweight loss."""
+        if cells.without_instruments is cells.without_policy:
+            return np.zeros(len(cells.cell)), np.zeros(len(cells.cell))
+        return self._by_demand(cells.setup, cells.problems.variation, Demand.losses)
+
+    def _by_demand(self, setup: Ints, variation: Variation, answers: Callable[..., tuple[Any, Any]]) -> tuple[Any, Any]:
+        """Two columns. `answers` takes a setup's demand, and columns of slopes and of prices passed through."""
+        terms = variation.own, variation.cross, variation.passed
+        _, first, inverse = np.unique(mix(setup, *terms), return_index=True, return_inverse=True)
+        order, parts = np.argsort(setup[first], kind="stable"), []
+        for rows in np.split(first[order], np.flatnonzero(np.diff(setup[first][order])) + 1):
+            demand = self.setups[setup[rows[0]]].demand
+            for part in np.array_split(rows, min(len(rows), 1 + len(rows) * len(demand.given) ** 2 // MOST_NUMBERS)):
+                parts.append(answers(demand, *(column[part] for column in terms)))
+        place = np.argsort(order)[inverse]
+        one, other = (np.concatenate(columns)[place] for columns in zip(*parts, strict=True))
+        return one, other
+
+
+def _demand_id(units: Ints) -> Any:
+    return mix(np.arange(units.shape[-1]), units).sum(axis=-1)
+
+
+def _charged(problems: Problems, rates: Rates) -> Problems:
+    """Cells whose vehicles are charged or banned get a pool and a problem of their own."""
+    rates_id, (problem_id, *rest) = rates.ids, problems.key
+    pool_id, problem_id = (np.where(rates_id == 0, ids, mix(ids, rates_id)) for ids in (problems.pool_id, problem_id))
+    return problems._replace(pool_id=pool_id, key=(problem_id, *rest), rates=rates)
 
 
 def _setup_rows(block: Block) -> tuple[list[dict[str, Any]], Ints]:
@@ -152,9 +237,3 @@ def _setup_rows(block: Block) -> tuple[list[dict[str, Any]], Ints]:
         for row in zip(*(block.columns[key] for key in keys), strict=True)
     ]
     return [row for _, row in distinct.values()], np.array(codes)
-
-
-def _numbers(key: str, values: Any) -> Any:
-    if key in CODES:
-        return np.array([CODES[key].index(value) for value in values])
-    return np.asarray(values, np.int64 if key == "seed" else np.float64)

@@ -6,17 +6,27 @@ import numpy as np
 
 from conf.keys import MEASURES
 from pipeline.cells.grid import Grid
+from pipeline.inputs.building.demand import ELASTICITIES, SLOPES
 from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import Selection
 from solver.ways import WAYS
+
+CHECKED_WHEN_FIXED = (
+    "instance.",
+    "fleet.",
+    "coverage",
+    "substitution.pass",
+    "policy.toll",
+    "policy.subsidy",
+    *ELASTICITIES,
+)
+ENERGY_OF = {"policy.toll": "fuel", "policy.subsidy": "power"}
 
 
 def idle_axes(grid: Grid) -> Iterator[str]:
     """A warning for each."""
     swept = [key for block in grid.blocks for key, values in block.columns.items() if len(values) > 1]
-    typed = [
-        key for key in grid.study.given if key.startswith(("instance.", "fleet.", "coverage", "substitution.pass"))
-    ]
+    typed = [key for key in grid.study.given if key.startswith(CHECKED_WHEN_FIXED)]
     for key in dict.fromkeys(swept + typed):
         if reason := _reason(grid, key):
             yield f"{key} has no effect: {reason}."
@@ -36,11 +46,24 @@ def _reason(grid: Grid, key: str) -> str | None:
         return "policy.penalty and policy.credit are 0"
     if key == "policy.credit" and not grid.values_of("policy.cap").any():
         return "policy.cap is 0, so nothing is ever under it"
-    if key == "substitution.pass_through" and any(setup.pass_through for setup in setups):
-        if not any(setup.demand.embodied.any() for setup in setups):
-            return "no goods have an emission that the policy covers. Add goods to coverage"
-        if not any(grid.values_of(f"substitution.{x}").any() for x in ("own", "cross")):
-            return "substitution.own and substitution.cross are 0"
+    if key in ENERGY_OF and grid.values_of(key).any() and not _has_energy(grid, ENERGY_OF[key]):
+        return f"no vehicle has the energy {ENERGY_OF[key]}. Choose a fleet that has one, such as fleet=freight"
+    is_elastic = key in ELASTICITIES and any(setup.demand.elasticities for setup in setups)
+    is_passing = key == "substitution.pass_through" and any(setup.pass_through for setup in setups)
+    if (is_elastic or is_passing) and not any(setup.demand.embodied.any() for setup in setups):
+        return (
+            "no goods have an emission that the policy covers. Add goods to coverage, and give their emission "
+            "in the file or in instance.goods_emission"
+        )
+    has_slopes = any(grid.values_of(slope).any() for slope in SLOPES)
+    if is_passing and not has_slopes and not any(setup.demand.elasticities for setup in setups):
+        return "no slope or elasticity is given, so it moves no demand. Set substitution.own_price"
+    if is_elastic and not any(setup.pass_through for setup in setups):
+        return "substitution.pass_through is 0"
+    if is_elastic and not penalty.any():
+        return "policy.penalty is 0, so no price changes"
+    if key == "substitution.cross_price" and is_elastic and all(len(setup.demand.given) == 1 for setup in setups):
+        return "there is only one item"
     if key == "coverage" and all("goods" in s.recipe.coverage and not s.demand.embodied.any() for s in setups):
         return "the goods have no emission to cover. Add a column emission, or set instance.goods_emission"
     for way in WAYS.values():
@@ -59,6 +82,10 @@ def _reason(grid: Grid, key: str) -> str | None:
         return "nothing is drawn for this file unless instance.availability is set"
     if key == "fleet.daily_distance" and not any("cost_per_day" in str(s.recipe.fleet.spec) for s in setups[:1000]):
         return "no vehicle has a cost_per_day"
-    if key == "substitution.pairs" and not any(grid.values_of(f"substitution.{x}").any() for x in ("own", "cross")):
+    if key == "substitution.pairs" and not has_slopes:
         return "substitution.own and substitution.cross are 0"
     return None
+
+
+def _has_energy(grid: Grid, energy: str) -> bool:
+    return any(vehicle.energy == energy for setup in grid.setups for vehicle in setup.outline.vehicles)

@@ -19,7 +19,7 @@ from pipeline.config.study import Study, group_settings
 from pipeline.hashing import digest, mix
 from pipeline.inputs.building import drawing
 from pipeline.inputs.building.conversion import warn_of_currency, warn_of_road_lengths
-from pipeline.inputs.building.demand import demand_of
+from pipeline.inputs.building.demand import ELASTICITIES, demand_of
 from pipeline.inputs.building.recipe import (
     Recipe,
     chosen_part,
@@ -32,6 +32,7 @@ from pipeline.inputs.source import Source
 from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import Selection
 from solver import Case, Options
+from solver.model.instruments import Instruments
 from solver.model.substitutes import Demand
 
 DEFAULTS = {key: spec.default for key, spec in KEYS.items() if spec.scope is Scope.SETUP}
@@ -55,6 +56,8 @@ class Setup:
     pass_through: float
     outline: Case
     """The case without its map, leg costs and offers."""
+    bans: tuple[tuple[str, ...], ...]
+    """Those of the whole study, which cells and searches give by their number."""
 
     @property
     def case_id(self) -> int:
@@ -73,6 +76,9 @@ class Setup:
         items = tuple(replace(item, demand=n) for item, n in zip(case.items, units.tolist(), strict=True))
         return replace(case, items=items)
 
+    def instruments(self, variation: Variation) -> Instruments:
+        return Instruments(variation.toll, variation.subsidy, self.bans[int(variation.ban)])
+
     def ids(self, shipping: str) -> tuple[int, int]:
         """Its `setup_id` and `problem_id` in the cells that ship so."""
         if (way_id := self.identity.way_ids.get(shipping)) is None:
@@ -90,6 +96,8 @@ class Setups:
 
     def __init__(self, study: Study) -> None:
         self.study = study
+        bans = study.given.get("policy.ban")
+        self.bans = tuple(dict.fromkeys([(), *(bans if isinstance(bans, list) else [])]))
         self._fleets: dict[str, Fleet] = {}
         self._solvers: dict[str, dict[str, Any]] = {}
         self._checked: set[Any] = set()
@@ -105,6 +113,8 @@ class Setups:
         if solver not in self._solvers:
             self._solvers[solver] = group_settings(self.study.groups, "solver", solver)
         settings = DEFAULTS | self._solvers[solver] | {key: v for key, v in values.items() if key in DEFAULTS}
+        if "substitution.pass_through" not in values and any(settings[key] is not None for key in ELASTICITIES):
+            settings["substitution.pass_through"] = 1.0
         fleet, tuned = self._fleet(values, source)
         settings["fleet"] = fleet.name
         if not (source and source.has_offers):
@@ -141,6 +151,7 @@ class Setups:
             recipe=recipe,
             options=options,
             demand=demand,
+            bans=self.bans,
             pass_through=settings["substitution.pass_through"],
             outline=replace(outline, price=_NO_OFFERS, available=_NO_OFFERS, goods_emission=None),
             is_fuzzy=any(v.is_fuzzy for v in fleet.vehicles + (own.vehicles if own else ()))

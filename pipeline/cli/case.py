@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from pipeline.cli.stored_cell import StoredCell
 
 log = logging.getLogger("greentpp")
-FIGURES = [name for name in Figures.__annotations__ if name != "stops"]
+FIGURES = [name for name in Figures.__annotations__ if name not in ("stops", "driven")]
 
 
 def _study(arguments: argparse.Namespace) -> tuple[Study, "StoredCell | None"]:

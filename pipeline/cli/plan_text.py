@@ -89,8 +89,10 @@ def _print_totals(cell: Cell, plan: Plan, result: Result, figures: Figures) -> N
         ("Goods transport", figures.transport_cost, max(figures.emission - travel - goods, 0.0)),
         ("Allowance for uncertain costs", figures.cost - figures.cost_mode, None),
         ("Carbon bill", figures.carbon_cost, None),
-        ("Paid", figures.paid_cost, figures.emission),
     ]
+    if cell.setting.toll or cell.setting.subsidy:
+        lines.append(("Tolls less subsidies", figures.charges, None))
+    lines.append(("Paid", figures.paid_cost, figures.emission))
     print(printable(f"{'':<30}{words.title('cost'):>18}{words.title('emission'):>22}"))
     for name, cost, emission in lines:
         print(f"{name:<30}{round(cost, 2) + 0.0:>18,.2f}{'' if emission is None else f'{emission:,.2f}':>22}".rstrip())

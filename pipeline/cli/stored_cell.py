@@ -15,6 +15,7 @@ from conf.keys import KEYS, Scope
 from pipeline.cells.grid import Grid
 from pipeline.config.groups import Groups
 from pipeline.config.study import Study
+from pipeline.inputs.building.demand import ELASTICITIES
 from pipeline.inputs.files import read_source
 from pipeline.inputs.notices import keeping
 from pipeline.inputs.reading import Reading
@@ -22,7 +23,7 @@ from pipeline.single import Cell
 from solver import Plan, Result, Stop, evaluate
 
 CELL_COLUMNS = {
-    **{f"policy.{name}": name for name in ("cap", "penalty", "max_emission")},
+    **{f"policy.{name}": name for name in ("cap", "penalty", "max_emission", "toll", "subsidy")},
     **{"policy.credit": "credit_given", "risk.measure": "measure", "risk.alpha": "alpha", "seed": "seed"},
     **{"substitution.own": "own_elasticity", "substitution.cross": "cross_elasticity", "shipping": "shipping"},
 }
@@ -95,6 +96,9 @@ def _study(texts: Mapping[str, str | None], row: Mapping[str, Any], vehicles: An
     groups.define("solver", known["solver"], solver)
     given = {key: [value] for key, value in known.items() if value != KEYS[key].default}
     given |= {key: [row[column]] for key, column in CELL_COLUMNS.items()}
+    given["policy.ban"] = [() if row["ban"] == "none" else tuple(row["ban"].split(","))]
+    if any(known.get(key) is not None for key in ELASTICITIES):  # With these, its default is not 0.
+        given["substitution.pass_through"] = [known["substitution.pass_through"]]
     numbers = {key: value for key, value in settings.items() if key.startswith("fleet.")}
     if known["fleet"] == "own":
         del given["fleet"]

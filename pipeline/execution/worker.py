@@ -86,7 +86,11 @@ class Worker:
             variation, goal = Variation(*terms[:count]), Goal(*terms[count:])
             try:
                 case = self._case_of(setup, variation)
-                result = solver.solve(case, setting_of(goal, SHIPPING[way]), replace(setup.options, seed=seed))
+                result = solver.solve(
+                    case,
+                    setting_of(goal, SHIPPING[way], setup.instruments(variation)),
+                    replace(setup.options, seed=seed),
+                )
                 self._rows.append(search_row(search_id, case, result))
             except Exception as error:  # One bad cell must not take the others with it.
                 self._rows.append(failed_row(search_id, _describe(error)))
@@ -114,7 +118,8 @@ class Worker:
 
     def _probe(self, subject: Subject, probe: Probe) -> Finding:
         case = self._case_of(subject.setup, subject.variation)
-        probed = run_probe(case, probe, replace(subject.setup.options, seed=subject.seed))
+        options = replace(subject.setup.options, seed=subject.seed)
+        probed = run_probe(case, probe, options, subject.setup.instruments(subject.variation))
         self._rows += probe_rows(subject, case, probed)
         return probed.finding
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from analysis.run_format.folder import Folder
 from analysis.run_format.schema import SCHEMAS
 from conf.keys import MEASURES, SHIPPING
-from pipeline.cells.columns import SEARCH, Cells
+from pipeline.cells.columns import SEARCH, Cells, Rates
 from pipeline.cells.grid import Grid
 from pipeline.cells.pools import POLICY_KEYS, Traces, policy_ids, pools_with_several_policies
 from pipeline.hashing import Hashes, mix
@@ -51,13 +51,20 @@ class _Seen:
 
 def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
     """Compare a study with a folder, if there is one, and if `write` add the cells and baselines that it lacks."""
-    stored, latest = _stored_cells(folder)
+    stored, latest = _stored_cells(folder, any(setup.pass_through for setup in grid.setups))
     done, planned_at = searches_done(folder), max(time.time_ns() // 1000, latest + 1)
     has_policy_axis, compares_solvers = grid.sweeps("policy."), grid.sweeps("solver")
-    several = _several_policies(grid, folder) if has_policy_axis or len(stored) else np.zeros(0, np.uint64)
+    is_appraised = has_policy_axis or grid.needs_baselines
+    several = _several_policies(grid, folder) if has_policy_axis or latest else np.zeros(0, np.uint64)
     traced = several[:0] if grid.study.run_setting("trace.searches") == 0 else several
     cells, searches, stances, traces = _Seen(), _Seen(), _Seen(), Traces(grid)
     pending, for_baselines, baselines = [], [np.zeros(0, SEARCH)], []
+
+    def new_stances(chunk: Cells) -> np.ndarray:
+        """The rows that first have a pool and a stance, of which the traces are told."""
+        rows = stances.add(mix(chunk.pool_id, chunk.goal.stance))
+        traces.add(chunk, rows[is_among(chunk.pool_id[rows], traced)])
+        return rows
 
     def new_cells() -> Iterator[pa.Table]:
         for chunk in grid.chunks():
@@ -65,17 +72,17 @@ def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
             needed = chunk.searches(~is_traced | compares_solvers)
             needed = needed[searches.add(needed["search_id"])]
             pending.append(needed[~is_among(needed["search_id"], done)])
-            if has_policy_axis or len(several):
-                free, has_baseline = chunk.baselines(), is_among(chunk.pool_id, several) | has_policy_axis
-                for each in (free, chunk) if chunk.problems is not chunk.without_policy else (free,):
-                    rows = stances.add(mix(each.pool_id, each.goal.stance))
-                    traces.add(each, rows[is_among(each.pool_id[rows], traced)])
-                    if each is free:
-                        baselines.append(_baseline_table(free, rows[has_baseline[rows]]))
-                for_baselines.append(free.searches(has_baseline & ~is_among(free.pool_id, traced)))
+            if is_appraised or len(several):
+                has_baseline = is_among(chunk.pool_id, several) | is_appraised
+                for free in chunk.baselines():
+                    rows = new_stances(free)
+                    baselines.append(_baseline_table(free, rows[has_baseline[rows]]))
+                    for_baselines.append(free.searches(has_baseline & ~is_among(free.pool_id, traced)))
+                if chunk.problems is not chunk.without_instruments:
+                    new_stances(chunk)
             rows = cells.add(chunk.cell)
             rows = rows[~is_among(mix(chunk.cell, *chunk.search_ids)[rows], stored)]
-            yield _table(chunk, rows if write else rows[:0], planned_at)
+            yield _table(grid, chunk, rows if write else rows[:0], planned_at)
 
     if folder and write:
         add_tables(folder, "cells", new_cells())
@@ -96,17 +103,22 @@ def searches_among(grid: Grid, folder: Folder, wanted: Hashes) -> np.ndarray:
     """The `SEARCH` rows of the study's cells and baselines that have one of these sorted ids, and are not done."""
     wanted, seen, found = wanted[~is_among(wanted, searches_done(folder))], _Seen(), [np.zeros(0, SEARCH)]
     for chunk in grid.chunks() if len(wanted) else ():
-        for needed in (chunk.baselines().searches(), chunk.searches()):
+        for needed in (each.searches() for each in (*chunk.baselines(), chunk)):
             needed = needed[is_among(needed["search_id"], wanted)]
             found.append(needed[seen.add(needed["search_id"])])
     return np.concatenate(found)
 
 
-def _stored_cells(folder: Folder | None) -> tuple[Hashes, int]:
-    """Hashes of the stored cells with their searches, and the last planning time."""
+def _stored_cells(folder: Folder | None, passes_prices: bool) -> tuple[Hashes, int]:
+    """Hashes of the stored cells with their searches, and the last planning time.
+
+    A cell of an earlier format does not count if a price may have cost its consumers something: it is stored again.
+    """
     cells, latest = [], 0
-    for *ids, planned_at in read_columns(folder, "cells", ["cell", "direct_search", "along_search", "planned_at"]):
-        cells.append(mix(*ids))
+    columns = ["cell", "direct_search", "along_search", "planned_at", "penalty", "consumer_loss"]
+    for *ids, planned_at, penalty, consumer_loss in read_columns(folder, "cells", columns):
+        is_whole = ~np.isnan(consumer_loss) | (penalty == 0) | (not passes_prices)
+        cells.append(mix(*ids)[is_whole])
         latest = max(latest, int(planned_at[0]))
     return sorted_ids(cells), latest
 
@@ -129,7 +141,7 @@ def _not_stored(folder: Folder, baselines: list[pa.Table]) -> Iterator[pa.Table]
         yield table.filter(~is_among(mix(*(column.to_numpy() for column in table.columns)), stored))
 
 
-def _table(cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Table:
+def _table(grid: Grid, cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Table:
     values = cells.values
     columns = {
         "cell": cells.cell,
@@ -147,11 +159,18 @@ def _table(cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Table:
         **{f"goal_{name}": getattr(cells.goal, name) for name in ("stance", "cap", "penalty", "credit")},
         "baseline_pool_id": cells.without_policy.pool_id,
         "baseline_demand": cells.without_policy.demand,
+        "uncharged_pool_id": cells.without_instruments.pool_id,
+        "toll": values["policy.toll"],
+        "subsidy": values["policy.subsidy"],
+        **dict(zip(("consumer_loss", "deadweight_loss"), grid.losses(cells), strict=True)),
         "direct_search": cells.search_ids[0],
         "along_search": cells.search_ids[1],
     }
     arrays = {name: pa.array(column[rows], from_pandas=True) for name, column in columns.items()}
     arrays["measure"] = pa.array(MEASURES).take(values["risk.measure"][rows])
     arrays["shipping"] = pa.array(SHIPPING).take(values["shipping"][rows])
+    arrays["ban"] = pa.array([",".join(ban) or "none" for ban in grid.builder.bans]).take(values["policy.ban"][rows])
+    rates = cells.problems.rates or Rates([None], np.zeros(len(cells.cell), np.int64))
+    arrays["rates"] = pa.array(rates.distinct, SCHEMAS["cells"].field("rates").type).take(rates.row[rows])
     arrays["planned_at"] = pa.array(np.full(len(rows), planned_at))
     return pa.table(arrays, schema=SCHEMAS["cells"])

@@ -20,6 +20,7 @@ def search_row(search_id: int, case: Case, result: Result) -> dict[str, Any]:
         items = {item.name: index for index, item in enumerate(case.items)}
         row |= {name: getattr(result.figures, name) for name in COSTS}
         row |= {"shipped": result.plan.shipping, "total_emission": result.figures.total_emission}
+        row |= {"charges": result.figures.charges, "driven": list(result.figures.driven.items())}
         row["markets_visited"] = max(len({stop.place for stop in result.plan.stops}) - 1, 0)
         row["stops"] = [
             {

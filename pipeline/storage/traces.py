@@ -130,5 +130,7 @@ def _candidate(row: Row) -> Candidate:
         Stop(s["place"], s["travel_vehicle"], s["goods_vehicle"], {line["item"]: line["units"] for line in s["bought"]})
         for s in row["stops"]
     )
-    figures = (row[name] for name in ("cost_low", "cost_mode", "cost_high", "emission"))
-    return Candidate._make((Plan(row["shipped"], stops), *figures, row["travel_cost"] + row["transport_cost"]))
+    costs = (row[name] + (row.get("charges") or 0.0) for name in ("cost_low", "cost_mode", "cost_high"))
+    return Candidate._make(
+        (Plan(row["shipped"], stops), *costs, row["emission"], row["travel_cost"] + row["transport_cost"])
+    )

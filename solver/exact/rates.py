@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver.model.case import Floats, Formula, Vehicle
-from solver.model.setting import at_stance
+from solver.model.fuzzy import at_stance
 
 
 class PowerRate(NamedTuple):

@@ -17,8 +17,9 @@ from solver.exact.programme import Answer, Programme, Term
 from solver.exact.rates import cost_factor, per_unit_of_load, power_rates, when_empty
 from solver.model.case import ROUNDING, Case, Floats, Ints, Vehicle
 from solver.model.evaluate import DEPOT, why_not_driven
+from solver.model.fuzzy import at_stance
 from solver.model.plan import Plan, Stop
-from solver.model.setting import Goal, at_stance
+from solver.model.setting import Goal
 
 MOST_MARKETS = 7
 FIRST_TANGENTS = 5

@@ -7,8 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeVar
 
 from solver.model.case import ROUNDING, Case, Vehicle
+from solver.model.fuzzy import at_stance
+from solver.model.instruments import BANNED, Instruments
 from solver.model.plan import Figures, Plan, Stop, StopFigures
-from solver.model.setting import Setting, at_stance, goal_of
+from solver.model.setting import Setting, goal_of
 
 T = TypeVar("T")
 Trip = tuple[float, float, float, float, float]
@@ -43,7 +45,19 @@ def evaluate(case: Case, setting: Setting, plan: Plan) -> Figures:
     if not goal.allows(emission):
         raise InvalidPlan(f"the plan emits {emission:g}, above the limit of {goal.limit:g}")
     cost, carbon = at_stance(low, mode, high, goal.stance), goal.carbon_cost(emission)
-    return Figures(purchase, travel, transport, low, mode, high, cost, emission, carbon, cost + carbon, stops, total)
+    charges = _charges(case, setting.instruments, pricing.driven)
+    costs = purchase, travel, transport, low, mode, high, cost
+    return Figures(*costs, emission, carbon, cost + carbon + charges, stops, total, charges, pricing.driven)
+
+
+def _charges(case: Case, instruments: Instruments, driven: Mapping[int, float]) -> float:
+    charges = 0.0
+    for number, distance in driven.items() if any(instruments) else ():
+        rate = instruments.rate(vehicle := case.vehicles[number])
+        if rate == BANNED:
+            raise InvalidPlan(f"the plan uses {vehicle.name}, which is banned")
+        charges += rate * distance
+    return charges
 
 
 def first_empty_stop(case: Case, plan: Plan) -> str | None:
@@ -68,6 +82,8 @@ class _Pricing:
         self.items = {item.name: index for index, item in enumerate(case.items)}
         self.cars = {vehicle.name: vehicle for vehicle in case.travel_vehicles}
         self.trucks = {vehicle.name: vehicle for vehicle in case.goods_vehicles}
+        self.numbers = {vehicle: number for number, vehicle in enumerate(case.vehicles)}
+        self.driven: dict[int, float] = {}
 
     def single_tour(self, plan: Plan) -> Iterator[StopFigures]:
         tour = [_known(self.places, stop.place, "place") for stop in plan.stops]
@@ -138,6 +154,8 @@ class _Pricing:
 
     def _trip(self, vehicle: Vehicle, origin: int, end: int, load: float, extra_cost: float = 0.0) -> Trip:
         distance = self.case.distance.item(origin, end)
+        number = self.numbers[vehicle]
+        self.driven[number] = self.driven.get(number, 0.0) + distance
         cost, emission = vehicle.cost(distance, load) + extra_cost, vehicle.emission(distance, load)
         low, mode, high = (0.0, 0.0, 0.0) if vehicle.leg_cost is None else vehicle.leg_cost[origin, end].tolist()
         cheap, dear = vehicle.cost_range

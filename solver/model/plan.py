@@ -46,7 +46,8 @@ class StopFigures(NamedTuple):
 class Figures:
     """A plan's worth. Purchase, travel and transport cost add up to `cost_mode`.
 
-    `emission` is what the policy covers, and `total_emission` counts all sources.
+    `emission` is what the policy covers, and `total_emission` counts all sources. `charges` are tolls less
+    subsidies, which are in `paid_cost` and not in `cost`.
     """
 
     purchase_cost: float
@@ -61,6 +62,9 @@ class Figures:
     paid_cost: float
     stops: tuple[StopFigures, ...]
     total_emission: float = 0.0
+    charges: float = 0.0
+    driven: Mapping[int, float] = field(default_factory=dict, compare=False)
+    """The distance of each vehicle that is used, by its place in `Case.vehicles`."""
 
 
 @dataclass(frozen=True)

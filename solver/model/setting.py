@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.model.case import ROUNDING
+from solver.model.fuzzy import at_stance as at_stance
+from solver.model.instruments import NO_INSTRUMENTS, Instruments
 
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
 SHIPPING = ("direct", "along", "best", "rounds")
@@ -19,11 +21,6 @@ def stance_of(measure: Any, alpha: Any) -> Any:
     `measure` is an index into `MEASURES`. Takes numbers or arrays.
     """
     return np.round(np.choose(measure, [0 * alpha, alpha - 1, alpha, 2 * alpha - 1]), 12) + 0.0
-
-
-def at_stance(low: Any, mode: Any, high: Any, stance: float) -> Any:
-    """A triangular cost, or an array of them, as one number."""
-    return mode + stance * (high - mode if stance > 0 else mode - low)
 
 
 class Goal(NamedTuple):
@@ -64,7 +61,10 @@ class Goal(NamedTuple):
 
 @dataclass(frozen=True)
 class Setting:
-    """The terms under which a plan is priced. A `credit` of None equals the penalty."""
+    """The terms under which a plan is priced. A `credit` of None equals the penalty.
+
+    `toll` and `subsidy` are for each unit of distance on fuel and on power. `ban` has vehicles' names, or patterns.
+    """
 
     cap: float = 0.0
     penalty: float = 0.0
@@ -73,9 +73,17 @@ class Setting:
     measure: str = "crisp"
     alpha: float = 0.5
     shipping: str = "best"
+    toll: float = 0.0
+    subsidy: float = 0.0
+    ban: tuple[str, ...] = ()
+
+    @property
+    def instruments(self) -> Instruments:
+        return Instruments(self.toll, self.subsidy, self.ban)
 
     def __post_init__(self) -> None:
-        for name in ("cap", "penalty", "credit", "max_emission"):
+        object.__setattr__(self, "ban", (self.ban,) if isinstance(self.ban, str) else tuple(self.ban))
+        for name in ("cap", "penalty", "credit", "max_emission", "toll", "subsidy"):
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
                 raise ValueError(f"{name} must be a number of at least 0, not {value}")
@@ -102,10 +110,10 @@ def goal_of(setting: Setting) -> Goal:
     )
 
 
-def setting_of(goal: Goal, shipping: str) -> Setting:
+def setting_of(goal: Goal, shipping: str, instruments: Instruments = NO_INSTRUMENTS) -> Setting:
     """A setting that has this goal."""
     limit = None if math.isinf(goal.limit) else goal.limit
-    policy = Setting(goal.cap, goal.penalty, goal.credit, limit, shipping=shipping)
+    policy = Setting(goal.cap, goal.penalty, goal.credit, limit, shipping=shipping, **instruments._asdict())
     if goal.stance < 0:
         return replace(policy, measure="possibility", alpha=1 + goal.stance)
     return replace(policy, measure="necessity", alpha=goal.stance)

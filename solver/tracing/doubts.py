@@ -14,7 +14,7 @@ import numpy as np
 
 from solver.model.case import ROUNDING, Floats
 from solver.model.frontier import Frontier
-from solver.model.setting import at_stance
+from solver.model.fuzzy import at_stance
 from solver.tracing.probes import Aim, Candidate, Finding
 
 JUST_BELOW = 1 - 1e-6

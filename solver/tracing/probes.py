@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.case import Floats
+from solver.model.fuzzy import at_stance
 from solver.model.plan import Figures, Plan
-from solver.model.setting import Goal, at_stance
+from solver.model.setting import Goal
 
 
 class Aim(NamedTuple):
@@ -39,7 +40,7 @@ class Wave(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """A plan with the figures that decide its worth. `logistics` is its travel and transport cost."""
+    """A plan with the figures that decide its worth, charges included. `logistics` is its travel and transport cost."""
 
     plan: Plan
     cost_low: float
@@ -53,8 +54,8 @@ class Candidate(NamedTuple):
 
 
 def candidate_of(plan: Plan, figures: Figures) -> Candidate:
-    costs = (figures.cost_low, figures.cost_mode, figures.cost_high)
-    return Candidate(plan, *costs, figures.emission, figures.travel_cost + figures.transport_cost)
+    low, mode, high = (cost + figures.charges for cost in (figures.cost_low, figures.cost_mode, figures.cost_high))
+    return Candidate(plan, low, mode, high, figures.emission, figures.travel_cost + figures.transport_cost)
 
 
 class Probe(NamedTuple):

@@ -11,6 +11,7 @@ from solver.model.bounds import least_emission
 from solver.model.case import Case
 from solver.model.evaluate import evaluate
 from solver.model.frontier import Frontier
+from solver.model.instruments import NO_INSTRUMENTS, Instruments
 from solver.model.plan import Figures, Plan, Result
 from solver.model.setting import Goal, setting_of
 from solver.options import Options
@@ -35,18 +36,18 @@ def explores(options: Options) -> bool:
     return SOLVERS[options.name].explores and "local_search" not in options.without
 
 
-def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
+def run_probe(case: Case, probe: Probe, options: Options, instruments: Instruments = NO_INSTRUMENTS) -> Probed:
     aim = probe.aim
     near_known = aim.limit < math.inf and aim.low > 0 and probe.starts and explores(options)
     brief = replace(options, name="qiga", effort=options.effort * LIMIT_EFFORT, time_limit=None)
-    result = solve(case, setting_of(aim.goal, aim.way), brief if near_known else options)
+    result = solve(case, setting_of(aim.goal, aim.way, instruments), brief if near_known else options)
     found = [candidate_of(result.plan, result.figures)] if result.plan and result.figures else []
     passed: list[tuple[Plan, Figures]] = []
-    gain = math.inf
+    gain, searched = math.inf, instruments.as_costs(case.covered, aim.stance)
     if aim.low < aim.high and explores(options) and (found or probe.starts):
         WAYS[aim.way].load_explorer()
-        started, free = time.perf_counter(), setting_of(Goal(aim.stance, 0.0, 0.0, 0.0, math.inf), aim.way)
-        plans = _explore(case.covered, probe, found, options)
+        started, free = time.perf_counter(), setting_of(Goal(aim.stance, 0.0, 0.0, 0.0, math.inf), aim.way, instruments)
+        plans = _explore(searched, probe, found, options)
         result = replace(result, seconds=result.seconds + time.perf_counter() - started)
         passed = [(plan, evaluate(case, free, plan)) for plan in plans]
         found += [candidate_of(*pair) for pair in passed]
@@ -56,7 +57,7 @@ def run_probe(case: Case, probe: Probe, options: Options) -> Probed:
             [probe.margin, *(float(before.cost_within(each.emission)) - each.cost(aim.stance) for each in inside)]
         )
     bound = bound_of(result.status, result.lower_bound)
-    least = least_emission(case, aim.way) if case.demand.any() else 0.0
+    least = least_emission(searched, aim.way) if case.demand.any() else 0.0
     return Probed(result, passed, Finding(probe.search_id, probe.wave, aim, found, bound, gain, least, result.reason))
 
 

@@ -37,11 +37,13 @@ FROM (
 )
 WHERE available > 0;
 
--- Each cell against its baseline. Revenue is a transfer, and so no cost. Where the price has moved the demand, buying
--- less is no saving, and the resource cost is left open.
+-- Each cell against its baseline. Revenue is a transfer, and so no cost. The resource cost is measured at the cell's own
+-- demand, so buying less is no saving. Where an earlier format lacks the deadweight loss of an unmoved demand, it is left out.
 CREATE VIEW appraisal AS
-SELECT *, baseline_total_emission - total_emission AS abated, CASE WHEN NOT demand_moved THEN cost - baseline_cost END AS resource_cost,
-    carbon_cost AS revenue, 1 - emission / nullif(baseline_emission, 0) AS cut,
+SELECT *, baseline_total_emission - total_emission AS abated,
+    cost - no_policy_cost + coalesce(deadweight_loss, CASE WHEN NOT demand_moved THEN 0 END) AS resource_cost,
+    carbon_cost + charges AS revenue, 1 - emission / nullif(baseline_emission, 0) AS cut,
     CASE WHEN abated > 1e-9 * baseline_total_emission THEN resource_cost / abated END AS cost_per_abated,
-    resource_cost / nullif(baseline_freight_cost, 0) AS freight_share, demand - baseline_demand AS demand_change
+    resource_cost / nullif(baseline_freight_cost, 0) AS freight_share, demand - baseline_demand AS demand_change,
+    paid_cost / nullif(no_policy_cost, 0) - 1 AS price_rise
 FROM results;

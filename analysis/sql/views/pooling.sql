@@ -9,9 +9,14 @@ SELECT {{ keys }}, any_value(lowest_paid) AS paid, min((emission, search_id))[2]
 FROM priced JOIN lowest USING ({{ keys }}) WHERE paid <= lowest_paid + 1e-12 * cost_mode GROUP BY {{ keys }}
 {%- endmacro %}
 
+-- Here a plan's costs include its charges, since the firm chooses by both.
+{% macro charged_costs() %}
+cost_low + charges AS cost_low, cost_mode + charges AS cost_mode, cost_high + charges AS cost_high
+{%- endmacro %}
+
 CREATE TABLE pooling.found AS
-SELECT question, pool_id, search_id, cost_low, cost_mode, cost_high, emission,
-    at_stance(cost_low, cost_mode, cost_high, stance) + carbon_bill(emission, cap, penalty, credit) AS paid
+SELECT question, pool_id, search_id, {{ charged_costs() }}, emission,
+    at_stance(cost_low, cost_mode, cost_high, stance) + charges + carbon_bill(emission, cap, penalty, credit) AS paid
 FROM (
     SELECT *, unnest([direct_search, along_search]) AS search_id
     FROM pooling.questions SEMI JOIN (FROM pooling.searched WHERE failure <> 'error') USING (question)
@@ -24,9 +29,33 @@ CREATE TABLE pooling.pooled AS
 SELECT pool_id, false AS traced, cost_low, cost_mode, cost_high, emission, min(search_id) AS search_id
 FROM pooling.found GROUP BY ALL
 UNION ALL
-SELECT pool_id, true, cost_low, cost_mode, cost_high, emission, min(search_id)
+SELECT pool_id, true, {{ charged_costs() }}, emission, min(search_id)
 FROM (SELECT DISTINCT pool_id, problem_id, shipping FROM pooling.traces) JOIN pooling.searches USING (problem_id)
 WHERE shipping IN (shipped, 'best') AND emission IS NOT NULL GROUP BY ALL;
+
+-- Pools that differ only in their tolls, subsidies and bans form a family, and lend each other their plans.
+CREATE TABLE pooling.families AS
+WITH charged AS (SELECT DISTINCT pool_id, uncharged_pool_id AS family, rates FROM pooling.cells WHERE rates IS NOT NULL)
+FROM charged UNION SELECT family, family, NULL FROM charged;
+
+-- What each plan of a family is charged in each of its pools that does not ban it. Earlier formats kept no distances.
+CREATE TABLE pooling.lent AS
+WITH plans AS (
+    SELECT family, driven, cost_low, cost_mode, cost_high, emission, min(search_id) AS search_id FROM stored_searches
+    JOIN (SELECT DISTINCT family, search_id FROM pooling.pooled JOIN pooling.families USING (pool_id)) USING (search_id)
+    WHERE driven IS NOT NULL GROUP BY ALL
+),
+charged AS (
+    SELECT pool_id, search_id, cost_low, cost_mode, cost_high, emission,
+        coalesce(list_sum([leg.distance * rates[leg.vehicle + 1] FOR leg IN driven]), 0) + 0 AS charges
+    FROM plans JOIN pooling.families USING (family)
+)
+FROM charged WHERE isfinite(charges);
+
+INSERT INTO pooling.pooled SELECT pool_id, false, {{ charged_costs() }}, emission, search_id FROM pooling.lent;
+
+-- A plan that is not listed here for a pool is its own, and has the charges that were stored with it.
+CREATE VIEW pooling.lent_charges AS SELECT pool_id, search_id, charges AS lent_charges FROM pooling.lent;
 
 -- On each side of its cap a question has one rate. Many questions share a side, so the sides are what is answered.
 CREATE VIEW pooling.question_sides AS

@@ -18,7 +18,8 @@ SELECT *, row_number() OVER (
     ORDER BY stored_at, setup_id
 ) AS revision
 FROM (
-    SELECT DISTINCT ON (setup_id) * EXCLUDE (settings), settings['shipping'] IS NOT NULL AS is_for_rounds
+    SELECT DISTINCT ON (setup_id) * EXCLUDE (settings), settings['shipping'] IS NOT NULL AS is_for_rounds,
+        coalesce(settings['substitution.pass_through']::DOUBLE > 0 AND settings['coverage'] LIKE '%goods', false) AS passes_prices
         {% for key, column, kind in key_columns %}
         , try_cast(coalesce(settings[{{ key | value }}], {{ ADDED_KEYS.get(key) | value }}) AS {{ kind }}) AS {{ column | name }}
         {% endfor %}
@@ -27,7 +28,7 @@ FROM (
 
 -- A search may be stored twice, after a crash or an error. Its first success counts.
 CREATE TABLE pooling.searches AS
-SELECT * EXCLUDE (stops, probe, trace_id, passed_by) FROM stored_searches
+SELECT * EXCLUDE (stops, probe, trace_id, passed_by, driven) REPLACE (coalesce(charges, 0) AS charges) FROM stored_searches
 QUALIFY row_number() OVER (PARTITION BY search_id ORDER BY status = 'error', finished_at) = 1;
 
 -- A trace has a row for each range of stances, and `stance_range` numbers these rows.
