@@ -3,34 +3,31 @@
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from conf import InputError, limits
-from conf.errors import counted
 from conf.keys import KEYS, MEASURES, SHIPPING, Scope
 from pipeline.cells.columns import NO_WAY, SLOTS, Cells, Problems, Rates, Variation, search_ids
+from pipeline.cells.demands import check_slopes, demand_ids, warn_of_moved_demand
 from pipeline.cells.design import Block, blocks_of, is_setup_key
 from pipeline.cells.instruments import check_bans, rates_of
 from pipeline.cells.setups import Setups
 from pipeline.config.study import Study
-from pipeline.hashing import Hashes, digest, mix
-from pipeline.inputs.building.demand import ELASTICITIES, SLOPES
-from pipeline.inputs.notices import keeping, warn
-from solver.model.case import Floats, Ints
+from pipeline.hashing import digest, mix
+from pipeline.inputs.building.demand import SLOPES
+from pipeline.inputs.notices import keeping
+from solver.model.case import Ints
 from solver.model.instruments import Instruments
 from solver.model.setting import Goal, stance_of
-from solver.model.substitutes import Demand
 from solver.solvers import refusal
 from solver.ways import ways_of
 
 CHUNK = 2**17
 CELL_KEYS = [key for key, spec in KEYS.items() if spec.scope is Scope.CELL]
 INSTRUMENT_KEYS = [f"policy.{name}" for name in Instruments._fields]
-MOST_NUMBERS = 2**22
-"""Of the demands that are worked out at once."""
 
 
 class Grid:
@@ -68,7 +65,10 @@ class Grid:
         for shipping in self.shippings:
             self._add_shipping(shipping)
         with keeping(study.warnings):
-            self._check_slopes()
+            if sloped := [key for key in SLOPES if self.values_of(key).any()]:
+                check_slopes(self.setups, sloped[0])
+                if "instance.demand" in study.given or any(source.has_offers for source in study.sources):
+                    warn_of_moved_demand(self.setups, self.chunks())
 
     @property
     def needs_baselines(self) -> bool:
@@ -92,39 +92,6 @@ class Grid:
         if key in codes:
             return np.array([codes[key].index(value) for value in values])
         return np.asarray(values, np.int64 if key == "seed" else np.float64)
-
-    def _check_slopes(self) -> None:
-        sloped = [key for key in SLOPES if self.values_of(key).any()]
-        for setup in self.setups if sloped else ():
-            if setup.demand.elasticities:
-                raise InputError(
-                    f"{sloped[0]} is one of the paper's slopes, and cannot be mixed with {' or '.join(ELASTICITIES)}. "
-                    f"Keep one form. To take the slopes out of a study, set {'=0 and '.join(SLOPES)}=0."
-                )
-            if not setup.demand.pairs:
-                raise InputError(
-                    f"{sloped[0]} needs a pair of substitutes, but {setup.name} has "
-                    f"{counted(len(setup.demand.given), 'item')}. Name two, as in substitution.pairs='[[rice,wheat]]'."
-                )
-        if sloped and ("instance.demand" in self.study.given or any(s.has_offers for s in self.study.sources)):
-            self._warn_of_moved_demand()
-
-    def _warn_of_moved_demand(self) -> None:
-        given = np.array([_demand_id(setup.demand.given) for setup in self.setups], np.uint64)
-        for cells in self.chunks():
-            _, demand_id, _ = cells.without_policy.key
-            for row in np.flatnonzero(demand_id != given[cells.setup])[:1]:
-                setup, variation = self.setups[cells.setup[row]], cells.without_policy.variation
-                own, cross = variation.own[row], variation.cross[row]
-                units = setup.demand.units(own, cross, 0.0)
-                at = int(np.abs(units - setup.demand.given).argmax())
-                item = setup.outline.items[at]
-                warn(
-                    f"The slopes substitution.own={own:g} and substitution.cross={cross:g} move the demand even with "
-                    f"no policy: {item.demand:,} units of {item.name} become {units[at]:,}. To keep the demand that "
-                    "you gave, use the elasticities substitution.own_price and substitution.cross_price."
-                )
-                return
 
     def _add_shipping(self, shipping: str) -> None:
         """Check that every setup can ship so, and note its ids and its ways."""
@@ -169,11 +136,11 @@ class Grid:
         pool_id = mix(setup_id, own, cross, shipping, seed)
         cell = mix(pool_id, cap, penalty, np.nan_to_num(credit, nan=-1.0), limit, measure, alpha)
 
-        demand_id, demand = self._demand(setup, variation)
+        demand_id, demand = demand_ids(self.setups, setup, variation)
         problems = without_policy = Problems(pool_id, (problem_id, demand_id, seed), variation, demand)
         if (passed := self._passing[setup] * penalty).any():
             variation = variation._replace(passed=passed)
-            moved_id, demand = self._demand(setup, variation)
+            moved_id, demand = demand_ids(self.setups, setup, variation)
             pool_id = np.where(moved_id == demand_id, pool_id, mix(pool_id, moved_id))
             problems = Problems(pool_id, (problem_id, moved_id, seed), variation, demand)
         without_instruments = problems
@@ -185,38 +152,6 @@ class Grid:
             problems = problems._replace(variation=variation._replace(toll=toll, subsidy=subsidy, ban=ban))
         searches = search_ids(problems, goal, ways)
         return Cells(values, setup, setup_id, cell, goal, ways, problems, without_instruments, without_policy, searches)
-
-    def _demand(self, setup: Ints, variation: Variation) -> tuple[Hashes, Ints]:
-        """A hash of each cell's demand after substitution, and its total."""
-
-        def answers(demand: Demand, *terms: Any) -> tuple[Hashes, Ints]:
-            units = demand.units(*terms)
-            return _demand_id(units), units.sum(axis=1)
-
-        return self._by_demand(setup, variation, answers)
-
-    def losses(self, cells: Cells) -> tuple[Floats, Floats]:
-        """Each cell's consumer loss and deadweight loss."""
-        if cells.without_instruments is cells.without_policy:
-            return np.zeros(len(cells.cell)), np.zeros(len(cells.cell))
-        return self._by_demand(cells.setup, cells.problems.variation, Demand.losses)
-
-    def _by_demand(self, setup: Ints, variation: Variation, answers: Callable[..., tuple[Any, Any]]) -> tuple[Any, Any]:
-        """Two columns. `answers` takes a setup's demand, and columns of slopes and of prices passed through."""
-        terms = variation.own, variation.cross, variation.passed
-        _, first, inverse = np.unique(mix(setup, *terms), return_index=True, return_inverse=True)
-        order, parts = np.argsort(setup[first], kind="stable"), []
-        for rows in np.split(first[order], np.flatnonzero(np.diff(setup[first][order])) + 1):
-            demand = self.setups[setup[rows[0]]].demand
-            for part in np.array_split(rows, min(len(rows), 1 + len(rows) * len(demand.given) ** 2 // MOST_NUMBERS)):
-                parts.append(answers(demand, *(column[part] for column in terms)))
-        place = np.argsort(order)[inverse]
-        one, other = (np.concatenate(columns)[place] for columns in zip(*parts, strict=True))
-        return one, other
-
-
-def _demand_id(units: Ints) -> Any:
-    return mix(np.arange(units.shape[-1]), units).sum(axis=-1)
 
 
 def _charged(problems: Problems, rates: Rates) -> Problems:

@@ -12,6 +12,7 @@ from analysis.run_format.folder import Folder
 from analysis.run_format.schema import SCHEMAS
 from conf.keys import MEASURES, SHIPPING
 from pipeline.cells.columns import SEARCH, Cells, Rates
+from pipeline.cells.demands import losses_of
 from pipeline.cells.grid import Grid
 from pipeline.cells.pools import POLICY_KEYS, Traces, policy_ids, pools_with_several_policies
 from pipeline.hashing import Hashes, mix
@@ -162,7 +163,7 @@ def _table(grid: Grid, cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Ta
         "uncharged_pool_id": cells.without_instruments.pool_id,
         "toll": values["policy.toll"],
         "subsidy": values["policy.subsidy"],
-        **dict(zip(("consumer_loss", "deadweight_loss"), grid.losses(cells), strict=True)),
+        **dict(zip(("consumer_loss", "deadweight_loss"), losses_of(grid.setups, cells), strict=True)),
         "direct_search": cells.search_ids[0],
         "along_search": cells.search_ids[1],
     }

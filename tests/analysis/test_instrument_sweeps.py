@@ -10,7 +10,8 @@ from helpers import DATA, cli, converted, ok, refusal, rows, shared
 FIRM = ["fleet=freight", "instance.markets=6", "instance.weight=100", "instance.width=200"]
 GOODS = ["instance.goods_emission=[300,50]", "coverage=[fuel,power,goods]"]
 KENYA = [
-    "instance.items=['Maize (white)',Sugar,'Wheat flour',Rice]",
+    "instance.items=[Maize,Sugar,'Wheat flour',Rice]",
+    "instance.date=2021-06",
     "instance.demand=[6000,1000,2000,3000]",
     "instance.goods_emission=[1,1.8,0.8,3.6]",
 ]
