@@ -68,7 +68,7 @@ def million() -> str:
             report = measure("report", out)
             page = Path(out, "report.html").stat().st_size / 1e6
             boxes = measure("discover", out, "emission > cap AND alpha > 0.3", "--json")
-            names = ", ".join(Setting.__annotations__)
+            names = ", ".join(name for name in Setting.__annotations__ if name != "ban")
             sample = open_run(out).sql(f"SELECT paid_cost, {names} FROM results ORDER BY cell_id LIMIT 40").fetchall()
         settings = [Setting(*row[1:]) for row in sample]
         started = time.perf_counter()
