@@ -35,6 +35,7 @@ def desk(tmp_path_factory, own_ray):
     return folder
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
 def test_a_page_runs_as_printed(page, desk, monkeypatch, capsys):
     monkeypatch.chdir(desk)

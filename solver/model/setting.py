@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.model.case import ROUNDING
-from solver.model.fuzzy import at_stance as at_stance
 from solver.model.instruments import NO_INSTRUMENTS, Instruments
 
 MEASURES = ("crisp", "possibility", "necessity", "credibility")

@@ -8,8 +8,9 @@ from solver.jit.rng import new_rng
 from solver.model.bounds import cheapest_purchase
 from solver.model.case import ROUNDING, Case
 from solver.model.evaluate import DEPOT
+from solver.model.fuzzy import at_stance
 from solver.model.plan import Plan, Stop
-from solver.model.setting import Goal, at_stance
+from solver.model.setting import Goal
 from solver.rounds.parameters import FINE, NEIGHBOURS, SHORT_CUTS
 from solver.rounds.state import BEST, NO_VEHICLE, SLOTS, TOTALS, Rounds, RoundsSearch, Supply, Trucks
 from solver.search.cases import share_of_short_cuts, unit_weights

@@ -13,7 +13,7 @@ import numpy as np
 
 from solver.jit.decorators import inline, kernel
 from solver.model.case import ROUNDING, Floats, Formula, Vehicle
-from solver.model.setting import at_stance
+from solver.model.fuzzy import at_stance
 
 COST, EMISSION = 0, 1
 FIXED, PER_DISTANCE, PER_LOAD_DISTANCE, PER_LOAD, EXPONENT = range(5)

@@ -126,7 +126,8 @@ def test_every_pooled_plan_passes_the_evaluator_under_its_new_setting(pooled):
     assert len(found) > 100
     for row in found:
         plan = Plan(row["shipped"], tuple(Stop(*stop[:3], dict(stop[3] or ())) for stop in row["route"]))
-        figures = evaluate(case, Setting(**{name: row[name] for name in Setting.__annotations__}), plan)
+        terms = {name: row[name] for name in Setting.__annotations__ if name != "ban"}
+        figures = evaluate(case, Setting(**terms), plan)
         for name in ("cost", "emission", "carbon_cost", "paid_cost"):
             assert row[name] == pytest.approx(getattr(figures, name), abs=1e-6)
 
