@@ -34,6 +34,8 @@ def single_cell(study: Study) -> Cell:
                 raise InputError(f"{key} has several values. Give it one, or use greentpp sweep.")
             values[key] = given[0]
     grid = Grid(study)
+    if grid.size > 1:
+        raise InputError("design.alternatives makes several cells. Leave it out, or use greentpp sweep.")
     (setup,) = grid.setups
     source = grid.builder.source_of(setup.recipe)
     own, cross = values["substitution.own"], values["substitution.cross"]

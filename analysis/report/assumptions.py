@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 from fnmatch import fnmatchcase
+from functools import partial
 from typing import Any, NamedTuple
 
 from analysis.report.parts import Context
@@ -22,7 +23,9 @@ FLEET_FIGURES = {
     "cost_per_round": "Cost a round",
     "cost_range": "Cost range",
     "emission": "Emission",
+    "consumption": "Consumption",
 }
+ENERGY_UNITS = {"fuel": "litre", "power": "kWh"}
 TERMS = {"fixed": "", "per_distance": " d", "per_load": " w", "per_load_distance": " w d"}
 
 
@@ -35,7 +38,7 @@ class Table(NamedTuple):
 
 def assumptions(context: Context) -> list[Table]:
     fleet = context.fleet_settings
-    tables = [_sources(context, fleet), _settings(context), _fleet(context, fleet)]
+    tables = [_sources(context, fleet), _settings(context), _fleet(context, fleet), _energy(context, fleet)]
     return [table for table in tables if table.body]
 
 
@@ -93,7 +96,11 @@ def _settings(context: Context) -> Table:
 
     body: dict[tuple[str, str, str], None] = {}
     for study in context.run.studies:
-        rows = [(key, "Swept", values(key, axis)) for key, axis in study["axes"].items()]
+        alternatives = {key for defaults in study.get("alternatives", ()) for key in defaults}
+        rows = [
+            (key, "Swept alone" if key in alternatives else "Swept", values(key, axis))
+            for key, axis in study["axes"].items()
+        ]
         for key, value in study["config"].items():
             is_usual = key in KEYS and json.dumps(value) == json.dumps(KEYS[key].default)
             if not (is_usual or key in ("study", "file") or key.startswith("report") or value is None):
@@ -103,20 +110,35 @@ def _settings(context: Context) -> Table:
     return Table("Settings", ["Key", "How", "Values"], list(map(list, body)), "All other keys are at their defaults.")
 
 
-def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
-    patterns = fleet.get("assumed") or ()
-    changed = {
-        key.removeprefix("fleet.") for study in context.run.studies for key in (*study["axes"], *study["config"])
-    }
+def _mark(context: Context, path: str) -> str:
+    """Whether a figure of the fleet is set by a study, or assumed."""
+    changed = (key.removeprefix("fleet.") for s in context.run.studies for key in (*s["axes"], *s["config"]))
+    if any(f"{path}.".startswith(f"{key}.") or key.startswith(f"{path}.") for key in changed):
+        return "†"
+    return "*" if any(fnmatchcase(path, pattern) for pattern in context.fleet_settings.get("assumed") or ()) else ""
 
-    def mark(path: str) -> str:
-        if any(f"{path}.".startswith(f"{key}.") or key.startswith(f"{path}.") for key in changed):
-            return "†"
-        return "*" if any(fnmatchcase(path, pattern) for pattern in patterns) else ""
+
+def _energy(context: Context, fleet: Mapping[str, Any]) -> Table:
+    body = []
+    for energy, unit in ENERGY_UNITS.items():
+        for name, measure in (("price", context.words.money_unit), ("emission", context.words.emission_unit)):
+            if (path := f"energy.{energy}.{name}") in fleet:
+                included = number(fleet.get(f"energy.{energy}.included.{name}", 0), 4)
+                value = number(fleet[path], 4) + _mark(context, path)
+                body.append([f"{capital(energy)} {name}", f"{measure} a {unit}", value, included])
+    note = (
+        "Each vehicle's consumption, times the value less the part already included, is added to its cost or emission "
+        "in the table above. The marks are as there."
+    )
+    return Table("Energy", ["What", "Unit", "Value", "Already included"], body, note)
+
+
+def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
+    patterns, mark = fleet.get("assumed") or (), partial(_mark, context)
 
     def figure(vehicle: str, name: str) -> str:
         path = f"{vehicle}.{name}"
-        if name in ("cost", "emission"):
+        if name in ("cost", "emission", "consumption"):
             power = fleet.get(f"{path}.load_exponent", 1)
             terms = TERMS | {"per_load": f" w^{power:g}"} if power != 1 else TERMS
             text = " + ".join(
@@ -138,6 +160,8 @@ def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
     body = [[name, *(cells[key][at] for key in used)] for at, (_, name) in enumerate(vehicles)]
     units = [f"{name} in {unit}" for name, unit in context.words.units.items()]
     note = "The cost and emission are those of a trip over the distance d with the load w. "
+    if "consumption" in used:
+        note += "So is the consumption, in litres of fuel or kWh of power. "
     if units:
         note += f"It counts {listed(units)}. "
     if fleet.get("daily_distance"):
@@ -146,6 +170,6 @@ def _fleet(context: Context, fleet: Mapping[str, Any]) -> Table:
             f"{number(fleet['daily_distance'])}{mark('daily_distance')}. "
         )
     note += "* Assumed, wholly or in part. " if patterns else "The fleet does not say which figures are assumed. "
-    if "†" in str(body) + note:
+    if "†" in str(body) + note + mark("energy"):
         note += "† Set by this study; the reference cell's value is shown."
     return Table("The fleet", ["Vehicle", *(FLEET_FIGURES[key] for key in used)], body, note)

@@ -13,6 +13,7 @@ from analysis.run.columns import POLICY
 
 LEAST_EFFECT = 0.01
 """An axis that moves emission by no more than this share is a detail."""
+BILLS = {"carbon_cost": "the carbon bill", "charges": "tolls and subsidies"}
 
 
 def is_ordered(context: Context, column: str) -> bool:
@@ -32,12 +33,13 @@ def curve_figure(
 ) -> list[Figure]:
     """Some `outcomes` (column: series name) along an axis, or one outcome for each value of `by`.
 
-    The list has that one figure, or none if no cell has a plan.
+    The list has that one figure, or none if no cell has a plan, or the axis has only one value there.
     """
     words, axis = context.words, context.swept[column]
     question = context.ask("curve", axis=column, **({"by": by} if by else {}))
     rows = question.rows
-    if all(row["paid_cost"] is None for row in rows):
+    is_lone_alternative = len(rows) == 1 and column in context.axes.defaults
+    if is_lone_alternative or all(row["paid_cost"] is None for row in rows):
         return []
     points = []
     for outcome, label in outcomes.items():
@@ -133,9 +135,12 @@ def _from_least_to_most(context: Context, column: str, rows: list[Row], units: M
 
 
 def cost_and_emission(context: Context, column: str) -> list[Figure]:
-    """The two usual charts of an axis. Cost is drawn with and without the carbon bill, where there is one."""
-    billed = any(row["carbon_cost"] for row in context.ask("curve", axis=column).rows)
-    costs = {"paid_cost": "With the carbon bill", "cost": "Without it"} if billed else {"paid_cost": ""}
+    """The two usual charts of an axis. Cost is drawn with and without what the policy charges, if anything."""
+    rows, costs = context.ask("curve", axis=column).rows, {"paid_cost": ""}
+    bills = [name for outcome, name in BILLS.items() if any(row[outcome] for row in rows)]
+    if bills:
+        without = "Without it" if bills == [BILLS["carbon_cost"]] else "Without them"
+        costs = {"paid_cost": f"With {', '.join(bills)}", "cost": without}
     emission = _emission(column)
     figures = curve_figure(context, column, costs, "Paid cost")
     return figures + curve_figure(context, column, {emission: ""}, capital(context.words.name(emission)))

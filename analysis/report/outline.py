@@ -58,6 +58,10 @@ def why_held(context: Context) -> str:
     if context.axes.moved:
         return "Its firm serves as the example. By default that is the largest emitter."
     cell, text = context.reference, "It is in the middle of the axes"
+    if context.axes.defaults:
+        text = (
+            "It leaves the alternatives at their defaults as far as the study does, and is in the middle of other axes"
+        )
     if not (context.has_plans and any(column in context.swept for column in POLICY)):
         return f"{text}."
     if not context.axes.policy_bites:
@@ -65,6 +69,8 @@ def why_held(context: Context) -> str:
             f"{text}." if context.swept.keys() - set(POLICY) else f"{text}, since no swept policy changes the emission."
         )
     text = "Of the cells where the policy bites, it is the nearest to the middle of the axes"
+    if context.axes.defaults:
+        text += ", with at most one alternative in use"
     baseline = cell["baseline_emission"]
     return (
         f"{text}: it emits {percent(1 - cell['emission'] / baseline)} less than with no policy."

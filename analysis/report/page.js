@@ -55,7 +55,8 @@ function index(design, selectors, state) {
 
 function linesOf(design, chart, state) {
   if (!chart.x) return [{ name: "", points: design.curves[index(design, chart.held, state)] ?? [] }];
-  const all = design.selectors.map((_, at) => at), series = settings(design, chart.by, state);
+  const rested = state.map((level, at) => (chart.resting.includes(at) ? design.selectors[at].default : level));
+  const all = design.selectors.map((_, at) => at), series = settings(design, chart.by, rested);
   const every = Math.ceil(series.length / MOST_LINES);
   const total = (outcome, cell) => {
     const parts = settings(design, chart.summed, cell).map((each) => design.cells[outcome][index(design, all, each)]);
@@ -130,6 +131,9 @@ for (const design of DESIGNS) {
       const menu = add(add(bar, "label", {}, selector.name), "select");
       for (const option of selector.options) add(menu, "option", {}, option);
       menu.addEventListener("change", () => {
+        // Alternatives are never combined, so choosing one puts the others back.
+        if (selector.default !== null && menu.selectedIndex != selector.default)
+          design.selectors.forEach((other, place) => (state[place] = other.default ?? state[place]));
         state[at] = menu.selectedIndex;
         update();
       });

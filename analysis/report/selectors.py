@@ -16,12 +16,16 @@ MOST_NUMBERS, MOST_LEVELS, MOST_CURVES, MOST_STEPS = 200_000, 120, 600, 60
 
 
 class Selector(NamedTuple):
-    """An axis with those that move with it. Each of its `levels` is their hash and their values."""
+    """An axis with those that move with it. Each of its `levels` is their hash and their values.
+
+    An alternative has the level `default` while another one moves.
+    """
 
     columns: tuple[str, ...]
     levels: list[tuple[Any, ...]]
     reference: int
     is_whole: bool
+    default: int | None
 
     @property
     def key(self) -> str:
@@ -69,15 +73,20 @@ def _selectors(context: Context, room: float) -> list[Selector]:
     held, selectors = context.ask("reference").held, []
     for group, count, size in zip(groups, counts, sizes, strict=True):
         usual = conditions({column: held[column] for column in group})
+        defaults = {column: value for column, value in context.axes.defaults.items() if column in group}
+        resting = conditions(defaults) if defaults else "false"
         spaced = sorted({round(at * (count - 1) / max(size - 1, 1)) for at in range(size)}) if size > 1 else [-1]
         order = ", ".join(f"any_value({ordering(column)})" for column in group)
         levels = run.rows(
-            f"SELECT coalesce(bool_or({usual}), false) AS usual, {hashed(group)} AS key, "
+            f"SELECT coalesce(bool_or({usual}), false) AS usual, coalesce(bool_or({resting}), false) AS resting, "
+            f"{hashed(group)} AS key, "
             f"{', '.join(f'any_value({expression(column)})' for column in group)} {cells} GROUP BY key "
-            f"QUALIFY usual OR list_contains({spaced}, row_number() OVER (ORDER BY {order}) - 1) ORDER BY {order}"
+            f"QUALIFY usual OR resting OR list_contains({spaced}, row_number() OVER (ORDER BY {order}) - 1) "
+            f"ORDER BY {order}"
         )
         reference = [level[0] for level in levels].index(True)
-        selectors.append(Selector(group, [level[1:] for level in levels], reference, len(levels) == count))
+        default = next((at for at, level in enumerate(levels) if level[1]), None)
+        selectors.append(Selector(group, [level[2:] for level in levels], reference, len(levels) == count, default))
     return selectors
 
 
@@ -111,19 +120,23 @@ def _curves(context: Context, selectors: Sequence[Selector]) -> dict[int, list[l
 
 
 def _chart(context: Context, live: Live, selectors: Sequence[Selector]) -> dict[str, Any] | None:
-    """None if no selector would change it, or if its sum would miss a firm."""
+    """None if no selector would change it, if its sum would miss a firm, or if it would cross alternatives."""
 
     def having(columns: Iterable[str]) -> list[int]:
         wanted = set(columns)
         return [at for at, each in enumerate(selectors) if wanted & set(each.columns)]
 
     along, by, summed = having([live.x] if live.x else POLICY), having(live.by), having(live.summed)
-    held = [at for at, each in enumerate(selectors) if at not in (*along, *by, *summed)]
+    moving = [at for at in (*along, *by, *summed) if selectors[at].default is not None]
+    if live.x and len(moving) > 1:
+        return None
+    resting = [at for at, each in enumerate(selectors) if moving and each.default is not None and at not in moving]
+    held = [at for at in range(len(selectors)) if at not in (*along, *by, *summed, *resting)]
     if not any(len(selectors[at].levels) > 1 for at in held) or not all(selectors[at].is_whole for at in summed):
         return None
-    chart: dict[str, Any] = {"titles": [live.x_title, live.y_title], "held": held}
+    chart: dict[str, Any] = {"titles": [live.x_title, live.y_title], "held": held, "resting": resting}
     if live.x is None:
-        return chart
+        return None if resting else chart
     axis = selectors[along[0]]
     if set(along) & {*by, *summed}:
         return None
@@ -141,4 +154,4 @@ def _shown(context: Context, selector: Selector) -> dict[str, Any]:
             words.settings(dict(zip(selector.columns[:3], level[1:], strict=False))) for level in selector.levels
         ]
         name = "draw" if context.swept[first].sampled else name
-    return {"name": capital(name), "options": options, "reference": selector.reference}
+    return {"name": capital(name), "options": options, "reference": selector.reference, "default": selector.default}

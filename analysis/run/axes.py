@@ -28,6 +28,11 @@ _FAVOURED = {
     "instance": "instance",
 }
 """Where an axis is held by default, if not at its middle value."""
+FLEET_AS_LEVER = (
+    "{} is named as a lever, but a fleet describes the world: each of its values has its own baseline, so it shows "
+    "no abatement, cost or revenue of its own. "
+    "For a policy on vehicles, sweep policy.toll, policy.subsidy or policy.ban."
+)
 
 
 @dataclass(frozen=True)
@@ -100,7 +105,11 @@ class Axes:
 
     def levers(self, names: str) -> list[str]:
         """The swept columns that a policy sets: those of a list with commas, or else the policy's own."""
-        return [column for column in self.named(names, POLICY) if column in self.swept]
+        levers = [column for column in self.named(names, POLICY) if column in self.swept]
+        for column in levers:
+            if column.partition("_")[0] == "fleet":
+                self.run.warn_once(FLEET_AS_LEVER.format(next(k for k, c in self.column_of.items() if c == column)))
+        return levers
 
     def columns_but(self, *columns: str) -> list[str]:
         return [column for column in self.columns if column not in columns]
@@ -147,7 +156,8 @@ class Axes:
         sampled: set[Any] = {self.column_of.get(key) for key in self.design.sampled}
         pairs = list(itertools.combinations(levels, 2))
         links = [set(pair) for pair, n in zip(pairs, self._distinct(pairs), strict=True) if n in map(levels.get, pair)]
-        links = [link for link in links if not link & sampled] + [sampled]  # One of each pair fixes the other.
+        links = [link for link in links if not link & {*sampled, *self.defaults}]  # One of each pair fixes the other.
+        links.append(sampled)
         zips = (keys for study in self.design.studies for keys in study["config"]["design.zip"])
         links += [{self.column_of[key] for key in keys} for keys in zips]
 
@@ -160,6 +170,25 @@ class Axes:
         numeric = {column for column in levels if self._types[column] != "VARCHAR" and column not in LABELS}
         return {c: Axis(c, n, c in numeric, c in sampled, partners(c)) for c, n in levels.items()}
 
+    @cached_property
+    def _alternatives(self) -> list[dict[str, Any]]:
+        """The columns of each, with their defaults. There are none if another study has crossed them since."""
+        groups = self.design.alternatives(self.column_of)
+        moved = " + ".join(f"(NOT coalesce({conditions(group)}, false))::INT" for group in groups)
+        return [] if len(groups) < 2 or self.run.rows(f"{self.cells} AND {moved} > 1 LIMIT 1") else groups
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The columns that are varied one at a time, with the values that they keep meanwhile."""
+        return {column: value for group in self._alternatives for column, value in group.items()}
+
+    def rivals(self, *columns: str) -> dict[str, Any]:
+        """The swept columns that keep their defaults while these move, with those defaults."""
+        others = [group for group in self._alternatives if not group.keys() & set(columns)]
+        if len(others) == len(self._alternatives):
+            return {}
+        return {column: value for group in others for column, value in group.items() if column in self.swept}
+
     @property
     def independent(self) -> list[Axis]:
         """The axes, with one standing for each group that is zipped."""
@@ -170,9 +199,16 @@ class Axes:
         return kept
 
     @property
+    def factors(self) -> list[list[str]]:
+        """What the design crosses: each independent axis by itself, but the alternatives together."""
+        columns = [axis.column for axis in self.independent]
+        together = [column for column in columns if column in self.defaults]
+        return [[column] for column in columns if column not in together] + ([together] if together else [])
+
+    @property
     def is_complete_grid(self) -> bool:
-        """Whether every combination of the independent axes is there once, with a plan."""
-        size = math.prod(axis.levels for axis in self.independent)
+        """Whether every combination of the factors is there once, with a plan."""
+        size = math.prod(self._distinct(self.factors))
         counts = self.run.row(f"SELECT count(*), count(paid_cost) {self.cells}")
         return counts == (size, size) and self._distinct([[axis.column for axis in self.independent]]) == (size,)
 
@@ -195,7 +231,7 @@ class Axes:
                 f"SELECT {expression(column)} {self.cells} GROUP BY 1 ORDER BY {order} "
                 f"LIMIT 1 OFFSET {0 if column in _FAVOURED else (axis.levels - 1) // 2}"
             )[0]
-        return usual | self.moved
+        return usual | {column: value for column, value in self.defaults.items() if column in usual} | self.moved
 
     @cached_property
     def _usual(self) -> dict[str, Any]:
@@ -208,8 +244,13 @@ class Axes:
 
     @cached_property
     def _biting_policy(self) -> dict[str, Any]:
-        """Of the policies that bite, the nearest to the middle of their axes. Nothing, if none bites."""
+        """Of the policies that bite, the nearest to the middle of their axes. Nothing, if none bites.
+
+        Of several alternatives, only the first in `POLICY` leaves its default.
+        """
         policy = [column for column in POLICY if column in self.swept and column not in self.moved]
+        resting = self.rivals(*[column for column in policy if column in self.defaults][:1])
+        policy = [column for column in policy if column not in resting]
         if not policy or any(set(self.swept[column].partners) - set(POLICY) for column in policy):
             return {}
         others = conditions({column: value for column, value in self._middle.items() if column not in policy})
@@ -221,18 +262,21 @@ class Axes:
         """Values for all swept columns but the `free` ones and their partners.
 
         Of the slices that have a plan, the one with most cells; of those, the nearest to the reference cell.
+        While an alternative is free, the others have their defaults.
         """
         loose = frozenset(c for column in free if column in self.swept for c in (column, *self.swept[column].partners))
         if loose not in self._held:
             others = [column for column in self.swept if column not in loose]
             values: tuple[Any, ...] = ()
             if others:
-                moved = conditions({column: self.moved[column] for column in others if column in self.moved})
+                resting = self.rivals(*loose)
+                moved = conditions({c: self.moved[c] for c in others if c in self.moved and c not in resting})
                 agreement = " + ".join(f"coalesce({conditions({c: self._usual[c]})}, false)::INT" for c in others)
                 values = self.run.row(
                     f"SELECT {expressions(others)} {self.cells} AND {moved} "
                     f"GROUP BY ALL "
-                    f"ORDER BY count(paid_cost) > 0 DESC, count(*) DESC, max({agreement}) DESC, "
+                    f"ORDER BY bool_or(coalesce({conditions(resting)}, false)) DESC, "
+                    f"count(paid_cost) > 0 DESC, count(*) DESC, max({agreement}) DESC, "
                     + ", ".join(str(number + 1) for number in range(len(others)))
                     + " LIMIT 1"
                 )
@@ -247,6 +291,8 @@ class Axes:
         try:
             if value and column == "coverage":
                 value = ",".join(sorted(text.strip("[]").split(","), key="fuel power goods".find)) or "none"
+            elif value and column == "ban":
+                value = ",".join(sorted(name.strip("'\" ") for name in text.strip("[]").split(","))) or "none"
             elif value and column == "availability" and text.startswith("["):
                 value = "{}-{}".format(*json.loads(text))
             elif value is not None and self._types[column] != "VARCHAR":

@@ -63,7 +63,7 @@ def literal(value: Any) -> str:
 def ordering(column: str) -> str:
     if column == "availability":
         return "(availability_low + availability_high, availability_low)"
-    return identifier(column)
+    return "(ban <> 'none', ban)" if column == "ban" else identifier(column)
 
 
 def names_of(columns: Iterable[str]) -> str:

@@ -66,6 +66,7 @@ class Run:
         self.format = folder.check_format()
         self.folder, self._pool_unfinished = folder, pool_unfinished
         self.prices: dict[tuple[str, str], float] = {}
+        self._warned: set[str] = set()
         self._answers: dict[str, tuple[list[str], list[tuple[Any, ...]]]] = {}
         for attempts_left in reversed(range(ATTEMPTS)):
             self._records = {part: folder.listing(part) for part in RECORDS}
@@ -198,6 +199,11 @@ class Run:
         with pq.ParquetWriter(file, schema, **PARQUET_OPTIONS) as writer:
             for group in row_groups(table for table in tables() if len(table)):
                 writer.write_table(group)
+
+    def warn_once(self, text: str) -> None:
+        if text not in self._warned:
+            self._warned.add(text)
+            log.warning("%s", text)
 
     def warn_if_unfinished(self) -> None:
         for name in self.tally.damaged:

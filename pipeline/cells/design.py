@@ -3,13 +3,14 @@
 import json
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from conf import InputError, limits
 from conf.keys import Scope, key_of
+from pipeline.cells.defaults import default_of
 from pipeline.config.overrides import Interval, Values
 from pipeline.config.study import Study
 
@@ -19,10 +20,18 @@ FILE = "file"
 
 @dataclass(frozen=True)
 class Block:
-    """One axis, some zipped axes or all sampled ones. Its columns are equally long."""
+    """One axis, some zipped axes, all sampled ones or all alternatives. Its columns are equally long."""
 
     columns: dict[str, Values]
     sampled: bool = False
+    alternatives: tuple["Block", ...] = ()
+    """The blocks whose rows it holds one after another, each with the keys of the others at their `defaults`."""
+    defaults: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def axes(self) -> dict[str, Values]:
+        """Each key's values, without the defaults that fill the rows of other alternatives."""
+        return {key: values for block in self.alternatives or [self] for key, values in block.columns.items()}
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -41,6 +50,10 @@ def blocks_of(study: Study) -> list[Block]:
         listed = {FILE: list(range(len(study.sources)))} | listed
     blocks = [_zipped(keys, listed) for keys in study.run_setting("design.zip")]
     blocks += [Block({key: _distinct(values)}) for key, values in listed.items()]
+    if study.run_setting("design.alternatives"):
+        chosen = _alternatives(study, blocks)
+        blocks = [block for block in blocks if not any(block is each for each in chosen)]
+        blocks.append(_one_at_a_time(chosen, {key: default_of(study, key) for each in chosen for key in each.columns}))
     samples = study.run_setting("design.samples")
     if ranges and not samples:
         raise InputError(f"{next(iter(ranges))}=interval(...) needs a number of samples: add design.samples=100.")
@@ -70,6 +83,43 @@ def _zipped(keys: tuple[str, ...], listed: dict[str, Values]) -> Block:
         lengths = ", ".join(f"{key} has {len(values)}" for key, values in columns.items())
         raise InputError(f"design.zip needs axes of equal length, but {lengths}.")
     return Block(columns)
+
+
+def _alternatives(study: Study, blocks: list[Block]) -> list[Block]:
+    """The blocks that `design.alternatives` names. A zipped key stands for its whole group."""
+    chosen: dict[str, Block] = {}
+    for key in study.run_setting("design.alternatives"):
+        block = next((block for block in blocks if key in block.columns), None)
+        if key in chosen:
+            problem = " twice. List it once"
+        elif key == "instance" or (block and FILE in block.columns):
+            problem = ", but the input files have no default to keep. Leave it out"
+        elif isinstance(study.given.get(key), Interval):
+            problem = ", which is sampled. Give it a list of values, or leave it out"
+        elif block is None:
+            problem = ", which has no values. Give it some, or leave it out"
+        elif partner := next((other for other in chosen if other in block.columns), None):
+            problem = f" and {partner}, which are zipped. Name only one: the other moves with it"
+        else:
+            chosen[key] = block
+            continue
+        raise InputError(f"design.alternatives names {key}{problem}.")
+    return list(chosen.values())
+
+
+def _one_at_a_time(blocks: list[Block], defaults: dict[str, Any]) -> Block:
+    """The row that has every default stands once, however many of the blocks hold it."""
+    columns: dict[str, list[Any]] = {key: [] for key in defaults}
+    has_default_row = False
+    for block in blocks:
+        own = {key: v.tolist() if isinstance(v, np.ndarray) else v for key, v in block.columns.items()}
+        usual = tuple(defaults[key] for key in own)
+        moved = [at for at, row in enumerate(zip(*own.values(), strict=True)) if row != usual]
+        has_default_row |= len(moved) < len(block)
+        for key, column in columns.items():
+            column += [own[key][at] for at in moved] if key in own else [defaults[key]] * len(moved)
+    first = {key: [default] if has_default_row else [] for key, default in defaults.items()}
+    return Block({key: first[key] + columns[key] for key in columns}, alternatives=tuple(blocks), defaults=defaults)
 
 
 def _sampled(ranges: dict[str, Interval], samples: int, method: str, seed: int) -> Block:

@@ -7,6 +7,7 @@ import numpy as np
 from conf.keys import MEASURES
 from pipeline.cells.grid import Grid
 from pipeline.inputs.building.demand import ELASTICITIES, SLOPES
+from pipeline.inputs.fleet import consumes
 from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import Selection
 from solver.ways import WAYS
@@ -82,6 +83,8 @@ def _reason(grid: Grid, key: str) -> str | None:
         return "nothing is drawn for this file unless instance.availability is set"
     if key == "fleet.daily_distance" and not any("cost_per_day" in str(s.recipe.fleet.spec) for s in setups[:1000]):
         return "no vehicle has a cost_per_day"
+    if key.startswith("fleet.energy.") and not any(consumes(s.recipe.fleet, key.split(".")[2]) for s in setups):
+        return f"no vehicle that runs on {key.split('.')[2]} has a consumption. Those of fleet=freight do"
     if key == "substitution.pairs" and not has_slopes:
         return "substitution.own and substitution.cross are 0"
     return None

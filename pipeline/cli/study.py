@@ -42,6 +42,8 @@ def print_config(study: Study) -> None:
         config["fleet"] = None if grid.setups[0].recipe.own_fleet else grid.setups[0].recipe.fleet.name
     else:
         config = {key: value for key, value in config.items() if not key.startswith("solver.")}
+    if any(setup.pass_through for setup in grid.setups):
+        del config["substitution.pass_through"]  # Unless it is given, it follows the elasticities.
     config |= {key: values[0] for key, values in study.given.items() if not isinstance(values, Interval)}
     for key in sorted(config.keys() - swept.keys() - {"study"}):
         print(f"{key}: {json.dumps(config[key], default=int)}")

@@ -69,7 +69,8 @@ def _axis_line(grid: Grid, block: Block, key: str) -> str:
             return f"{value:.12g}"
         return json.dumps(value, separators=(",", ":"), default=int).strip('"')
 
-    values = block.columns[key]
+    values = block.axes[key]
     words = list(map(text, values)) if len(values) <= 10 else [*map(text, values[:4]), "...", text(values[-1])]
     kind = "samples" if block.sampled else "zipped" if len(block.columns) > 1 else "values"
+    kind = "by itself" if block.alternatives else kind
     return f"{key:<24}{len(values):>9,} {kind}: {', '.join(words)}"

@@ -20,7 +20,7 @@ from pipeline.inputs.units import DISTANCE, MASS, known_currency, known_unit
 from solver import Case, Item
 
 REQUIRED = ("places", "distance", "items", "price", "available")
-OPTIONAL = ("name", "coordinates", *KINDS, "goods_emission", "units", "daily_distance", "empty_stops")
+OPTIONAL = ("name", "coordinates", *KINDS, "goods_emission", "units", "daily_distance", "energy", "empty_stops")
 UNITS = checks.Number(high=limits.UNITS, whole=True)
 
 
@@ -50,7 +50,7 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
     embodied = data.get("goods_emission")
     if embodied is not None:
         embodied = number_array(embodied, price.shape, f"{where}: goods_emission")
-    spec = {key: data[key] for key in (*KINDS, "units", "daily_distance") if key in data}
+    spec = {key: data[key] for key in (*KINDS, "units", "daily_distance", "energy") if key in data}
     listed = (available > 0) | (price > 0)
     listed[0] = False
     fleet = read_fleet("own", spec, where, count)

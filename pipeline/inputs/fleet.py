@@ -9,8 +9,8 @@ import numpy as np
 
 from conf import InputError, checks, limits
 from conf.errors import shown
-from conf.keys import SOURCES
 from pipeline.inputs.arrays import number_array
+from pipeline.inputs.energy import ENERGIES, Rates, read_energies, with_consumption
 from solver import Formula, Vehicle
 
 KINDS = ("travel_vehicles", "goods_vehicles")
@@ -24,12 +24,15 @@ VEHICLE_KEYS = (
     "capacity",
     "cost_per_day",
     "energy",
+    "consumption",
     "cost_per_round",
     "range",
     "count",
     "leg_cost",
 )
-FLEET_KEYS = (*KINDS, "units", "daily_distance", "leg_spread", "sources", "assumed")
+FLEET_KEYS = (*KINDS, "units", "daily_distance", "energy", "leg_spread", "sources", "assumed")
+UNSTATED = asdict(Formula()) | {"cost_per_day": 0.0, "cost_per_round": 0.0, "leg_spread": 0.0}
+"""What a number counts as where a fleet leaves it out, by the last part of its key. The others may be null."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,12 @@ class Fleet:
     @property
     def vehicles(self) -> tuple[Vehicle, ...]:
         return self.travel_vehicles + self.goods_vehicles
+
+
+def consumes(fleet: Fleet, energy: str) -> bool:
+    """Whether some vehicle states how much of this energy it uses."""
+    entries = (entry for kind in KINDS for entry in fleet.spec.get(kind, {}).values())
+    return any(entry.get("consumption") and entry.get("energy", Vehicle.energy) == energy for entry in entries)
 
 
 def vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
@@ -73,11 +82,14 @@ def read_fleet(name: str, spec: Mapping[str, Any], where: str, places: int | Non
     for key in ("sources", "assumed"):
         checks.ListOf(checks.name, "[a,b]")(spec.get(key) or (), f"{where}: {key}")
     daily = checks.Nullable(checks.Number(above=True))(spec.get("daily_distance"), f"{where}: daily_distance")
+    rates = read_energies(spec.get("energy"), f"{where}: energy")
     named = {kind: _by_name(spec.get(kind), f"{where}: {kind}") for kind in KINDS}
     if not any(named.values()):
         raise InputError(f"{where}: travel_vehicles is empty. The purchaser needs at least one.")
     travel, goods = (
-        tuple(_vehicle(key, entry, f"{where}: {kind}.{key}", daily, places) for key, entry in named[kind].items())
+        tuple(
+            _vehicle(key, entry, f"{where}: {kind}.{key}", daily, rates, places) for key, entry in named[kind].items()
+        )
         for kind in KINDS
     )
     for kind, entries in named.items():
@@ -114,9 +126,14 @@ def _by_name(vehicles: Any, where: str) -> dict[str, Any]:
     return named
 
 
-def _vehicle(name: str, entry: Any, where: str, daily: float | None, places: int | None) -> Vehicle:
+def _vehicle(
+    name: str, entry: Any, where: str, daily: float | None, rates: Mapping[str, Rates], places: int | None
+) -> Vehicle:
     checks.record(entry, where, VEHICLE_KEYS if places else VEHICLE_KEYS[:-1])
-    cost, emission = (_formula(entry.get(kind), f"{where}.{kind}") for kind in ("cost", "emission"))
+    cost, emission, used = (_formula(entry.get(k), f"{where}.{k}") for k in ("cost", "emission", "consumption"))
+    energy = checks.OneOf(ENERGIES)(entry.get("energy", Vehicle.energy), f"{where}.energy")
+    cost = with_consumption(cost, used, rates[energy].price, f"{where}.cost")
+    emission = with_consumption(emission, used, rates[energy].emission, f"{where}.emission")
     if per_day := checks.Number()(entry.get("cost_per_day", 0), f"{where}.cost_per_day"):
         if daily is None:
             raise InputError(f"{where}.cost_per_day needs the fleet's daily_distance to spread it over.")
@@ -139,7 +156,7 @@ def _vehicle(name: str, entry: Any, where: str, daily: float | None, places: int
     reach = checks.Nullable(checks.Number())(entry.get("range"), f"{where}.range")
     return Vehicle(
         *(name, cost, emission, (low, high), math.inf if capacity is None else capacity, legs),
-        energy=checks.OneOf(SOURCES[:2])(entry.get("energy", Vehicle.energy), f"{where}.energy"),
+        energy=energy,
         cost_per_round=checks.Number()(entry.get("cost_per_round", 0), f"{where}.cost_per_round"),
         range=math.inf if reach is None else reach,
         count=checks.Nullable(checks.Number(whole=True))(entry.get("count"), f"{where}.count"),

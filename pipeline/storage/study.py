@@ -27,23 +27,25 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
     study, first = grid.study, grid.setups[0].settings()
     axes: dict[str, Any] = {}
     config = {key: first.get(key, spec.default) for key, spec in KEYS.items() if spec.scope is not Scope.RUN}
-    columns = {}
+    columns, alternatives = {}, []
     for block in grid.blocks:
-        for key, values in block.columns.items():
+        alternatives += [{key: block.defaults[key] for key in each.columns} for each in block.alternatives]
+        for key, values in block.axes.items():
             plain = [str(study.files[index]) for index in values] if key == FILE else _plain(values)
             if isinstance(given := study.given.get(key), Interval):
                 axes[key] = {"sampled": [given.low, given.high], "values": len(values)}
                 axes[key] |= {"log": True} if given.log else {}
-            elif len(values) > 1:
+            elif len(values) > 1 or block.alternatives:
                 axes[key] = plain if len(values) <= LISTED else _ends(plain) | {"values": len(values)}
             else:
                 config[key] = plain[0]
             if is_setup_key(key) and key not in OWN_COLUMNS:
-                columns[key] = _column_type(key, plain)
+                columns[key] = _column_type(key, [*plain, block.defaults.get(key)])
     config |= {key: study.run_setting(key) for key in KEYS if key.startswith(("design.", "trace.", "study", "report."))}
     record = {
         "config": {key: value for key, value in config.items() if key not in axes},
         "axes": axes,
+        **({"alternatives": alternatives} if alternatives else {}),
         "columns": columns,
         "cells": grid.size,
         **({"warnings": study.warnings} if study.warnings else {}),

@@ -18,6 +18,7 @@ from pipeline.cells import identity
 from pipeline.cells.grid import Grid
 from pipeline.config.groups import flattened
 from pipeline.config.study import overridden, read_study
+from pipeline.inputs.energy import ENERGIES, Rates
 from pipeline.inputs.fleet import VEHICLE_KEYS
 from pipeline.inputs.reading import Reading
 from pipeline.single import single_cell
@@ -51,7 +52,7 @@ ONLY_IN_CASE_FILES = {"name", "leg_cost"}
 
 def vehicle_defaults():
     for name in sorted(({field.name for field in fields(Vehicle)} | set(VEHICLE_KEYS)) - ONLY_IN_CASE_FILES):
-        default = getattr(Vehicle, name, None)
+        default = Formula() if name == "consumption" else getattr(Vehicle, name, None)
         if isinstance(default, Formula):
             yield from ((f"{TRUCK}.{name}.{term}", value) for term, value in vars(default).items())
         else:
@@ -61,6 +62,7 @@ def vehicle_defaults():
 DEFAULTS = {key: spec.default for key, spec in KEYS.items()} | dict(vehicle_defaults())
 SWEEPABLE = sorted({key for key, spec in KEYS.items() if spec.scope is not Scope.RUN} - NOT_REPEATABLE - {"seed"})
 SWEEPABLE += ["fleet.daily_distance", "fleet.leg_spread", *dict(vehicle_defaults())]
+SWEEPABLE += [f"fleet.energy.{energy}.{rate}" for energy in ENERGIES for rate in Rates._fields]
 
 
 def price_list(path):
@@ -132,7 +134,7 @@ def test_a_swept_cell_equals_the_same_settings_solved_alone(shipping, own_ray, t
     first = [key for key in SWEEPABLE if key.startswith(("fleet.", "solver.name"))]
     of_lists = [key for key in SWEEPABLE if key.startswith("instance.")]
     base = {"shipping": shipping}
-    swept = compare_with_cells_alone([], GENERATED | base, first)
+    swept = compare_with_cells_alone([], GENERATED | base | {"fleet.energy.fuel.price": 1.5}, first)
     swept |= compare_with_cells_alone([], GENERATED | base, [key for key in SWEEPABLE if key not in first])
     swept |= compare_with_cells_alone([price_list(tmp_path / "list.csv")], LISTED | base, of_lists)
     assert set(SWEEPABLE) - swept == ({"solver", "solver.name"} if shipping == "rounds" else set())

@@ -33,6 +33,7 @@ OF_ONE_FIRM = (
     abatement.section,
     changes.section,
     policy.section,
+    policy.on_vehicles,
     regret.section,
     supply.availability,
     supply.substitutes,

@@ -1,4 +1,4 @@
-"""Cost and emission against cap and penalty."""
+"""Cost and emission against each part of the policy."""
 
 from collections import Counter
 
@@ -8,7 +8,7 @@ from analysis.report.charts import Point
 from analysis.report.curves import cost_and_emission, curve_figure, curve_finding
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import capital, listed, number
-from analysis.run.columns import POLICY
+from analysis.run.columns import INSTRUMENTS, POLICY
 
 BILLS = {"penalties": "Penalties collected", "credits": "Credits paid"}
 STATES = {
@@ -18,10 +18,27 @@ STATES = {
     "no plan": "#999",
     "failed": "#b3261e",
 }
+INSTRUMENT_WORDS = {
+    "toll": ("tolls", "A toll is charged on the distance driven by vehicles that run on fuel."),
+    "subsidy": ("subsidies", "A subsidy is paid on the distance driven by electric vehicles."),
+    "ban": ("bans", "A ban takes the vehicles that it names off the road."),
+}
+
+
+def on_vehicles(context: Context) -> Section | None:
+    columns = [column for column in INSTRUMENTS if column in context.swept]
+    if not columns or not context.has_plans:
+        return None
+    names, sentences = zip(*(INSTRUMENT_WORDS[column] for column in columns), strict=True)
+    found = Section("vehicle-policy", capital(listed(names)), " ".join(sentences))
+    for column in columns:
+        found.findings += curve_finding(context, column)
+        found.figures += cost_and_emission(context, column)
+    return found if found.figures else None
 
 
 def section(context: Context) -> Section | None:
-    columns = [column for column in POLICY if column in context.swept]
+    columns = [column for column in POLICY if column in context.swept and column not in INSTRUMENTS]
     if not columns or not context.has_plans:
         return None
     found = Section("policy", "Carbon price" if columns == ["penalty"] and context.words.flat else "Cap and penalty")
@@ -41,7 +58,7 @@ def section(context: Context) -> Section | None:
     if "max_emission" in columns:
         found.findings += _tightest_limit(context)
     pair = [context.swept[column] for column in ("cap", "penalty") if column in columns]
-    if pair and not any(axis.partners for axis in pair):
+    if pair and not any(axis.partners for axis in pair) and "cap" not in context.axes.rivals("penalty"):
         grid = context.ask("policy_grid")
         if any(row["cap"] for row in grid.rows):
             found.findings += _states(context, grid)

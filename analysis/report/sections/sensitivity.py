@@ -17,7 +17,7 @@ ESTIMATED = (
 
 
 def section(context: Context) -> Section | None:
-    if len(context.axes.independent) < 2 or not context.has_plans:
+    if len(context.axes.factors) < 2 or not context.has_plans:
         return None
     words, question = context.words, context.ask("sensitivity")
     exact = question.rows[0]["method"] == "sobol"
@@ -25,10 +25,14 @@ def section(context: Context) -> Section | None:
     introduction += " A wider range makes an axis matter more."
     if "coverage" in context.swept:
         introduction += " Emission is what the policy covers, so coverage moves it by definition."
+    if alternatives := [words.name(column) for column in context.axes.defaults if column in context.swept]:
+        introduction += f" The alternatives ({listed(alternatives)}) are never combined, so they count as one axis."
     shares = {"first_order": "First order", "total": "Total"} if exact else {"first_order": "First order"}
     found, leaders = Section("sensitivity", "Which axes matter", introduction), []
 
     def name(column: str) -> str:
+        if column not in context.swept:
+            return "the choice of alternative"
         axis = context.swept[column]
         return f"{words.name(column)} (paired)" if axis.partners and not axis.sampled else words.name(column)
 

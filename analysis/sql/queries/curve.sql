@@ -8,7 +8,7 @@
 WITH slice AS (FROM results WHERE {{ held(x, [second] if second else []) }})
 SELECT {{ expression(x) }} AS value, {{ expression(second) if second else "NULL" }} AS series, status,
     paid_cost, cost, carbon_cost, cost_low, cost_mode, cost_high, purchase_cost, travel_cost, transport_cost,
-    emission, markets_visited, demand, shipped, case_id, plan_id, total_emission
+    emission, markets_visited, demand, shipped, case_id, plan_id, total_emission, charges
 FROM slice
 SEMI JOIN ({{ spaced(expression(x), ordering(x), "slice", 300) }}) AS xs ON xs.kept IS NOT DISTINCT FROM {{ expression(x) }}
 {% if second %}

@@ -3,14 +3,18 @@
 -- correlation ratios among the cells with a plan, corrected for bias (epsilon squared), with long axes in
 -- quantile bins: valid for any design, but first order only, and correlated axes share their effects.
 -- Where the coverage is swept, emission is the total, since what different policies cover cannot be compared.
+-- Alternatives count as one axis, named by their columns with commas between.
 -- Designs: each
-{% set blocks = axes.independent or refuse("this run has no axes.") %}
+{% set blocks = axes.factors or refuse("this run has no axes.") %}
 {% set complete = axes.is_complete_grid %}
 {% set emitted = "total_emission" if "coverage" in axes.swept else "emission" %}
 WITH cells AS (
     SELECT paid_cost - avg(paid_cost) OVER () AS paid_cost, {{ emitted }} - avg({{ emitted }}) OVER () AS emission
-    {% for axis in blocks %}
-        {% if not complete and axis.numeric and (axis.sampled or axis.levels > 20) %}
+    {% for columns in blocks %}
+        {% set axis = axes.swept[columns[0]] %}
+        {% if columns[1:] %}
+        , {{ hashed(columns) }}
+        {% elif not complete and axis.numeric and (axis.sampled or axis.levels > 20) %}
         , floor(percent_rank() OVER (ORDER BY {{ ordering(axis.column) }}) * least(20, ceil(sqrt(count(*) OVER ()))) * 0.999999)
         {% else %}
         , {{ expression(axis.column) }}
@@ -22,9 +26,9 @@ WITH cells AS (
 shares AS (
 {% for outcome in ("paid_cost", "emission") %}
 {% set outer = loop %}
-{% for axis in blocks %}
+{% for columns in blocks %}
     {% set own = "axis" ~ loop.index %}
-    SELECT {{ outcome | value }} AS outcome, {{ axis.column | value }} AS axis, n, whole,
+    SELECT {{ outcome | value }} AS outcome, {{ columns | join(",") | value }} AS axis, n, whole,
         (SELECT (sum(within), count(*)) FROM (SELECT count(*) * var_pop({{ outcome }}) AS within FROM cells GROUP BY {{ own }})) AS given,
         {% if complete %}
         (SELECT sum(within) FROM (

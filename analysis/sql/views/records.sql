@@ -21,7 +21,15 @@ FROM (
     SELECT DISTINCT ON (setup_id) * EXCLUDE (settings), settings['shipping'] IS NOT NULL AS is_for_rounds,
         coalesce(settings['substitution.pass_through']::DOUBLE > 0 AND settings['coverage'] LIKE '%goods', false) AS passes_prices
         {% for key, column, kind in key_columns %}
-        , try_cast(coalesce(settings[{{ key | value }}], {{ ADDED_KEYS.get(key) | value }}) AS {{ kind }}) AS {{ column | name }}
+        , try_cast(coalesce(settings[{{ key | value }}],
+            {% set part = key.split(".") %}
+            {% if part[:2] == ["fleet", "energy"] and part | length == 4 %}
+            {# A fleet that was stored before it stated its energy had the value that its figures include. #}
+            max(settings[{{ ("fleet.energy." ~ part[2] ~ ".included." ~ part[3]) | value }}]) FILTER (fleet <> 'own') OVER (PARTITION BY fleet)
+            {% else %}
+            {{ ADDED_KEYS.get(key) | value }}
+            {% endif %}
+        ) AS {{ kind }}) AS {{ column | name }}
         {% endfor %}
     FROM stored_setups
 );
