@@ -83,7 +83,7 @@ class Question:
 
     def _hold(self, *free: str | Iterable[str]) -> str:
         self.held = self.axes.held(column for each in free for column in ([each] if isinstance(each, str) else each))
-        return conditions(self.held)
+        return f"{conditions(self.held)} AND {self.axes.design.condition}"
 
     def _roles(self, levers: str, firms: str) -> Roles:
         axes = self.axes

@@ -44,8 +44,10 @@ class Design:
 
     def alternatives(self, column_of: Mapping[str, str]) -> list[dict[str, Any]]:
         """Of the latest study that has any: the columns of each alternative, with their defaults."""
-        groups = next((study["alternatives"] for study in reversed(self.studies) if "alternatives" in study), [])
-        return [_settings(defaults, column_of) for defaults in groups]
+        for study in reversed(self.studies):
+            if "alternatives" in study:
+                return [_settings(defaults, column_of) for defaults in study["alternatives"]]
+        return []
 
 
 def whole_folder(run: Run) -> Design:
