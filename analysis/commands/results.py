@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import logging
 import sys
 import textwrap
 
@@ -12,6 +13,7 @@ from analysis.output.text import printable, write_rows
 from analysis.queries.catalogue import catalogue
 from analysis.queries.market import check_query
 from analysis.queries.named import Question, named_sql
+from analysis.report.appraisal_notes import RANKINGS, appraisal_notes
 from analysis.report.tracing_notes import tracing_notes
 from analysis.run.axes import Axes
 from analysis.run.database import columns_of, explaining_shortages, rows_of
@@ -19,6 +21,8 @@ from analysis.run.opening import Run
 from analysis.run.reading import read_run
 from conf import InputError
 from conf.errors import suggestion
+
+log = logging.getLogger("greentpp")
 
 
 def sql(arguments: argparse.Namespace) -> None:
@@ -58,6 +62,8 @@ def _query_text(run: Run, arguments: argparse.Namespace) -> str:
         axes = Axes(run, given)
         if "total_cap" in catalogue()[query].parameters:
             check_query(axes, query, parameters)
+        for note in appraisal_notes(axes) if query in RANKINGS else ():
+            log.warning("%s", note)
         return named_sql(axes, query, parameters)
     if query.isidentifier():
         raise InputError(f"There is no query named {query}. {suggestion(query, catalogue())}")
@@ -83,7 +89,8 @@ def _status(run: Run) -> None:
         print(f"  {run.doubt}")
     for name in run.tally.damaged:
         print(f"  damaged, and left out: {run.folder.shown(name)}")
-    for row in Question(Axes(run), "statuses").rows:
+    axes = Axes(run)
+    for row in Question(axes, "statuses").rows:
         if row["reason"]:
             print(printable(f"  {row['cells']:,} {row['status']}: {row['reason']}"))
     for text in run.input_warnings:
@@ -93,8 +100,8 @@ def _status(run: Run) -> None:
     for number, study in enumerate(run.studies, 1):
         label = f"  # study {number}" if len(run.studies) > 1 else ""
         print(printable(f"  {study['command']}{label}"))
-    for note in tracing_notes(Axes(run)):
-        print("\n  ".join(map(printable, [note.text, *note.commands])))
+    for note in (*appraisal_notes(axes), *tracing_notes(axes)):
+        print(note)
 
 
 def report(arguments: argparse.Namespace) -> None:

@@ -14,6 +14,7 @@ from markupsafe import Markup
 from analysis.output.files import write_text
 from analysis.queries.named import Question
 from analysis.report import opening, outline
+from analysis.report.appraisal_notes import appraisal_notes
 from analysis.report.assumptions import assumptions
 from analysis.report.charts import legible, to_svg
 from analysis.report.parts import Context, Figure, Finding
@@ -43,6 +44,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
     tables = assumptions(designs[-1])
     files[WORKBOOK] = workbook(context, figures, tables)
     headlines = opening.headlines(sections)
+    missing = appraisal_notes(context.axes) if context.levers or context.asked("damage", "target") else []
 
     def design_of(question: Question | None) -> Context:
         return next((each for each in designs if question and each.axes is question.axes), designs[-1])
@@ -88,7 +90,7 @@ def write_report(run: Run, pins: Mapping[str, str] | None = None, brief: Mapping
             if each.swept
         ],
         left_out=len(context.axes.by_design) - len(designs),
-        tracing=[note for note in context.tracing if note.commands],
+        notes=[note for note in (*missing, *context.tracing) if note.commands],
         warnings=run.input_warnings,
         sections=sections,
         tables=tables,

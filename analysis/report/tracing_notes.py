@@ -3,6 +3,7 @@
 import shlex
 from typing import Any, NamedTuple
 
+from analysis.output.text import printable
 from analysis.queries.named import Question
 from analysis.report.words import counted, percent
 from analysis.run.axes import Axes
@@ -16,6 +17,9 @@ class Note(NamedTuple):
     text: str
     commands: list[str]
     """Empty where nothing is left to do."""
+
+    def __str__(self) -> str:
+        return "\n  ".join(map(printable, [self.text, *self.commands]))
 
 
 def tracing_notes(axes: Axes) -> list[Note]:
@@ -48,14 +52,22 @@ def tracing_notes(axes: Axes) -> list[Note]:
     return notes
 
 
+def command_again(axes: Axes, study: dict[str, Any], override: str | None = None) -> str:
+    """A study's command, into the folder where it is now. The `override` replaces any of the same key."""
+    words = shlex.split(study["command"])
+    words = words[: words.index("--out")] if "--out" in words else words
+    if override:
+        words = [word for word in words if word.split("=")[0] != override.split("=")[0]] + [override]
+    return shlex.join([*words, "--out", str(axes.run.folder)])
+
+
 def _commands(axes: Axes, budget: str | None) -> list[str]:
-    """The commands of the studies that sweep a policy, with another budget, into the folder where it is now."""
+    """The commands of the studies that sweep a policy, with another budget."""
 
     def command(study: dict[str, Any]) -> str:
-        words = [word for word in shlex.split(study["command"]) if not word.startswith("trace.searches=")]
-        words = words[: words.index("--out")] if "--out" in words else words
-        wanted = budget or ("trace.searches=null" if study["config"].get("trace.searches") == 0 else None)
-        return shlex.join([*words, *filter(None, [wanted]), "--out", str(axes.run.folder)])
+        if study["config"].get("trace.searches") == 0 and not budget:
+            return command_again(axes, study, "trace.searches=null")
+        return command_again(axes, study, budget)
 
     studies = [study for study in axes.run.studies if any(axes.column_of.get(key) in POLICY for key in study["axes"])]
     return list(dict.fromkeys(map(command, studies or axes.run.studies)))

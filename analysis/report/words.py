@@ -11,8 +11,14 @@ NAMES = {
     "credit_given": "credit",
     "max_emission": "emission limit",
     "measure": "risk measure",
-    "own_elasticity": "own-price elasticity",
-    "cross_elasticity": "cross-price elasticity",
+    "own_elasticity": "own-price slope",
+    "cross_elasticity": "cross-price slope",
+    "substitution_own_price": "own-price elasticity",
+    "substitution_cross_price": "cross-price elasticity",
+    "fleet_energy_fuel_price": "price of a litre of fuel",
+    "fleet_energy_power_price": "price of a kWh",
+    "fleet_energy_fuel_emission": "emission of a litre of fuel",
+    "fleet_energy_power_emission": "emission of a kWh",
     "instance": "case",
     "instance_seed": "case seed",
     "instance_markets": "number of markets",
@@ -27,6 +33,8 @@ NAMES = {
     "seed": "search seed",
     "revision": "revision of the input",
     "paid_cost": "paid cost",
+    "charges": "tolls less subsidies",
+    "no_policy_cost": "cost with no policy",
 }
 NOISE = 1e-9
 """A number, or a relative difference, below this is rounding."""
@@ -51,8 +59,8 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def listed(words: Sequence[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
+def listed(words: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def shipped(way: str) -> str:
@@ -89,6 +97,10 @@ class Words:
         per = "tonne" if self.rate_scale > 1 else self.units.get("emission", "unit emitted")
         return f"{self.units.get('money', '')} per {per}".strip()
 
+    @property
+    def avoided_unit(self) -> str:
+        return f"{self.rate_unit.removesuffix(' emitted')} avoided"
+
     def money(self, value: float | None) -> str:
         return f"{number(value)} {self.money_unit}"
 
@@ -109,7 +121,7 @@ class Words:
         unit = self._unit(column)
         if column in ("emission", "total_emission"):
             unit = self.units.get("emission")
-        elif column.endswith("cost"):
+        elif column.endswith(("cost", "_loss")) or column == "charges":
             unit = self.units.get("money")
         elif column == "availability":
             unit = "units of an item at a market"
@@ -122,7 +134,7 @@ class Words:
         """A setting without its unit."""
         if value is None:
             return _NULLS.get(column, "none")
-        if column == "coverage":
+        if column in ("coverage", "ban"):
             return listed(value.split(","))
         return number(self.scaled(column, value), 5) if isinstance(value, float) else str(value)
 
@@ -133,6 +145,10 @@ class Words:
     def _unit(self, column: str) -> str | None:
         if column in RATES:
             return self.rate_unit
+        if column in ("toll", "subsidy"):
+            return f"{self.units.get('money', '')} per {self.units.get('distance', 'unit of distance')}".strip()
+        if column.startswith("fleet_energy_"):
+            return self.units.get("money" if column.endswith("price") else "emission")
         return self.units.get("emission") if column in EMISSIONS else None
 
     def settings(self, values: Mapping[str, Any]) -> str:

@@ -5,6 +5,7 @@ from analysis.report.sections import (
     appraisal,
     changes,
     discovery,
+    equal_abatement,
     instruments,
     market,
     other_axes,
@@ -23,6 +24,7 @@ from analysis.report.sections import (
 OF_ALL_FIRMS = (
     trust.without_plans,
     appraisal.section,
+    equal_abatement.section,
     market.sections,
     uncertainty.section,
     discovery.section,

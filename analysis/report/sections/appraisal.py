@@ -1,21 +1,18 @@
 """Each policy against no policy: what it avoids, what it costs, and what it is worth."""
 
-import math
+from collections import Counter
 
 from analysis.queries.named import Question, Row
 from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some
-from analysis.report.policies import across_states, lever_texts, of_all_firms, policy_of
+from analysis.report.policies import across_states, lever_texts, of_all_firms, policy_of, unranked_policies, who_pays
 from analysis.report.words import NOISE, capital, counted, listed, number, percent
+from analysis.run.columns import INSTRUMENTS, hashed
 
 MOST_POLICIES, MOST_SERIES, TABLE_ROWS = 200_000, 7, 16
 FEW_STATES = 20
 """Of fewer states the whole range is given, and no percentiles."""
-
-
-def _avoided_unit(rate: str) -> str:
-    return f"{rate.removesuffix(' emitted')} avoided"
 
 
 def _outcome(context: Context, row: Row) -> str:
@@ -28,14 +25,16 @@ def _outcome(context: Context, row: Row) -> str:
         f"{'what all the firms emit' if context.firms else 'all emission'}."
     )
     if row["resource_cost"] is None:
-        change = row["demand_change"]
-        bought = f", and buy {abs(change):,} units {'more' if change > 0 else 'fewer'} in all" if change else ""
-        return f"{text} Buyers move between substitutes{bought}, so the cost of that is left open."
-    costs = [_avoided_unit(words.rate(row["cost_per_abated"]))] if row["cost_per_abated"] is not None else []
-    if row["freight_share"]:
+        return f"{text} Its cost is not known.{who_pays(context, row)}"
+    costs = (
+        [f"{words.bare_rate(row['cost_per_abated'], 4)} {words.avoided_unit}"]
+        if row["cost_per_abated"] is not None
+        else []
+    )
+    if row["freight_share"] and not row["deadweight_loss"]:
         costs.append(f"{percent(row['freight_share'])} of the freight bill")
-    text += f" That costs {words.money(row['resource_cost'])}"
-    return f"{text}, which is {listed(costs)}." if costs else f"{text}."
+    text += f" That costs society {words.money(row['resource_cost'])}"
+    return (f"{text}, which is {listed(costs)}." if costs else f"{text}.") + who_pays(context, row)
 
 
 def _sureness(context: Context, row: Row) -> str | None:
@@ -53,21 +52,31 @@ def _sureness(context: Context, row: Row) -> str | None:
     return None
 
 
-def section(context: Context) -> Section | None:
-    levers = context.levers
+def can_appraise(context: Context, levers: list[str]) -> bool:
+    """Whether these swept columns give policies with a baseline, in one state of the world, and not too many."""
     if not levers or not context.has_plans or any(context.swept[column].is_scattered for column in levers):
-        return None
-    (baselines,) = context.run.row(f"SELECT count(baseline_cost) {context.axes.cells}")
-    if not baselines or math.prod(context.swept[column].levels for column in levers) > MOST_POLICIES:
+        return False
+    baselines, policies = context.run.row(
+        f"SELECT count(baseline_cost), count(DISTINCT {hashed(levers)}) {context.axes.cells}"
+    )
+    return bool(baselines and policies <= MOST_POLICIES)
+
+
+def section(context: Context) -> Section | None:
+    if not can_appraise(context, context.levers):
         return None
     question = of_all_firms(context, "appraisal", "damage", "target")
-    words, rows = context.words, [row for row in question.rows if row["baseline_total_emission"]]
+    words, rows = (
+        context.words,
+        [row for row in question.rows if row["baseline_total_emission"] and row["abated"] is not None],
+    )
     if not any(abs(row["abated"]) > NOISE * row["baseline_total_emission"] for row in rows):
         return None
     found = Section("appraisal", "Against no policy")
     found.introduction = (
-        "Each policy is set against the baseline, the best plan with no price and no limit. The resource cost is what "
-        "the plan itself costs more. Revenue only moves money from the firm to the state, so it is kept apart. "
+        "Each policy is set against the baseline, the best plan with no policy at all. The resource cost is the cost "
+        "to society: what it costs more to buy and fetch the same goods, plus the deadweight loss, which is what "
+        "consumers lose by changing what they buy. Revenue only moves money to the state, so it is kept apart. "
         "The first policy named is the one that avoids most."
     )
 
@@ -78,18 +87,18 @@ def section(context: Context) -> Section | None:
     weight = weights.POLICY_FOR_ALL_FIRMS if context.firms else weights.POLICY_FOR_ONE_FIRM
     if len(groups) > 1:
         weight = weights.POLICY_BY_COVERAGE
-    is_any_cost_open = any(row["resource_cost"] is None for row in rows)
+    unranked = unranked_policies(context, question.rows)
     for row in map(_avoids_most, groups):
         add(f"{policy_of(context, row)} {_outcome(context, row)}", weight, row)
     for row in (row for row in rows if row["is_best"]):
         damage = f"If emission does a damage of {words.rate(context.axes.price(context.brief['damage'], 'damage'))}"
-        unknown = " whose cost is known" if is_any_cost_open else ""
+        unknown = " that can be ranked" if unranked else ""
         if row["net_benefit"] > NOISE:
             best = f"the best swept policy{unknown} is {policy_of(context, row)}"
             gain = (
                 f"Its net benefit is {words.money(row['net_benefit'])}, from {words.emission(row['abated'])} avoided."
             )
-            add(f"{damage}, {best}. {gain}", weights.BEST_POLICY, row)
+            add(f"{damage}, {best}. {gain}{who_pays(context, row)}", weights.BEST_POLICY, row)
         else:
             add(f"{damage}, no swept policy{unknown} gains more than it costs.", weights.NO_POLICY_GAINS)
     if "target" in context.brief:
@@ -98,8 +107,10 @@ def section(context: Context) -> Section | None:
             text = f"The cheapest swept policy that {goal} is {policy_of(context, cheapest)}."
             add(f"{text} It {_outcome(context, cheapest)}", weights.POLICY_FOR_TARGET, cheapest)
         else:
-            known = " with a known cost" if is_any_cost_open else ""
+            known = " that can be ranked" if unranked else ""
             add(f"No swept policy{known} {goal}.", weights.POLICY_FOR_TARGET)
+    for text in unranked:
+        add(text, weights.UNRANKED)
     found.figures = [*_avoided(context, question, rows), _table(context, question, rows)]
     return found
 
@@ -116,7 +127,9 @@ def _avoids_most(rows: list[Row]) -> Row:
 
 def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figure]:
     words, others = context.words, [column for column in context.levers if column != "penalty"]
-    if "penalty" not in context.levers or len({tuple(row[column] for column in others) for row in rows}) > MOST_SERIES:
+    dots = Counter(tuple(row[column] for column in others) for row in rows)
+    is_side_by_side = set(others) & set(INSTRUMENTS) and 1 in dots.values()
+    if "penalty" not in context.levers or len(dots) > MOST_SERIES or is_side_by_side:
         return []
     points = [
         Point(
@@ -138,24 +151,33 @@ def _avoided(context: Context, question: Question, rows: list[Row]) -> list[Figu
 
 def _table(context: Context, question: Question, rows: list[Row]) -> Figure:
     most = [_avoids_most(group) for group in _by_kind(context, rows)]
-    words, spread = context.words, [*some(rows, TABLE_ROWS), *most]
-    shown = [row for row in rows if row["is_best"] or row["is_cheapest"] or any(row is each for each in spread)]
+    words, spread = context.words, [*some(question.rows, TABLE_ROWS), *most]
+    shown = [
+        row for row in question.rows if row["is_best"] or row["is_cheapest"] or any(row is each for each in spread)
+    ]
     note = f"Money is in {words.money_unit}."
-    if len(shown) < len(rows):
-        note += f" {len(shown)} of {len(rows):,} policies; the CSV has all."
-    return Figure("appraisal", "The policies", question, note=note, table=[_line(context, row) for row in shown])
+    if len(shown) < len(question.rows):
+        note += f" {len(shown)} of {len(question.rows):,} policies; the CSV has all."
+    used = {column for column in ("revenue", "consumer_loss", "unranked") if any(row[column] for row in shown)}
+    return Figure("appraisal", "The policies", question, note=note, table=[_line(context, row, used) for row in shown])
 
 
-def _line(context: Context, row: Row) -> dict[str, str]:
+def _line(context: Context, row: Row, used: set[str]) -> dict[str, str]:
+    """`used` are the optional columns for which some row has a value."""
     words = context.words
     line = lever_texts(context, row) | {
         f"Avoided ({words.emission_unit})": number(row["abated"]),
         "Resource cost": number(row["resource_cost"]),
         "Of the freight bill": percent(row["freight_share"]),
-        capital(_avoided_unit(words.rate_unit)): words.bare_rate(row["cost_per_abated"]),
+        capital(words.avoided_unit): words.bare_rate(row["cost_per_abated"]),
     }
-    if context.is_priced:
+    if "revenue" in used:
         line["Revenue"] = number(row["revenue"])
+    line["Rise in the bill"] = percent(row["price_rise"])
+    if "consumer_loss" in used:
+        line |= {"Consumer loss": number(row["consumer_loss"]), "Deadweight loss": number(row["deadweight_loss"])}
     if "damage" in context.brief:
         line["Net benefit"] = number(row["net_benefit"])
+    if "unranked" in used:
+        line["Not ranked"] = row["unranked"] or ""
     return line

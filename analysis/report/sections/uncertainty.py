@@ -6,7 +6,7 @@ from analysis.queries.named import Question, Row
 from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.policies import across_states, lever_texts, of_all_firms, policy_of, states_of
+from analysis.report.policies import across_states, lever_texts, of_all_firms, policy_of, states_of, unranked_policies
 from analysis.report.words import NOISE, capital, counted, listed, number, percent
 
 TABLE_ROWS = 8
@@ -47,6 +47,10 @@ def _spread(context: Context, row: Row) -> str:
     low, middle, high = (percent(row[key]) for key in ("cut_p10", "cut_median", "cut_p90"))
     text = f"With {policy_of(context, row)}, the median cut in covered emission is {middle}."
     text += f" The 10th to 90th percentiles run from {low} to {high}."
+    if row["without_plan"]:
+        text += f" That leaves out {counted(row['without_plan'], 'state')} with no plan."
+    if (row["price_rise_p90"] or 0) > NOISE:
+        text += f" The median rise in the bill is {percent(row['price_rise_median'])}."
     if row["meets_target"] is not None:
         target, met = percent(float(context.brief["target"])), percent(row["meets_target"])
         text += f" The target of {target} is met in {met} of the states."
@@ -109,15 +113,21 @@ def other_winners(rows: list[Row], name: Callable[[Row], str]) -> str:
 def _add_robustness(context: Context, found: Section, weight: int, sureness: str) -> None:
     question = of_all_firms(context, "robustness", "damage")
     words, rows = context.words, [row for row in question.rows if row["expected"] is not None and not row["unknown"]]
+    unranked = unranked_policies(context, question.rows, " in at least one state")
     if not rows:
+        found.findings += [Finding(text, question, weights.UNRANKED, sureness) for text in unranked]
         return
     text = f"Net benefit is greatest on average with {policy_of(context, rows[0])}: {words.money(rows[0]['expected'])}."
     text += other_winners(rows, lambda row: policy_of(context, row))
-    found.findings.append(Finding(text, question, weight, sureness))
+    found.findings.append(Finding(" ".join([text, *unranked]), question, weight, sureness))
     headings = {"expected": "Expected", "worst_decile": "Worst tenth", "max_regret": "Worst regret"}
     table = [
-        lever_texts(context, row) | {heading: number(row[key]) for key, heading in headings.items()}
+        lever_texts(context, row)
+        | {heading: number(row[key]) for key, heading in headings.items()}
+        | {"Mean rise in the bill": percent(row["price_rise"])}
         for row in rows[:TABLE_ROWS]
     ]
     note = f"Net benefit in {words.money_unit}. Regret is the shortfall from the best policy for a state."
+    if len(table) < len(question.rows):
+        note += f" The best {len(table)} of {len(question.rows):,} policies; the CSV has all."
     found.figures.append(Figure("robustness", "The most robust policies", question, note=note, table=table))
