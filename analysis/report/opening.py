@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.words import counted, listed
-from analysis.run.columns import hashed
+from analysis.report.words import capital, counted, listed
+from analysis.run.columns import INSTRUMENTS, hashed
 from analysis.run.units import cases_of
 
 FEWEST, MOST = 3, 5
@@ -28,6 +28,12 @@ def title(context: Context) -> str:
 
 
 def _policy(context: Context) -> str | None:
+    """Such as `A carbon price, a toll or a ban`."""
+    on_vehicles = [f"a {column}" for column in INSTRUMENTS if column in context.swept]
+    return capital(listed([*filter(None, [_on_emission(context)]), *on_vehicles], "or")) or None
+
+
+def _on_emission(context: Context) -> str | None:
     if not context.is_priced:
         return "An emission limit"
     if {"cap", "credit_given"} & context.swept.keys():

@@ -22,14 +22,10 @@ def section(context: Context) -> Section | None:
     if len(question.rows) < 2 or not question.rows[0]["goal"]:
         return None
     found = Section("equal-abatement", "Instruments at equal abatement")
+    amount = "the target" if goal else "the most that they all reach, apart from any that avoid nothing"
     found.introduction = (
-        "Instruments are compared where each avoids the same emission, from all sources. "
-        + (
-            "That amount is the target. "
-            if goal
-            else "That amount is the most that all reach, of those that avoid any. "
-        )
-        + "Plans change in lumps, so a swept level seldom avoids just that. The figures for it are interpolated between "
+        f"Instruments are compared where each avoids the same emission, from all sources. That amount is {amount}. "
+        "Plans change in lumps, so a swept level seldom avoids just that. The figures for it are interpolated between "
         "the levels on either side, as if each applied to a share of the orders. Levels that were not swept may do "
         "better, so a small gap between two instruments proves nothing."
     )
@@ -101,8 +97,10 @@ def _curves(context: Context, question: Question, ranked: list[Row], levers: lis
     drawn = sorted((row["instrument"] for row in ranked), key=lambda name: name.count("+"))[: len(charts.COLOURS)]
     for name in drawn:
         points.append(Point(0.0, 0.0, "No policy", capital(name)))
-        for row in some([row for row in question.rows if row["instrument"] == name and row["is_efficient"]], MOST_DOTS):
-            tip = f"{policy_of(context, row, levers)}: {words.emission(row['abated'])} for {words.money(row['resource_cost'])}"
+        efficient = [row for row in question.rows if row["instrument"] == name and row["is_efficient"]]
+        for row in some(sorted(efficient, key=lambda row: row["abated"]), MOST_DOTS):
+            outcome = f"{words.emission(row['abated'])} for {words.money(row['resource_cost'])}"
+            tip = f"{policy_of(context, row, levers)}: {outcome}"
             points.append(Point(row["abated"], row["resource_cost"], capital(tip), capital(name)))
     spec = charts.lines(points, f"Emission avoided ({words.emission_unit})", words.title("resource_cost"))
     for layer in spec["layer"]:
@@ -110,8 +108,8 @@ def _curves(context: Context, question: Question, ranked: list[Row], levers: lis
     rule = {"type": "rule", "strokeDash": [4, 4], "color": "#666666", "aria": False}
     spec["layer"].append({"data": {"values": [{}]}, "mark": rule, "encoding": {"x": {"datum": ranked[0]["goal"]}}})
     note = (
-        "Lower is cheaper. Each dot is a swept level, the lines are interpolated, and the dashes mark the amount compared. "
-        "A level is left out if it avoids nothing, or if another of its instrument avoids as much for less."
+        "Lower is cheaper. Each dot is a swept level, the lines are interpolated, and the dashes mark the amount "
+        "compared. A level is left out if it avoids nothing, or if another of its instrument avoids as much for less."
     )
     if len(drawn) < len(ranked):
         note += f" {len(drawn)} of {len(ranked)} instruments; the tables have all."

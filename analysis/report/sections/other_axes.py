@@ -2,10 +2,10 @@
 
 from analysis.report.curves import cost_and_emission, curve_finding
 from analysis.report.parts import Context, Section
-from analysis.report.sections.supply import ELASTICITIES, STOCK
+from analysis.report.sections.supply import ELASTICITIES, SLOPES, STOCK
 from analysis.run.columns import POLICY, RISK
 
-ELSEWHERE = (*POLICY, *RISK, *STOCK, *ELASTICITIES, "seed")
+ELSEWHERE = (*POLICY, *RISK, *STOCK, *SLOPES, *ELASTICITIES, "seed")
 
 
 def section(context: Context) -> Section | None:

@@ -5,6 +5,7 @@ from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some
 from analysis.report.steps import has_pool
 from analysis.report.words import counted, number, shipped
+from analysis.run.columns import INSTRUMENTS
 
 
 def section(context: Context) -> Section | None:
@@ -17,7 +18,8 @@ def section(context: Context) -> Section | None:
     text = (
         f"If the plan must be fixed before the policy is known, the safest emits {words.emission(best['emission'])} "
         f"and visits {counted(best['markets_visited'], 'market')}. Under none of the {best['policies']:,} swept "
-        f"policies does it pay more than {words.money(best['worst_regret'])} above the best plan for that policy"
+        f"{'policies on emission' if set(INSTRUMENTS) & context.swept.keys() else 'policies'} does it pay more "
+        f"than {words.money(best['worst_regret'])} above the best plan for that policy"
     )
     text += "." if cheapest is best else f"; the cheapest plan risks {words.money(cheapest['worst_regret'])}."
     points = [

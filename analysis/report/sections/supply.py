@@ -11,7 +11,9 @@ from analysis.run.axes import Axes
 from analysis.run.columns import as_pins
 
 STOCK = ("availability", "instance_stock_scale")
-ELASTICITIES = ("own_elasticity", "cross_elasticity")
+SLOPES = ("own_elasticity", "cross_elasticity")
+"""The paper's form. Their columns keep the names under which they were released."""
+ELASTICITIES = ("substitution_own_price", "substitution_cross_price")
 
 
 def availability(context: Context) -> Section | None:
@@ -31,13 +33,20 @@ def availability(context: Context) -> Section | None:
 
 
 def substitutes(context: Context) -> Section | None:
-    found = Section("substitutes", "Substitutes")
-    found.introduction = (
-        "An item's demand falls by the own-price elasticity times its mean price, and rises by the cross-price "
-        "elasticity times its substitute's. So these cells buy different amounts, and a lower cost is no saving."
-    )
+    found = Section("substitutes", "Demand and substitutes")
+    if context.run.rows(f"{context.axes.cells} AND (own_elasticity <> 0 OR cross_elasticity <> 0) LIMIT 1"):
+        rule = (
+            "An item's demand falls by the own-price slope times its mean price, and rises by the cross-price slope "
+            "times its substitute's."
+        )
+    else:
+        rule = (
+            "A price on the goods' emission makes them dearer. An elasticity is the percentage by which an item's "
+            "demand changes when its own price, or another item's, rises by 1%."
+        )
+    found.introduction = f"{rule} So these cells buy different amounts, and a lower cost is no saving."
     _add_pass_through(context, found)
-    for column in filter(context.stands_alone, ELASTICITIES):
+    for column in filter(context.stands_alone, (*SLOPES, *ELASTICITIES)):
         found.findings += curve_finding(context, column, "demand")
         found.figures += [*_demand_figures(context, column), *cost_and_emission(context, column)]
     return found if found.figures else None

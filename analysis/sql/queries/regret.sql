@@ -1,7 +1,8 @@
 -- For each frontier plan that keeps to every swept limit: the most that it pays above the best known plan
--- under any swept policy that has one, and that policy. The first row has the least worst-case regret.
+-- under any swept carbon price, cap or limit that has one, and that policy. The first row has the least worst-case
+-- regret. Tolls, subsidies and bans are held. This ranks a firm's plans: `robustness` has the regret of policies.
 {% from "parts/plans.sql" import one_firm %}
-{% set condition = held(POLICY) %}
+{% set condition = held("penalty", "cap", "credit_given", "max_emission") %}
 {{ one_firm(one_demand(condition)) }},
 policies AS (
     SELECT cap, penalty, credit, max_emission, stance(measure, alpha) AS stance, paid_cost
@@ -9,7 +10,7 @@ policies AS (
 ),
 regrets AS NOT MATERIALIZED (
     SELECT plan_id, cap, penalty, credit, greatest(0,
-        at_stance(cost_low, cost_mode, cost_high, stance) + carbon_bill(emission, cap, penalty, credit) - paid_cost
+        at_stance(cost_low, cost_mode, cost_high, stance) + charges + carbon_bill(emission, cap, penalty, credit) - paid_cost
     ) AS regret
     FROM frontier, policies WHERE within_limit(emission, (SELECT min(max_emission) FROM policies))
 ),
