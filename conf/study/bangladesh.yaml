@@ -37,7 +37,7 @@ report:
       Nemecek 2018, as tabulated by Our World in Data). Milling is left out."
     - "Assumed: the four buyers, each needing 120 t of rice and 60 t of flour, and each with all markets to itself."
     - "Assumed: a market's stock of each good, drawn between 4 and 16 t. Bulk is bought at the retail price."
-    - "Assumed: the elasticities. If rice gets 0.10 euro a kg dearer against flour, a buyer moves 3, 6 or 9 t from rice to
+    - "Assumed: the slopes of demand. If rice gets 0.10 euro a kg dearer against flour, a buyer moves 3, 6 or 9 t from rice to
       flour. The whole carbon price on the goods is passed through to that choice."
     - "Assumed: European trucks, at European costs and on Germany's electricity, driving in straight lines."
     - "Assumed: 0.0078 euro to the taka, a damage of 200 euro a tonne, 5% interest, and a cap on fuel that falls by about

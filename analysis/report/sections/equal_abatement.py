@@ -30,13 +30,23 @@ def section(context: Context) -> Section | None:
         "better, so a small gap between two instruments proves nothing."
     )
     weight = weights.EQUAL_ABATEMENT if set(INSTRUMENTS) & set(levers) else weights.DETAIL
-    found.findings = [Finding(_ranking(context, question.rows), question, weight)]
-    found.findings += [Finding(text, question, weights.DETAIL) for text in _remarks(context, question.rows)]
+    leading = _leading(question.rows)
+    text = _ranking(context, leading)
+    if others := len(question.rows) - len(leading):
+        text += f" The table also has {others:,} {'mixes' if others > 1 else 'mix'} of them, at no lower cost than the first."
+    found.findings = [Finding(text, question, weight)]
+    found.findings += [Finding(text, question, weights.DETAIL) for text in _remarks(context, leading)]
     found.figures = [
-        _curves(context, context.ask("instrument_levels", **firms), question.rows, levers),
+        _curves(context, context.ask("instrument_levels", **firms), leading, levers),
         *_tables(context, question, levers),
     ]
     return found
+
+
+def _leading(rows: list[Row]) -> list[Row]:
+    """The instruments by themselves, and a mix only if it ranks first. Crossed axes make too many mixes to name."""
+    leading = [row for row in rows if row is rows[0] or " + " not in row["instrument"]]
+    return leading if len(leading) > 1 else rows
 
 
 def _named(texts: list[str]) -> str:
@@ -94,7 +104,7 @@ def _remarks(context: Context, rows: list[Row]) -> list[str]:
 
 def _curves(context: Context, question: Question, ranked: list[Row], levers: list[str]) -> Figure:
     words, points = context.words, []
-    drawn = sorted((row["instrument"] for row in ranked), key=lambda name: name.count("+"))[: len(charts.COLOURS)]
+    drawn = [row["instrument"] for row in ranked][: len(charts.COLOURS)]
     for name in drawn:
         points.append(Point(0.0, 0.0, "No policy", capital(name)))
         efficient = [row for row in question.rows if row["instrument"] == name and row["is_efficient"]]
@@ -111,8 +121,8 @@ def _curves(context: Context, question: Question, ranked: list[Row], levers: lis
         "Lower is cheaper. Each dot is a swept level, the lines are interpolated, and the dashes mark the amount "
         "compared. A level is left out if it avoids nothing, or if another of its instrument avoids as much for less."
     )
-    if len(drawn) < len(ranked):
-        note += f" {len(drawn)} of {len(ranked)} instruments; the tables have all."
+    if len(drawn) < (count := len({row["instrument"] for row in question.rows})):
+        note += f" {len(drawn)} of {count} instruments and mixes; the tables have all."
     return Figure("instrument-curves", "What each instrument costs society", question, spec, note)
 
 

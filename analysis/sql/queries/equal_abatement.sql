@@ -37,4 +37,4 @@ FROM (
         PARTITION BY instrument ORDER BY CASE WHEN rest IS NOT NULL THEN abated END, round(abated, 7) DESC, round(resource_cost, 7), mildness
     ) = 1
 )
-ORDER BY round(equal_cost, 7), abated DESC, length(instrument), instrument
+ORDER BY round(equal_cost, 7), instrument LIKE '% + %', abated DESC, length(instrument), instrument
