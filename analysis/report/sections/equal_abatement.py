@@ -33,8 +33,10 @@ def section(context: Context) -> Section | None:
     leading = _leading(question.rows)
     text = _ranking(context, leading)
     if others := len(question.rows) - len(leading):
-        text += f" The table also has {others:,} {'mixes' if others > 1 else 'mix'} of them, at no lower cost than the first."
-    found.findings = [Finding(text, question, weight)]
+        mixes = f"{others:,} mixes" if others > 1 else "a mix"
+        text += f" The table also has {mixes} of them, at no lower cost than the first."
+    sureness = "Interpolated between the swept levels, so a small gap between two instruments proves nothing."
+    found.findings = [Finding(text, question, weight, sureness)]
     found.findings += [Finding(text, question, weights.DETAIL) for text in _remarks(context, leading)]
     found.figures = [
         _curves(context, context.ask("instrument_levels", **firms), leading, levers),
