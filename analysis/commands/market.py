@@ -16,7 +16,22 @@ from analysis.run.axes import Axes
 from analysis.run.opening import Run
 from analysis.run.reading import read_run
 
-TERMS = ("total_cap", "floor", "ceiling", "allocation", "free_share", "floor_kind", "interest", "firms", "damage")
+TERMS = (
+    "total_cap",
+    "floor",
+    "ceiling",
+    "allocation",
+    "free_share",
+    "floor_kind",
+    "interest",
+    "firms",
+    "years",
+    "damage",
+)
+IN_WORDS = ("swept_only", "measured_from")
+"""Columns that the sentences above a table give."""
+OCCASIONAL = ("price_below", "emission_below", "extra_charges")
+"""Columns that are printed only if they hold something."""
 SHARED = {"equal": "shared equally", "benchmark": "shared by demand", None: "grandfathered"}
 
 
@@ -54,4 +69,6 @@ def _print(columns: list[str], rows: list[Row]) -> None:
     def rounded(value: Any) -> Any:
         return round(value, 2 if abs(value) >= 10 else 4) + 0.0 if isinstance(value, float) else value
 
-    write_rows(columns, (list(map(rounded, row.values())) for row in rows), "table", sys.stdout)
+    empty = [column for column in OCCASIONAL if not any(row.get(column) for row in rows)]
+    shown = [column for column in columns if column not in (*IN_WORDS, *empty)]
+    write_rows(shown, ([rounded(row[column]) for column in shown] for row in rows), "table", sys.stdout)

@@ -15,7 +15,10 @@ MOST_YEARS = 200
 
 
 class Terms(NamedTuple):
-    """`caps` has one for each year. `free_share` of each is allocated, and the rest is auctioned."""
+    """`caps` has one for each year. `free_share` of each is allocated, and the rest is auctioned.
+
+    With `swept_only`, the firms' emission is known at the swept prices, and not between them.
+    """
 
     caps: list[float]
     floor: float = 0.0
@@ -25,6 +28,7 @@ class Terms(NamedTuple):
     allocation: str = ALLOCATIONS[0]
     free_share: float = 1.0
     firms: tuple[str, ...] = FIRM[:2]
+    swept_only: bool = False
 
 
 def read_number(text: str, name: str) -> float:

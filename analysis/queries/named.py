@@ -4,25 +4,23 @@ A template is given the run's `axes`, its parameters as text, and the helpers th
 `held("cap")` in it is the condition that holds every axis but `cap` at one value.
 """
 
-import math
 import shlex
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
-from analysis.policy.clearing import Demand, Year, clear_years, clearing_price
-from analysis.policy.terms import Terms, read_number, read_share, read_terms
+from analysis.policy.terms import read_number, read_share
 from analysis.queries.catalogue import Designs, catalogue
+from analysis.queries.permits import Permits, held_for_a_price
 from analysis.run.axes import Axes
 from analysis.run.columns import as_pins, conditions
 from analysis.run.database import sql_text
-from analysis.run.units import shared_units
 from conf import InputError
 
 Row = dict[str, Any]
 DEMAND_MOVES = (
     "with pass-through the price moves the demand, and plans for different demands cannot be compared. "
-    "Use the queries curve or appraisal, or hold substitution.pass_through=0 if that was swept."
+    "Use the queries abatement, curve or appraisal, or hold substitution.pass_through=0 if that was swept."
 )
 
 
@@ -43,20 +41,17 @@ class Question:
         self.held: dict[str, Any] = {}
         helpers = {
             "held": self._hold,
+            "priced": self._hold_for_a_price,
             "roles": self._roles,
             "refuse": self._refuse,
             "one_demand": self._one_demand,
-            "one_market": self._one_market,
+            "permit_market": lambda: Permits(axes, self.parameters),
             # These read and check a parameter.
             "column": self._column,
             "stored": self._stored,
             "price": self._price,
             "number": read_number,
             "share": read_share,
-            # These clear a permit market.
-            "terms": self._terms,
-            "prices": self._prices,
-            "years": self._years,
         }
         given = catalogue()[name].parameters | self.parameters
         self.sql = sql_text(f"queries/{name}.sql", axes=axes, **helpers, **given)
@@ -85,6 +80,14 @@ class Question:
         self.held = self.axes.held(column for each in free for column in ([each] if isinstance(each, str) else each))
         return f"{conditions(self.held)} AND {self.axes.design.condition}"
 
+    def _hold_for_a_price(self, *free: Iterable[str]) -> str:
+        self.held = held_for_a_price(self.axes, [column for each in free for column in each])
+        held = conditions(self.held)
+        flat = f"FROM results WHERE {held} AND (credit = penalty OR cap = 0) LIMIT 1"
+        if self.axes.demand_moves(held) and not self.axes.run.rows(flat):
+            self._refuse("the price moves the demand, and no cell has a flat one. Sweep with policy.cap=0 too.")
+        return held
+
     def _roles(self, levers: str, firms: str) -> Roles:
         axes = self.axes
         chosen, makers = axes.levers(levers) or ["penalty"], axes.with_partners(axes.named(firms, []))
@@ -98,32 +101,6 @@ class Question:
     def _price(self, text: str, name: str) -> float | None:
         """None if it is not given."""
         return self.axes.price(text, name) if text else None
-
-    def _terms(self) -> Terms:
-        return read_terms(self.axes, self.parameters)
-
-    def _prices(self) -> dict[str, float | None]:
-        """Under a single cap: the `market` price, and the `clearing` price, which knows no floor or ceiling."""
-        terms = self._terms()
-        if len(terms.caps) > 1:
-            self._refuse("give one total_cap. The query market_years takes a path.")
-        demand = permit_demand(self.axes, self.parameters)
-        unbounded = clearing_price(demand, Terms(terms.caps))
-        return {"market": clearing_price(demand, terms), "clearing": unbounded if unbounded < math.inf else None}
-
-    def _years(self) -> list[tuple[Any, ...]]:
-        """Whether there is banking, and then a `Year`. A path that only banking can meet has no figures without it."""
-        demand, terms = permit_demand(self.axes, self.parameters), self._terms()
-        years: list[tuple[Any, ...]] = [(True, *year) for year in clear_years(demand, terms, banking=True)]
-        try:
-            return years + [(False, *year) for year in clear_years(demand, terms, banking=False)]
-        except InputError:
-            unknown = [None for _ in Year._fields[2:]]
-            return years + [(False, year, cap, *unknown) for year, cap in enumerate(terms.caps, 1)]
-
-    def _one_market(self, condition: str) -> str:
-        shared_units(self.axes.run, self.axes.pinned)
-        return self._one_demand(condition)
 
     def _one_demand(self, condition: str) -> str:
         if self.axes.demand_moves(condition):
@@ -153,11 +130,6 @@ class Computed(Question):
     @property
     def command(self) -> str:
         return self._command
-
-
-def permit_demand(axes: Axes, given: Mapping[str, str]) -> Demand:
-    rows = Question(axes, "market_demand", {"firms": given.get("firms", "")}).rows
-    return [(row["price"], row["emission"]) for row in rows]
 
 
 def named_sql(axes: Axes, name: str, parameters: Mapping[str, Any]) -> str:

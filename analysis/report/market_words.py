@@ -12,9 +12,11 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     texts = [
         f"Under a total cap of {words.emission(summary['total_cap'])}, a permit costs {words.rate(summary['price'])}. "
         f"{who} {words.emission(summary['emission'])}, "
-        f"{percent(cut)} less than with no policy, for an abatement cost of {words.money(summary['abatement_cost'])}"
-        + (f", or {percent(summary['freight_share'])} of their freight bill." if summary["freight_share"] else ".")
+        f"{percent(abs(cut))} {'more' if cut < -NOISE else 'less'} than with {summary['measured_from']}"
+        f"{_cost(words, summary)}."
     ]
+    if summary["price_below"] is not None:
+        texts[0] += f" {_coarseness(words, summary)}"
     if summary["net_benefit"] is not None:
         texts.append(f"At the damage given, the net benefit is {words.money(summary['net_benefit'])}.")
     if summary["extra_permits"] > NOISE * summary["emission"]:
@@ -23,18 +25,57 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
         )
     elif summary["unused_permits"]:
         why = "plans change in lumps" if summary["price"] else "the cap is above what the firms would emit anyway"
-        why = "the floor holds the price up" if summary["price"] > summary["clearing_price"] else why
+        if summary["clearing_price"] is not None and summary["price"] > summary["clearing_price"]:
+            why = "the floor holds the price up"
+        elif summary["swept_only"] and summary["price"]:
+            why = "no swept price fits the cap more closely"
         texts.append(f"Permits for {words.emission(summary['unused_permits'])} are left over, because {why}.")
+    if summary["swept_only"]:
+        return texts
     if not summary["searched"]:
         texts.append("Not every firm's frontier is fully traced, so the true price and saving may differ.")
     if summary["saving"] is None:
         texts.append("No equal percentage cut for every firm reaches that total: some firm has no known plan so clean.")
+    elif cut and summary["saving"] < -NOISE and summary["measured_from"] != "no policy":
+        texts.append(
+            f"Trading costs society {words.money(-summary['saving'])} more than an equal cut at every firm, "
+            "because the firms also weigh tolls and subsidies."
+        )
     elif cut:
         texts.append(
             f"Trading saves {words.money(summary['saving'])} against reaching the same total by an equal cut "
             f"(at least {percent(summary['equal_cut'])} at every firm, which lumpy plans overshoot)."
         )
     return texts
+
+
+def _cost(words: Words, summary: Row) -> str:
+    if summary["abatement_cost"] is None:
+        return ""
+    cost = words.money(summary["abatement_cost"])
+    if summary["swept_only"]:
+        return f", for a resource cost of {cost}"
+    share = f", or {percent(summary['freight_share'])} of their freight bill" if summary["freight_share"] else ""
+    return f", for an abatement cost of {cost}{share}"
+
+
+def _coarseness(words: Words, summary: Row) -> str:
+    below = words.bare_rate(summary["price_below"], 4)
+    text = (
+        f"The price moves the demand, so only swept prices are known. At the one before, {below}, "
+        f"the emission is {words.emission(summary['emission_below'])}"
+    )
+    if summary["price"] != summary["clearing_price"]:  # A floor or a ceiling sets it.
+        return f"{text}."
+    return f"{text}, so the true price lies between {below} and {words.rate(summary['price'])}."
+
+
+def _coarseness_of_path(words: Words, banked: list[Row]) -> str:
+    text = "The price moves the demand, so each year takes a swept price"
+    gaps = [row["price"] - row["price_below"] for row in banked if row["price_below"] is not None]
+    if gaps:
+        text += f", and those lie up to {words.rate(max(gaps))} apart"
+    return f"{text}. With banking, a price cannot rise to the next one if that is more than the interest allows."
 
 
 def path_sentences(words: Words, rows: list[Row]) -> list[str]:
@@ -47,11 +88,18 @@ def path_sentences(words: Words, rows: list[Row]) -> list[str]:
         f"with banking."
     ]
     if alone[0]["price"] is None:
-        return [*texts, "Without banking, no known plans meet every year's cap."]
-    costs = [sum(row["discounted_cost"] for row in each) for each in (banked, alone)]
-    return [
-        *texts,
-        f"Without banking it goes from {words.bare_rate(alone[0]['price'], 4)} to "
-        f"{words.rate(alone[-1]['price'])}, "
-        f"and the discounted abatement cost is {words.money(costs[1])} against {number(costs[0])}.",
-    ]
+        texts.append("Without banking, no known plans meet every year's cap.")
+    else:
+        text = (
+            f"Without banking it goes from {words.bare_rate(alone[0]['price'], 4)} to {words.rate(alone[-1]['price'])}"
+        )
+        if all(row["discounted_cost"] is not None for row in rows):
+            costs = [sum(row["discounted_cost"] for row in each) for each in (banked, alone)]
+            text += f", and the discounted abatement cost is {words.money(costs[1])} against {number(costs[0])}"
+        texts.append(f"{text}.")
+    if first["swept_only"]:
+        texts.append(_coarseness_of_path(words, banked))
+    if (starts := {row["measured_from"] for row in banked}) != {"no policy"}:
+        start = starts.pop() if len(starts) == 1 else "each year's other policies"
+        texts.append(f"Costs are measured from the plans under {start}.")
+    return texts

@@ -1,18 +1,23 @@
 """The steps of an abatement curve, as several sections read them."""
 
 from analysis.queries.named import Row
+from analysis.queries.permits import held_for_a_price
 from analysis.report.parts import Context
-from analysis.run.columns import POLICY, RISK, conditions
+from analysis.run.columns import CARBON_POLICY, POLICY, RISK, conditions
 
 MAIN_SHARE, TAIL_FACTOR = 0.8, 3
 """The main step is the first that makes this share of the deepest cut. The tail starts at so many times its price."""
 
 
+def has_curve(context: Context) -> bool:
+    """Whether several carbon policies were put to one and the same firm."""
+    axes = [context.swept[column] for column in CARBON_POLICY if column in context.swept]
+    return bool(axes) and context.has_plans and all(set(axis.partners) <= {*POLICY, *RISK} for axis in axes)
+
+
 def has_pool(context: Context) -> bool:
-    """Whether several policies were put to one and the same problem."""
-    axes = [context.swept[column] for column in POLICY if column in context.swept]
-    is_one = bool(axes) and context.has_plans and all(set(axis.partners) <= {*POLICY, *RISK} for axis in axes)
-    return is_one and not context.axes.demand_moves(conditions(context.axes.held(POLICY)))
+    """Whether those policies also share their plans, as they do unless they move the demand."""
+    return has_curve(context) and not context.axes.demand_moves(conditions(held_for_a_price(context.axes, POLICY)))
 
 
 def before_the_tail(steps: list[Row], at_least: float = 0.0) -> list[Row]:

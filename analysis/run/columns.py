@@ -29,6 +29,8 @@ CARBON_BILL = ("penalty", "cap", "credit_given")
 """The part of the policy that a permit market takes over."""
 INSTRUMENTS = ("toll", "subsidy", "ban")
 """The part of the policy that acts on vehicles, and not on emission."""
+CARBON_POLICY = (*CARBON_BILL, "max_emission")
+"""The part that acts on emission."""
 RATES = ("penalty", "credit_given")
 """In money for each unit of emission."""
 EMISSIONS = ("cap", "max_emission")

@@ -11,11 +11,13 @@ A FILE is case JSON, TSPLIB (.tsp, .atsp), TPPLIB (.tpp), VRPLIB (.vrp) or a tab
 none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
 
   policy.cap, .penalty, .credit, .max_emission     risk.measure, .alpha
-  substitution.own, .cross, .pairs, .pass_through  shipping, coverage, seed, study, fleet, fleet.*
+  policy.toll, .subsidy, .ban                      shipping, coverage, seed, study, fleet, fleet.*
+  substitution.own_price, .cross_price (elasticities), .own, .cross, .pairs (slopes), .pass_through
+  fleet.energy.fuel.price, .emission               fleet.energy.power.price, .emission
   instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .price_scale
   instance.width, .weight, .goods_emission, .price_spread, .file
   instance.date, .items, .depot, .price_type, .currency (for a price list)
-  solver, solver.time_limit, .effort, .without     design.zip, .samples, .method, .seed
+  solver, solver.time_limit, .effort, .without     design.zip, .alternatives, .samples, .method, .seed
   trace.tolerance, .searches                       cluster.workers, .address
   report, report.title, .question, .sources, .damage, .target, .total_cap, .interest, .firms, .levers
 """
@@ -149,10 +151,12 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         "clear a permit market among the cases of a sweep over two policies or more",
         "market runs/permit_market --total-cap 9000",
         "market runs/permit_market --total-cap 9000 --ceiling 0.2 --allocation auctioned --json",
+        "market runs/mine --total-cap 900,800,700 --interest 0.05 --years fleet.energy.power.emission",
     )
     market.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="pin another axis, such as alpha=0.5")
     market.add_argument("--total-cap", required=True, metavar="X[,X...]", help="for all firms; or one for each year")
     market.add_argument("--interest", metavar="R", help="at which prices rise while permits are banked, such as 0.05")
+    market.add_argument("--years", metavar="AXIS", help="year n takes its plans from the nth value of this axis")
     market.add_argument("--floor", metavar="P", help="least price, such as 25/t")
     market.add_argument("--floor-kind", choices=["buyback", "withhold"], help="withhold: auction fewer permits")
     market.add_argument("--ceiling", metavar="P", help="greatest price; more permits are sold at it")

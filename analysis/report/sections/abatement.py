@@ -1,12 +1,15 @@
 """The marginal abatement cost curve, and the cost-emission frontier."""
 
+import duckdb
+
 from analysis.queries.named import Row
 from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some
-from analysis.report.steps import before_the_tail, has_pool, main_step
+from analysis.report.steps import before_the_tail, has_curve, has_pool, main_step
 from analysis.report.words import NOISE, counted, number, percent
 from analysis.run.columns import POLICY, RISK
+from conf import InputError
 
 TABLE_ROWS = 14
 LEAST_LEAKAGE = 0.01
@@ -14,16 +17,15 @@ LEAST_LEAKAGE = 0.01
 
 
 def section(context: Context) -> Section | None:
-    if not has_pool(context):
+    if not has_curve(context):
         return None
-    words, question = context.words, context.ask("abatement")
     found = Section("abatement", "What abatement costs")
+    if not has_pool(context):
+        return _from_swept_prices(context, found)
+    words, question = context.words, context.ask("abatement")
     if not context.is_priced:
         return _under_limits(context, found)
-    has_baseline = context.reference["baseline_emission"] is not None
-    found.introduction = "Prices here are flat: every unit emitted costs the same. Cuts are measured from " + (
-        "the baseline, the best plan with no price and no limit." if has_baseline else "the cheapest plan known."
-    )
+    found.introduction = f"Prices here are flat: every unit emitted costs the same. {_start(context, question.rows)}"
     if any(set(context.swept[column].partners) & set(RISK) for column in POLICY if column in context.swept):
         found.introduction += " The attitude to risk varies with the policy, so costs are read at its median."
     steps, is_traced = question.rows, context.ask("frontier").rows[0]["searched"]
@@ -63,6 +65,58 @@ def section(context: Context) -> Section | None:
         found.findings.append(Finding(text, cuts, weights.PRICE_FOR_TARGET if target else weights.PRICE_FOR_A_CUT))
     found.figures = [_curve(context), _frontier(context), _cuts(context), _steps(context)]
     return found
+
+
+def _start(context: Context, steps: list[Row]) -> str:
+    if steps and steps[0]["measured_from"] != "no policy":
+        return f"Cuts are measured from the best plan under {steps[0]['measured_from']}."
+    if context.reference["baseline_emission"] is None:
+        return "Cuts are measured from the cheapest plan known."
+    return "Cuts are measured from the baseline, the best plan with no price and no limit."
+
+
+def _from_swept_prices(context: Context, found: Section) -> Section | None:
+    """Where the price moves the demand, each swept price is a point, and nothing is known between them."""
+    try:
+        words, question = context.words, context.ask("abatement")
+        steps = question.rows
+    except (InputError, duckdb.InvalidInputException):  # No price is flat, or none is 0.
+        return None
+    if len(steps) < 2:
+        return None
+    found.introduction = (
+        f"The price moves the demand, so the curve is known only at {len(steps):,} prices, and not between them. "
+        f"{_start(context, steps)} The resource cost counts what buyers lose by going without."
+    )
+    main = main_step(steps)
+    text = "None of the swept prices cuts covered emission."
+    if main["cut"] > NOISE:
+        text = (
+            f"A carbon price of {words.rate(main['price'])} cuts covered emission by {percent(main['cut'])}, from "
+            f"{number(steps[0]['emission'])} to {words.emission(main['emission'])}"
+        )
+        text += "." if main["extra_cost"] is None else f", at a resource cost of {words.money(main['extra_cost'])}."
+        if main["price_below"]:
+            text += (
+                f" At the swept price before it, {words.bare_rate(main['price_below'], 4)}, the firm emits "
+                f"{words.emission(main['emission_below'])}."
+            )
+    found.findings.append(Finding(text, question, weights.MAIN_CUT))
+    points = [
+        Point(
+            row["abated"],
+            words.scaled("penalty", row["price"]),
+            f"At {words.rate(row['price'])}: a cut of {percent(row['cut'])}",
+        )
+        for row in some(steps, 400)
+    ]
+    spec = charts.lines(points, *_curve_titles(context), None)
+    found.figures = [Figure("abatement", "Marginal abatement cost", question, spec, "Each dot is a swept price.")]
+    return found
+
+
+def _curve_titles(context: Context) -> tuple[str, str]:
+    return f"Covered emission avoided ({context.words.emission_unit})", f"Carbon price ({context.words.rate_unit})"
 
 
 def _beyond_the_sweep(context: Context, first_change: Row, main: Row) -> str:
@@ -123,7 +177,7 @@ def _curve(context: Context) -> Figure:
         )
         for r in some(shown, 400)
     ]
-    titles = f"Covered emission avoided ({words.emission_unit})", f"Carbon price ({words.rate_unit})"
+    titles = _curve_titles(context)
     spec = charts.lines(points, *titles, "step-before")
     note = (
         "Each step is one change of plan: its width is the emission avoided, and its height the price that pays for it."

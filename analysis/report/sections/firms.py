@@ -18,19 +18,25 @@ HEADINGS = {
 }
 
 
-def section(words: Words, firms: Question, is_path: bool) -> Section:
+def section(words: Words, firms: Question, is_path: bool, swept_only: bool) -> Section:
     """`firms` is the query `market_firms`, for the first cap if there is a path of them."""
     introduction = (
         "A firm's burden is what its cleaner plan costs, and the permits that it buys, less those that it sells."
     )
+    if swept_only:
+        introduction += " It includes what buyers lose by going without."
+    if any(row["extra_charges"] for row in firms.rows):
+        introduction += " It also counts the change in its tolls and subsidies."
     if is_path:
         introduction += " This is the first year's cap, without banking."
     return Section("firms", "Who gains and who pays", introduction, _winners(words, firms), _figures(words, firms))
 
 
 def _winners(words: Words, firms: Question) -> list[Finding]:
+    if any(row["abatement_cost"] is None for row in firms.rows):
+        return []
     burdens = sorted(
-        (row["abatement_cost"] + row["permit_cost"], name)
+        (row["abatement_cost"] + row["extra_charges"] + row["permit_cost"], name)
         for name, row in zip(_names(firms.rows), firms.rows, strict=True)
     )
     if burdens[-1][0] <= NOISE or len(burdens) < 2:
@@ -60,6 +66,10 @@ def _names(rows: list[Row]) -> list[str]:
     ]
 
 
+def _figure(value: float | None) -> str:
+    return "n/a" if value is None else f"{round(value, 1) + 0.0:,.1f}"
+
+
 def _figures(words: Words, firms: Question) -> list[Figure]:
     named = list(zip(_names(firms.rows), firms.rows, strict=True))
     shown = sorted(
@@ -72,10 +82,7 @@ def _figures(words: Words, firms: Question) -> list[Figure]:
         for verb in ["Buys" if row["bought"] > 0 else "Sells"]
     ]
     spec = charts.bars(points, None, f"Permits bought ({words.emission_unit})", stacked=True)
-    table = [
-        {"Firm": name} | {heading: f"{round(row[key], 1) + 0.0:,.1f}" for key, heading in HEADINGS.items()}
-        for name, row in shown
-    ]
+    table = [{"Firm": name} | {heading: _figure(row[key]) for key, heading in HEADINGS.items()} for name, row in shown]
     units = f"Emission and permits in {words.emission_unit}, costs in {words.money_unit}. {note}"
     return [
         Figure("market-trades", "Who buys and who sells", firms, spec, note),

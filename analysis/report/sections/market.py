@@ -2,6 +2,7 @@
 
 from analysis.queries.market import clear_market, price_range
 from analysis.queries.named import Question, Row
+from analysis.queries.permits import Permits, held_for_a_price
 from analysis.report import charts, weights
 from analysis.report.charts import Point
 from analysis.report.market_words import path_sentences, sentences
@@ -11,7 +12,7 @@ from analysis.report.sections import firms
 from analysis.report.steps import before_the_tail
 from analysis.report.words import Words, number
 from analysis.run.axes import Axes
-from analysis.run.columns import CARBON_BILL, FIRM, as_pins, expressions
+from analysis.run.columns import CARBON_BILL, as_pins, expressions
 from conf import InputError
 
 MOST_STATES = 12
@@ -23,12 +24,13 @@ def sections(context: Context) -> list[Section]:
     try:
         if not makers or not policy:
             raise InputError("--total-cap needs a sweep of several firms over policy.penalty.")
-        held = context.axes.held([*makers, *policy])
+        held = held_for_a_price(context.axes, [*makers, *policy])
         axes = Axes(context.run, as_pins(held))
-        highest = price_range(axes, axes.named(terms.get("firms", ""), FIRM))[1]
+        highest = price_range(Permits(axes, terms))[1]
         demand = Question(axes, "market_demand", context.asked("firms"))
         curve = [row for row in demand.rows if row["price"] <= highest]
-        caps = context.brief.get("total_cap") or f"{(curve[0]['emission'] + curve[-1]['emission']) / 2:.4g}"
+        cleanest = min(row["emission"] for row in curve)
+        caps = context.brief.get("total_cap") or f"{(curve[0]['emission'] + cleanest) / 2:.4g}"
         years = clear_market(axes, terms | context.asked("total_cap", "interest")).years if "," in caps else None
         market = clear_market(axes, terms | {"total_cap": caps.split(",")[0]})
     except InputError as error:
@@ -63,7 +65,7 @@ def sections(context: Context) -> list[Section]:
         is_saving = text.startswith("Trading") and summary["saving"] and not years
         found.findings.append(Finding(text, market.summary, weights.TRADING_SAVES if is_saving else weights.DETAIL))
     found.figures.append(_demand(words, demand, curve, summary))
-    return [found, firms.section(words, market.firms, bool(years))]
+    return [found, firms.section(words, market.firms, bool(years), summary["swept_only"])]
 
 
 def _across_states(context: Context, held: Row, terms: dict[str, str]) -> str | None:
@@ -88,12 +90,12 @@ def _across_states(context: Context, held: Row, terms: dict[str, str]) -> str | 
 
 
 def _demand(words: Words, demand: Question, curve: list[Row], summary: Row) -> Figure:
-    cap = summary["total_cap"]
+    cap, swept_only = summary["total_cap"], summary["swept_only"]
     points = [
         Point(
             r["emission"],
             words.scaled("penalty", r["price"]),
-            f"From {words.rate(r['price'])}: {words.emission(r['emission'])}",
+            f"{'At' if swept_only else 'From'} {words.rate(r['price'])}: {words.emission(r['emission'])}",
             "Demand",
         )
         for r in some(before_the_tail(curve, summary["price"]), 500)
@@ -103,9 +105,10 @@ def _demand(words: Words, demand: Question, curve: list[Row], summary: Row) -> F
         points,
         f"Covered emission ({words.emission_unit})",
         f"Permit price ({words.rate_unit})",
-        "step-after",
+        "linear" if swept_only else "step-after",
     )
-    return Figure("market-demand", "The demand for permits", demand, spec)
+    note = "Each dot of the demand is a swept price. The lines between them only guide the eye." if swept_only else ""
+    return Figure("market-demand", "The demand for permits", demand, spec, note)
 
 
 def _path(words: Words, years: Question) -> list[Figure]:

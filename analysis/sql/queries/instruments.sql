@@ -4,16 +4,17 @@
 -- case is a state. The cut, the cap and `emission` are of covered emission. Damage is done by `total_emission`: a unit
 -- does `damage` at the tax's expected total, and `damage_slope` more for each unit above that.
 -- `missed` is the share of states that emit more than the cap. The coverage, and other `levers` than the price, are held.
+-- Tolls, subsidies and bans are held, at none if that was swept. `measured_from` names the policy at a price of 0.
 -- Parameters: cut=0.1 damage= damage_slope=0 floor= ceiling= firms= levers=
 {% from "parts/market.sql" import firms as market %}
-{% set makers = axes.named(firms, FIRM) %}
+{% set makers = permit_market().firms %}
 {% set partners = axes.with_partners(makers) %}
 {% set states = axes.states(partners + axes.named(levers, []) + ["coverage"]) %}
 {% set least, most = price(floor, "floor"), price(ceiling, "ceiling") %}
 {{ refuse("floor is above ceiling.") if least and most is not none and least > most }}
-{{ market(one_market(held(POLICY, partners, states) ~ " AND " ~ axes.pinned), makers, states) }},
+{{ market(axes, one_demand(priced(POLICY, partners, states) ~ " AND " ~ axes.pinned), makers, hashed(states)) }},
 curves AS (
-    SELECT state, price, emission, total_emission, cost - first(cost) OVER own AS cost,
+    SELECT state, price, emission, total_emission, abatement_cost AS cost,
         first(total_emission) OVER own - total_emission AS abated,
         lead(price, 1, 'inf'::DOUBLE) OVER own AS until, emission - lag(emission, 1, 0) OVER own AS change
     FROM demand WINDOW own AS (PARTITION BY state ORDER BY price)
@@ -60,5 +61,5 @@ SELECT instrument, count(*) AS states, cap, floor, nullif(ceiling, 'inf') AS cei
 {% endfor %}
     avg(net_benefit) AS net_benefit, avg((emission > cap)::INT) AS missed,
     (SELECT count(*) FROM settled) = (SELECT count(*) FROM firms) AS searched,
-    avg(total_emission) AS total_emission, avg(abated) AS abated
+    avg(total_emission) AS total_emission, avg(abated) AS abated, (SELECT min(measured_from) FROM firms) AS measured_from
 FROM outcomes GROUP BY instrument, cap, floor, outcomes.ceiling ORDER BY list_position(['tax', 'cap', 'collar'], instrument)

@@ -2,7 +2,7 @@
 -- under any swept carbon price, cap or limit that has one, and that policy. The first row has the least worst-case
 -- regret. Tolls, subsidies and bans are held. This ranks a firm's plans: `robustness` has the regret of policies.
 {% from "parts/plans.sql" import one_firm %}
-{% set condition = held("penalty", "cap", "credit_given", "max_emission") %}
+{% set condition = priced(POLICY) %}
 {{ one_firm(one_demand(condition)) }},
 policies AS (
     SELECT cap, penalty, credit, max_emission, stance(measure, alpha) AS stance, paid_cost

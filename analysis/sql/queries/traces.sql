@@ -1,6 +1,7 @@
 -- How many pools with two policies or more have a frontier that is `traced`, `partly traced` because the budget
 -- ran out, or `not traced`. With the most searches that one took, its budget, and the widest doubt left, as a
 -- share of travel and transport cost. `shortfall` is how far a single search ended above the best plan known, on average.
+-- Each toll, subsidy and ban has pools of its own, and all are counted unless one is pinned.
 -- Designs: together
 WITH stances AS (
     SELECT DISTINCT pool_id, stance(measure, alpha) AS stance FROM results WHERE {{ axes.pinned }} AND pool_id IN (

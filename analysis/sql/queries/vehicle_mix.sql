@@ -1,7 +1,7 @@
 -- For each step of the abatement curve: the trips that each travel and goods vehicle makes. A round is one trip,
 -- unless it drives no distance, as from a market at the depot.
 {% from "parts/plans.sql" import one_firm %}
-{{ one_firm(one_demand(held(POLICY))) }},
+{{ one_firm(one_demand(priced(POLICY))) }},
 driven AS (
     SELECT step, price, stop, position = max(position) OVER tour AND sum(stop.distance) OVER tour > 0 AS ends_round
     FROM steps JOIN frontier USING (firm, emission, cost) JOIN visits USING (plan_id) WINDOW tour AS (PARTITION BY step, round)
