@@ -37,7 +37,8 @@ def _typed(axes: Axes, study: dict[str, Any], column: str) -> list[Settings]:
     given = {each: [value] for each, value in study["config"].items()} | study["axes"]
     if not isinstance(given.get(key), list):
         return []
-    zipped = next((keys for keys in study["config"]["design.zip"] if key in keys and key in study["axes"]), [])
+    zips = study["config"]["design.zip"]
+    zipped: list[str] = next((keys for keys in zips if key in keys and key in study["axes"]), [])
     keys = [key, *(each for each in zipped if each != key and isinstance(study["axes"].get(each), list))]
     columns = {axes.column_of[each]: given[each] for each in keys if axes.column_of[each] not in CARBON_BILL}
     return [{c: _as_stored(c, values[at]) for c, values in columns.items()} for at in range(len(given[key]))]

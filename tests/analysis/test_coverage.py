@@ -63,7 +63,7 @@ def test_pass_through_moves_demand_and_no_query_mixes_the_demands():
     cells = rows(folder, "FROM results")
     assert len({cell["baseline_demand"] for cell in cells}) == 1 and all(cell["baseline_cost"] for cell in cells)
     assert all(cell["demand_moved"] == (cell["substitution_pass_through"] == 1) for cell in cells)
-    for query in ("abatement", "regret", "market total_cap=9"):
+    for query in ("frontier", "regret", "market total_cap=9"):
         assert "moves the demand" in refusal("sql", folder, *query.split(), "substitution.pass_through=1")
     unmoved = next(cell for cell in cells if not cell["demand_moved"])
     first = ask(folder, "abatement", "substitution.pass_through=0")[0]
