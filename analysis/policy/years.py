@@ -1,11 +1,11 @@
 """The axis that gives each year of a cap path its own plans."""
 
-import json
 from pathlib import PurePath
 from typing import Any
 
 from analysis.run.axes import Axes
 from analysis.run.columns import CARBON_BILL, conditions
+from analysis.run.designs import stored_value
 from conf import InputError
 
 Settings = dict[str, Any]
@@ -40,16 +40,9 @@ def _typed(axes: Axes, study: dict[str, Any], column: str) -> list[Settings]:
     zips = study["config"]["design.zip"]
     zipped: list[str] = next((keys for keys in zips if key in keys and key in study["axes"]), [])
     keys = [key, *(each for each in zipped if each != key and isinstance(study["axes"].get(each), list))]
-    columns = {axes.column_of[each]: given[each] for each in keys if axes.column_of[each] not in CARBON_BILL}
-    return [{c: _as_stored(c, values[at]) for c, values in columns.items()} for at in range(len(given[key]))]
+    keys = [each for each in keys if axes.column_of[each] not in CARBON_BILL]
+    return [{axes.column_of[each]: _as_stored(each, given[each][at]) for each in keys} for at in range(len(given[key]))]
 
 
-def _as_stored(column: str, value: Any) -> Any:
-    """A value of a study's record, as `results` has it."""
-    if column == "instance":
-        return PurePath(value).stem
-    if column in ("coverage", "ban"):
-        return ",".join(value) or "none"
-    if column == "availability" and value:
-        return "{}-{}".format(*value)
-    return json.dumps(value, separators=(",", ":")) if isinstance(value, list | dict | bool) else value
+def _as_stored(key: str, value: Any) -> Any:
+    return PurePath(value).stem if key == "file" else stored_value(key, value)

@@ -82,7 +82,7 @@ class Question:
 
     def _hold_for_a_price(self, *free: Iterable[str]) -> str:
         self.held = held_for_a_price(self.axes, [column for each in free for column in each])
-        held = conditions(self.held)
+        held = f"{conditions(self.held)} AND {self.axes.design.condition}"
         flat = f"FROM results WHERE {held} AND (credit = penalty OR cap = 0) LIMIT 1"
         if self.axes.demand_moves(held) and not self.axes.run.rows(flat):
             self._refuse("the price moves the demand, and no cell has a flat one. Sweep with policy.cap=0 too.")

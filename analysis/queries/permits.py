@@ -11,7 +11,7 @@ from analysis.policy.clearing import Year, clear_years, clearing_price
 from analysis.policy.terms import Terms, read_terms
 from analysis.policy.years import Settings, read_years
 from analysis.run.axes import Axes
-from analysis.run.columns import FIRM, INSTRUMENTS, conditions, expressions
+from analysis.run.columns import CARBON_BILL, FIRM, INSTRUMENTS, conditions, expressions
 from analysis.run.database import sql_text
 from analysis.run.units import shared_units
 from conf import InputError
@@ -43,6 +43,7 @@ class Permits:
     """A permit market among the cells that the pins leave. `given` are the parameters of its named queries.
 
     `years` has each year's settings, and is empty where all years are alike. `cells` is a condition on `results`.
+    Unless they are pinned, it leaves out tolls, subsidies, bans and the price's other alternatives.
     """
 
     def __init__(self, axes: Axes, given: Mapping[str, str]) -> None:
@@ -51,9 +52,10 @@ class Permits:
         self.year_columns = list(dict.fromkeys(column for year in self.years for column in year))
         self.firms = [column for column in axes.named(given.get("firms", ""), FIRM) if not self._names_a_year(column)]
         self.cells = axes.pinned
+        resting = axes.rivals(*CARBON_BILL) | NO_INSTRUMENT
         for column in axes.swept_but(*self.firms, *self.year_columns):
-            if column in INSTRUMENTS:
-                without = f"{self.cells} AND {conditions({column: NO_INSTRUMENT[column]})}"
+            if column in resting:
+                without = f"{self.cells} AND {conditions({column: resting[column]})}"
                 self.cells = without if axes.run.rows(f"FROM results WHERE {without} LIMIT 1") else self.cells
         self.swept_only = axes.demand_moves(self.cells)
         shared_units(axes.run, self.cells)

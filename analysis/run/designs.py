@@ -124,10 +124,11 @@ def _is_plain(key: str, values: Any) -> bool:
 
 def _settings(values: Mapping[str, Any], column_of: Mapping[str, str]) -> dict[str, Any]:
     """Values by key in a study's record, as values by column in `results`."""
-    return {column_of[key]: _stored(key, value) for key, value in values.items()}
+    return {column_of[key]: stored_value(key, value) for key, value in values.items()}
 
 
-def _stored(key: str, value: Any) -> Any:
+def stored_value(key: str, value: Any) -> Any:
+    """A value of a study's record, as `results` has it."""
     if key in _NAME_LISTS:
         return ",".join(value) or "none"
     if key == "fleet":

@@ -131,6 +131,14 @@ def test_a_toll_can_end_from_one_year_to_the_next(tolls):
     ]
 
 
+def test_a_market_among_alternatives_leaves_the_others_at_their_defaults(sweep):
+    words = ["policy.penalty=0,2", "policy.toll=0,1", "policy.ban=[],[diesel]", f"{ELECTRIC}=1.2,1.5"]
+    folder = sweep("alternatives", *words, f"design.alternatives=[policy.penalty,policy.toll,policy.ban,{ELECTRIC}]")
+    assert market(folder, "--total-cap", "60")["price"] == pytest.approx(0.625)
+    assert column(ask(folder, "abatement"), "price") == [0, 0.625]
+    assert "a permit costs 625 EUR per tonne" in report(folder)
+
+
 def test_a_sweep_of_tolls_alone_gets_no_abatement_curve(sweep):
     assert "abatement costs" not in report(sweep("only-tolls", "policy.toll=0,1"))
 
