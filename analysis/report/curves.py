@@ -138,6 +138,10 @@ def cost_and_emission(context: Context, column: str) -> list[Figure]:
     """The two usual charts of an axis. Cost is drawn with and without what the policy charges, if anything."""
     rows, costs = context.ask("curve", axis=column).rows, {"paid_cost": ""}
     bills = [name for outcome, name in BILLS.items() if any(row[outcome] for row in rows)]
+    # The page's selectors may bring in a toll or a subsidy that the reference cell lacks.
+    is_charged = {"toll", "subsidy"} & (context.swept.keys() - context.axes.rivals(column).keys())
+    if is_charged and BILLS["charges"] not in bills:
+        bills.append(BILLS["charges"])
     if bills:
         without = "Without it" if bills == [BILLS["carbon_cost"]] else "Without them"
         costs = {"paid_cost": f"With {', '.join(bills)}", "cost": without}

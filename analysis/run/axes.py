@@ -124,8 +124,12 @@ class Axes:
         return list(dict.fromkeys([*given, *zipped]))
 
     def states(self, besides: Iterable[str]) -> list[str]:
-        """The swept columns that are states of the world: not these, and not those that only say how to search."""
+        """The swept columns that are states of the world: not these, and not those that only say how to search.
+
+        Nor is an alternative to a policy, since the two never meet.
+        """
         others = {*besides, *POLICY, "revision"}
+        others.update(self.rivals(*others))
         return [column for column in self.swept if column in self.problem_columns and column not in others]
 
     def demand_moves(self, condition: str) -> bool:

@@ -1,9 +1,12 @@
 """Axes that are varied one at a time, from the cells of the sweep to the report."""
 
+import json
+import shlex
 import shutil
+from pathlib import Path
 
 import pytest
-from helpers import ask, ok, refusal, rows
+from helpers import DATA, ask, ok, refusal, rows
 
 from pipeline.cells.grid import Grid
 from pipeline.config.study import read_study
@@ -121,3 +124,20 @@ def test_a_later_study_that_combines_them_is_a_design_of_its_own(run):
     ok("sweep", *SMALL, "policy.penalty=0.2,0.5", "policy.toll=0.4", f"{GRID}=0.363", "--out", "both")
     assert {row["cells"] for row in ask("both", "sensitivity", "study=1")} == {12}
     assert [row["value"] for row in ask("both", "curve", "axis=penalty", "study=2")] == [0.2, 0.5]
+
+
+def test_an_alternative_to_a_policy_is_no_state_of_the_world(own_ray):
+    listed = f"design.alternatives=[policy.penalty,{GRID}]"
+    ok("sweep", *SMALL, "policy.penalty=0,0.5", f"{GRID}=0.1", listed, "--out", "run")
+    assert [row["value"] for row in ask("run", "curve", f"axis={GRID}")] == [0.1, 0.363]
+    ok("report", "run")
+    assert "states of the world" not in Path("run/report.html").read_text()
+
+
+def test_a_released_folder_has_no_toll_and_the_energy_that_its_fleet_included(own_ray):
+    shutil.copytree(DATA / "run-format-2-moved-demand", "run")
+    (command,) = [json.loads(path.read_text())["command"] for path in Path("run/studies").glob("*.json")]
+    ok(*shlex.split(command)[1:], "trace.searches=0", "policy.toll=1", "fleet.energy.fuel.price=2")
+    assert len(ask("run", "curve", "axis=penalty", "study=1")) == 2
+    found = rows("run", "SELECT DISTINCT toll, fleet_energy_fuel_price AS price FROM results ORDER BY toll")
+    assert found == [{"toll": 0, "price": 1.3}, {"toll": 1, "price": 2}]
