@@ -18,6 +18,7 @@ from pipeline.cells import identity
 from pipeline.cells.grid import Grid
 from pipeline.config.groups import flattened
 from pipeline.config.study import overridden, read_study
+from pipeline.inputs.building.demand import ELASTICITIES
 from pipeline.inputs.energy import ENERGIES, Rates
 from pipeline.inputs.fleet import VEHICLE_KEYS
 from pipeline.inputs.reading import Reading
@@ -136,6 +137,8 @@ def test_a_swept_cell_equals_the_same_settings_solved_alone(shipping, own_ray, t
     base = {"shipping": shipping}
     swept = compare_with_cells_alone([], GENERATED | base | {"fleet.energy.fuel.price": 1.5}, first)
     swept |= compare_with_cells_alone([], GENERATED | base, [key for key in SWEEPABLE if key not in first])
+    without_slopes = GENERATED | base | {"substitution.own": 0}  # Slopes and elasticities exclude each other.
+    swept |= compare_with_cells_alone([], without_slopes, ELASTICITIES)
     swept |= compare_with_cells_alone([price_list(tmp_path / "list.csv")], LISTED | base, of_lists)
     assert set(SWEEPABLE) - swept == ({"solver", "solver.name"} if shipping == "rounds" else set())
 
