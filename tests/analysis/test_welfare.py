@@ -162,3 +162,15 @@ def test_a_folder_of_an_earlier_release_names_the_sweep_that_fills_it_in(own_ray
     ok(*shlex.split(command)[1:])
     after = ok("sql", "old run", "best_policy", "damage=0.2")
     assert not after.err and "no known cost" not in after.out
+
+
+def test_policies_are_ranked_only_on_the_states_and_firms_that_all_have(own_ray, tmp_path):
+    """The price is swept only at the usual cost of the hybrid."""
+    hybrid = "fleet.travel_vehicles.hybrid.cost.per_distance"
+    words = ["policy.penalty=0,0.3", f"{hybrid}=1.1,1.2", f"design.alternatives=[policy.penalty,{hybrid}]"]
+    folder = swept(tmp_path, CARS, *words, "report=false", "trace.searches=0")
+    ranked = ask(folder, "robustness", "damage=0.5")
+    assert [(row["penalty"], row["states"]) for row in ranked] == [(0.3, 1), (0, 1)]
+    assert ranked[0]["expected"] == pytest.approx(0.5 * 40 - 10)
+    as_firms = ask(folder, "appraisal", "damage=0.5", f"firms={hybrid}")
+    assert [(row["abated"], row["unranked"]) for row in as_firms] == [(0, None), (None, "no result for some firm")]

@@ -72,7 +72,7 @@ def _start(context: Context, steps: list[Row]) -> str:
         return f"Cuts are measured from the best plan under {steps[0]['measured_from']}."
     if context.reference["baseline_emission"] is None:
         return "Cuts are measured from the cheapest plan known."
-    return "Cuts are measured from the baseline, the best plan with no price and no limit."
+    return "Cuts are measured from the baseline, the best plan with no policy."
 
 
 def _from_swept_prices(context: Context, found: Section) -> Section | None:

@@ -1,6 +1,6 @@
-{# The sum over the firms, which is unknown if it is for any of them. #}
+{# The sum over the firms, which is unknown if it is for any of them, or if an unfinished run lacks one. #}
 {% macro total(column) %}
-CASE WHEN count({{ column }}) = count(*) THEN sum({{ column }}) END
+CASE WHEN count({{ column }}) = max(count(*)) OVER () THEN sum({{ column }}) END
 {%- endmacro %}
 
 {# What a policy does to a group of firms: columns for a query that groups the rows of `appraisal`. #}
@@ -12,7 +12,8 @@ CASE WHEN count({{ column }}) = count(*) THEN sum({{ column }}) END
     {% endfor %}
         {{ total("paid_cost - no_policy_cost") }} AS bill_rise,
         {{ total("paid_cost") }} / nullif({{ total("no_policy_cost") }}, 0) - 1 AS price_rise,
-        CASE WHEN count(paid_cost) < count(*) THEN 'no plan' WHEN count(abated) < count(*) THEN 'no baseline'
+        CASE WHEN count(*) < max(count(*)) OVER () THEN 'no result for some firm'
+            WHEN count(paid_cost) < count(*) THEN 'no plan' WHEN count(abated) < count(*) THEN 'no baseline'
             WHEN count(resource_cost) < count(*) THEN 'no known cost' END AS unranked
 {%- endmacro %}
 

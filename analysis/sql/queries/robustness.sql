@@ -9,10 +9,13 @@
 {% set names = names_of(role.levers) %}
 {% set means = ("resource_cost", "consumer_loss", "deadweight_loss", "price_rise") %}
 {{ draws(axes, role, held(role.levers, role.states, role.firms), price(damage, "damage")) }},
+-- Where some states have every policy, only those are compared.
+counted AS (SELECT *, count(*) OVER (PARTITION BY state) = count(DISTINCT ({{ names }},)) OVER () AS has_all FROM draws),
+compared AS (FROM counted QUALIFY has_all OR NOT bool_or(has_all) OVER ()),
 ranked AS (
     SELECT *, row_number() OVER (policy ORDER BY net_benefit) <= ceil(count(net_benefit) OVER policy / 10) AS is_worst,
         CASE WHEN count(*) OVER (PARTITION BY state) > 1 THEN max(net_benefit) OVER (PARTITION BY state) - net_benefit END AS regret
-    FROM draws WINDOW policy AS (PARTITION BY {{ names }})
+    FROM compared WINDOW policy AS (PARTITION BY {{ names }})
 ),
 policies AS (
     SELECT {{ names }}, count(*) AS states, count(*) - count(net_benefit) AS unknown, avg(net_benefit) AS expected,
