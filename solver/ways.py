@@ -62,6 +62,13 @@ class Way(ABC):
 
 
 class SingleTour(Way):
+    def refusal(self, case: Case) -> str | None:
+        if case.depots > 1:
+            return (
+                f"{case.name} has {case.depots} depots, and shipping={self.name} serves only one. Use shipping=rounds."
+            )
+        return None
+
     def load_search(self, solver: str) -> None:
         from solver.single_tour.run import load_kernels
 
@@ -123,7 +130,9 @@ class Rounds(Way):
 WAYS: dict[str, Way] = {
     "direct": SingleTour("direct"),
     "along": SingleTour("along"),
-    "rounds": Rounds("rounds", "the vehicles' capacities, ranges and counts", ("cost_per_round", "range", "count")),
+    "rounds": Rounds(
+        "rounds", "the vehicles' capacities, ranges, shifts and counts", ("cost_per_round", "range", "count")
+    ),
 }
 
 

@@ -73,7 +73,7 @@ class Setup:
         units = self.demand.units(variation.own, variation.cross, variation.passed)
         if np.array_equal(units, case.demand):
             return case
-        items = tuple(replace(item, demand=n) for item, n in zip(case.items, units.tolist(), strict=True))
+        items = tuple(item.with_demand(n) for item, n in zip(case.items, units.tolist(), strict=True))
         return replace(case, items=items)
 
     def instruments(self, variation: Variation) -> Instruments:

@@ -88,7 +88,7 @@ def plan_json(result: Result) -> dict[str, Any]:
 
 
 def compile_all(_: argparse.Namespace) -> None:
-    from solver.jit.cache import cache_folder
+    from solver.jit.cache import cache_root
     from solver.solvers import load_solver
     from solver.ways import WAYS
 
@@ -96,4 +96,4 @@ def compile_all(_: argparse.Namespace) -> None:
         load_solver(name)
     load_solver("qiga", "rounds")
     WAYS["direct"].load_explorer()
-    print(f"The solvers are compiled, in {cache_folder()}.")
+    print(f"The solvers are compiled, in {cache_root()}.")

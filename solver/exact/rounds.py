@@ -16,7 +16,7 @@ import numpy as np
 from solver.exact.programme import Answer, Programme, Term
 from solver.exact.rates import cost_factor, per_unit_of_load, power_rates, when_empty
 from solver.model.case import ROUNDING, Case, Floats, Ints, Vehicle
-from solver.model.evaluate import DEPOT, why_not_driven
+from solver.model.evaluate import why_not_driven
 from solver.model.fuzzy import at_stance
 from solver.model.plan import Plan, Stop
 from solver.model.setting import Goal
@@ -50,7 +50,7 @@ class RoundsRelaxation:
 
     @staticmethod
     def takes(case: Case) -> bool:
-        return len(case.places) - 1 <= MOST_MARKETS
+        return len(case.markets) <= MOST_MARKETS
 
     def __init__(self, case: Case, goal: Goal) -> None:
         self.case, self.goal, self.rounds = case, goal, list(_possible_rounds(case, goal.stance))
@@ -136,6 +136,10 @@ class RoundsRelaxation:
         case, items = self.case, np.arange(len(self.case.items))
         bought = [(items, column.units, 1) for column in self.columns]
         self.programme.rows(len(items), bought, low=case.demand, high=case.demand)
+        for item, wanted in enumerate(case.items):
+            for depot, units in enumerate(wanted.depot_demand or ()):
+                own = [(c.units[:, item], int(self.rounds[c.number].depot == depot)) for c in self.columns]
+                self.programme.row(own, low=units, high=units)
         offer = np.arange(case.stock.size).reshape(case.stock.shape)
         taken = [(offer[list(self.rounds[column.number].markets)], column.units, 1) for column in self.columns]
         self.programme.rows(offer.size, taken, high=case.stock.ravel())
@@ -156,27 +160,29 @@ class RoundsRelaxation:
 
 def _possible_rounds(case: Case, stance: float) -> Iterator[Round]:
     """All rounds that may be driven, but for orders that another of the same markets beats at every load."""
-    markets = [place for place in range(len(case.places)) if place != DEPOT]
+    markets = case.markets
     subsets = [subset for size in range(len(markets)) for subset in itertools.combinations(markets, size + 1)]
     vehicles = [vehicle for vehicle in case.goods_vehicles if vehicle.count != 0]
-    for vehicle, subset in itertools.product(vehicles, subsets):
-        orders = np.array([(DEPOT, *order, DEPOT) for order in itertools.permutations(subset)])
+    for vehicle, depot, subset in itertools.product(vehicles, range(case.depots), subsets):
+        orders = np.array([(depot, *order, depot) for order in itertools.permutations(subset)])
         legs = case.distance[orders[:, :-1], orders[:, 1:]]
-        empty, ride = _price_orders(vehicle, stance, orders, legs)
+        empty, ride = _price_orders(case, vehicle, stance, orders, legs)
         by_market = np.take_along_axis(ride, np.argsort(orders[:, 1:-1])[..., None], 1).reshape(len(orders), -1)
         traits, lengths, is_unbeaten = np.c_[empty, by_market], legs.sum(axis=1), np.ones(len(orders), bool)
         for at in np.argsort(traits.sum(axis=1)):
-            if is_unbeaten[at] and not why_not_driven(vehicle, order := orders[at, 1:-1].tolist(), lengths[at]):
-                yield Round(vehicle, DEPOT, tuple(order), empty[at], ride[at])
+            if is_unbeaten[at] and not why_not_driven(case, vehicle, orders[at, 1:].tolist(), lengths[at]):
+                yield Round(vehicle, depot, tuple(orders[at, 1:-1].tolist()), empty[at], ride[at])
                 if not (vehicle.cost.is_bent or vehicle.emission.is_bent):
                     is_unbeaten &= (traits < traits[at] - TIE).any(axis=1)
 
 
-def _price_orders(vehicle: Vehicle, stance: float, orders: Ints, legs: Floats) -> tuple[Floats, Floats]:
+def _price_orders(case: Case, vehicle: Vehicle, stance: float, orders: Ints, legs: Floats) -> tuple[Floats, Floats]:
     """The `empty` and the `ride` of each order of places (order, position), whose legs have these lengths."""
     formulas, scale = (vehicle.cost, vehicle.emission), np.array([cost_factor(vehicle, stance), 1])
     empty = np.stack([when_empty(formula, legs.sum(axis=1), legs=legs.shape[1]) for formula in formulas], axis=1)
-    empty = (empty + np.array([vehicle.cost_per_round, 0])) * scale
+    hours = vehicle.hours(legs.sum(axis=1), case.service[orders].sum(axis=1))
+    empty[:, 0] += vehicle.cost_per_round + vehicle.cost_per_hour * hours
+    empty *= scale
     if vehicle.leg_cost is not None:
         low, mode, high = vehicle.leg_cost[orders[:, :-1], orders[:, 1:]].sum(axis=1).T
         empty[:, 0] += at_stance(low, mode, high, stance)

@@ -1,7 +1,7 @@
 """Where compiled kernels are kept.
 
 Numba checks only the file that defines a cached function, and so serves stale code after a callee in
-another file changes. The folder is therefore named by a hash of all kernel sources.
+another file changes. The folder is therefore named by a hash of all the sources that a search's kernels use.
 """
 
 import hashlib
@@ -32,9 +32,10 @@ def cache_root() -> Path:
 
 
 @cache
-def cache_folder() -> Path:
+def cache_folder(module: str) -> Path:
+    """For the kernels of a module such as `solver.rounds.annealing`."""
     digest = hashlib.sha256()
-    for package in ("jit", "search", "genetic", "single_tour", "rounds"):
+    for package in ("jit", "search", "genetic", module.split(".")[1]):
         for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
             digest.update(path.read_bytes())
     folder = cache_root() / digest.hexdigest()[:16]
@@ -63,7 +64,7 @@ def file_lock(path: Path, on_wait: Callable[[], None] = lambda: None) -> Iterato
 def compile_once(kernel: Any, types: tuple[Any, ...]) -> None:
     """Load an entry kernel from the cache, in many processes at once. If it is not there, one compiles it."""
     if not _loaded(kernel, types):
-        with file_lock(cache_folder() / f"{kernel.__module__}.lock"):
+        with file_lock(cache_folder(kernel.__module__) / f"{kernel.__module__}.lock"):
             if not _loaded(kernel, types):
                 kernel.compile(types)
     kernel.disable_compile()

@@ -3,7 +3,6 @@
 import numpy as np
 
 from solver.model.case import Case, Floats, Ints
-from solver.model.evaluate import DEPOT
 from solver.model.setting import Goal
 
 MOST_TRUCKLOADS = 500
@@ -30,8 +29,8 @@ def least_paid_cost(case: Case, goal: Goal, shipping: str = "best") -> float:
 def least_emission(case: Case, shipping: str) -> float:
     """A lower bound: out of the depot and back, the whole load on the shortest last leg, and the cleanest goods."""
     case = case.covered
-    markets = np.arange(len(case.places)) != DEPOT
-    out, back = float(case.distance[DEPOT, markets].min()), float(case.distance[markets, DEPOT].min())
+    depots, markets = slice(case.depots), slice(case.depots, None)
+    out, back = float(case.distance[depots, markets].min()), float(case.distance[markets, depots].min())
     travelling = () if shipping == "rounds" else case.travel_vehicles
     least = sum(min((vehicle.emission(leg, load=0) for vehicle in travelling), default=0.0) for leg in (out, back))
     goods = [vehicle.emission for vehicle in case.goods_vehicles]

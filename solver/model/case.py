@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,7 +45,8 @@ class Formula:
 class Vehicle:
     """A travel or goods vehicle. `leg_cost`, if any, holds a triangle for each leg: (place, place, 3).
 
-    Only rounds use `cost_per_round`, `range` (the longest round) and `count` (the most rounds).
+    Only rounds use the fields from `cost_per_round` on. `range` is the longest round, `count` the most rounds, and
+    `depot` the only place from which they may start. `shift` is the most hours that one may last.
     """
 
     name: str
@@ -57,6 +59,17 @@ class Vehicle:
     cost_per_round: float = 0.0
     range: float = math.inf
     count: int | None = None
+    depot: str | None = None
+    speed: float = math.inf
+    shift: float = math.inf
+    cost_per_hour: float = 0.0
+
+    def hours(self, distance: Any, service_time: Any) -> Any:
+        """Takes numbers or arrays."""
+        return distance / self.speed + service_time
+
+    def works_from(self, depot: str) -> bool:
+        return self.depot in (None, depot)
 
     def carries(self, load: float) -> bool:
         return load <= self.capacity * (1 + ROUNDING)
@@ -69,20 +82,37 @@ class Vehicle:
 
 @dataclass(frozen=True)
 class Item:
-    """Something to buy, in whole units."""
+    """Something to buy, in whole units. Without a `depot_demand`, which adds up to `demand`, any depot may take it."""
 
     name: str
     demand: int
     weight: float = 1.0
+    depot_demand: tuple[int, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.depot_demand is not None and sum(self.depot_demand) != self.demand:
+            raise ValueError(f"the depots' demands for {self.name} must add up to its demand, {self.demand}")
+
+    def with_demand(self, units: int) -> "Item":
+        """The depots keep their shares, as far as whole units allow: the largest remainders are rounded up."""
+        if self.depot_demand is None:
+            return replace(self, demand=units)
+        shares = self.depot_demand if self.demand else (1,) * len(self.depot_demand)
+        parts = [divmod(units * share, sum(shares)) for share in shares]
+        by_remainder = sorted(range(len(parts)), key=lambda depot: -parts[depot][1])
+        rounded_up = by_remainder[: units - sum(whole for whole, _ in parts)]
+        each = tuple(whole + int(depot in rounded_up) for depot, (whole, _) in enumerate(parts))
+        return replace(self, demand=units, depot_demand=each)
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Everything about a problem but the policy. Place 0 is the depot.
+    """Everything about a problem but the policy. The first places are the `depots`, and the others are markets.
 
     `distance` is (place, place); `price`, `available` and `goods_emission` (for each unit) are (place, item);
     `coordinates` is (place, 2). `coverage` lists the sources of emission that the policy counts.
-    Without `empty_stops`, every call at a market must buy something.
+    Without `empty_stops`, every call at a market must buy something. `service_time` is (place,): the hours that a
+    round spends on a call at each market.
     """
 
     name: str
@@ -97,6 +127,20 @@ class Case:
     goods_emission: Floats | None = None
     coverage: tuple[str, ...] = SOURCES[:2]
     empty_stops: bool = True
+    depots: int = 1
+    service_time: Floats | None = None
+
+    @property
+    def markets(self) -> range:
+        return range(self.depots, len(self.places))
+
+    @cached_property
+    def service(self) -> Floats:
+        """The hours of a call at each place: none at a depot."""
+        hours = np.zeros(len(self.places))
+        if self.service_time is not None:
+            hours[self.depots :] = self.service_time[self.depots :]
+        return hours
 
     @cached_property
     def demand(self) -> Ints:
@@ -108,9 +152,9 @@ class Case:
 
     @cached_property
     def stock(self) -> Ints:
-        """What a plan could buy at each place: nothing at the depot, and never more than the demand."""
+        """What a plan could buy at each place: nothing at a depot, and never more than the demand."""
         stock = np.minimum(self.available, self.demand)
-        stock[0] = 0
+        stock[: self.depots] = 0
         return stock
 
     @cached_property

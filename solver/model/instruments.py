@@ -76,4 +76,5 @@ def _charged(vehicle: Vehicle, rate: float, stance: float) -> Vehicle:
         load_exponent=cost.load_exponent,
         per_load_distance=factor * cost.per_load_distance,
     )
-    return replace(vehicle, cost=charged, cost_range=(1.0, 1.0), cost_per_round=factor * vehicle.cost_per_round)
+    per_round, per_hour = factor * vehicle.cost_per_round, factor * vehicle.cost_per_hour
+    return replace(vehicle, cost=charged, cost_range=(1.0, 1.0), cost_per_round=per_round, cost_per_hour=per_hour)

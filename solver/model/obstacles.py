@@ -1,13 +1,13 @@
 """Simple arguments that a case has no plan. Each gives its reason, or None where it does not apply."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver.model.bounds import least_emission
-from solver.model.case import ROUNDING, Case, Floats, Vehicle
-from solver.model.evaluate import DEPOT
+from solver.model.case import ROUNDING, Case, Floats, Item, Vehicle
 from solver.model.setting import Goal
 
 LENIENCE = 1 + 2 * ROUNDING
@@ -20,7 +20,7 @@ def obstacle(case: Case, goal: Goal, shipping: str) -> str | None:
         if stock < item.demand:
             return f"{item.name} is short: the demand is {item.demand} and the markets stock {stock}"
     if shipping == "rounds":
-        reason = _against_rounds(case)
+        reason = _against_rounds(case, range(case.depots)) or _against_one_depot(case)
     elif not case.travel_vehicles:
         reason = "the fleet has no travel vehicle, so it can only ship in rounds"
     else:
@@ -62,7 +62,22 @@ def _against_one_tour(case: Case, shipping: str) -> str | None:
     return None
 
 
-def _against_rounds(case: Case) -> str | None:
+def _against_one_depot(case: Case) -> str | None:
+    """The same arguments, for what each depot needs by itself."""
+    for depot, name in enumerate(case.places[: case.depots] if case.depots > 1 else ()):
+        items = (
+            Item(each.name, each.depot_demand[depot] if each.depot_demand else 0, each.weight) for each in case.items
+        )
+        trucks = tuple(truck for truck in case.goods_vehicles if truck.works_from(name))
+        alone = replace(case, items=tuple(items), goods_vehicles=trucks)
+        if alone.demand.any() and not trucks:
+            return f"{name} has a demand, and no truck works from there"
+        if alone.demand.any() and (reason := _against_rounds(alone, range(depot, depot + 1))):
+            return f"for the depot {name}, {reason}"
+    return None
+
+
+def _against_rounds(case: Case, depots: range) -> str | None:
     trucks = tuple(truck for truck in case.goods_vehicles if truck.count != 0)
     if not trucks:
         return "the fleet may drive no round: every truck has a count of 0"
@@ -70,10 +85,11 @@ def _against_rounds(case: Case) -> str | None:
         return reason
     if (most := _capacity(trucks)) * LENIENCE < case.total_load:
         return f"all rounds that the fleet may drive bring {most:g} of a load of {case.total_load:g}"
-    trips = _shortest_trips(case, min(truck.range for truck in trucks))
+    trips = np.min([_shortest_trips(case, trucks, depot) for depot in depots], axis=0)
     carries = case.weight <= np.array([[truck.capacity * LENIENCE] for truck in trucks])
     return (
         _out_of_range(case, trucks, trips, carries)
+        or _out_of_hours(case, trucks, trips)
         or _too_few_for_the_far(case, trucks, trips)
         or _too_few_for_the_heavy(case, trucks)
     )
@@ -88,18 +104,20 @@ def _capacity(trucks: tuple[Vehicle, ...]) -> float:
     return sum(truck.capacity * _rounds(truck) for truck in trucks if truck.capacity)
 
 
-def _shortest_trips(case: Case, shortest_range: float) -> Floats:
+def _shortest_trips(case: Case, trucks: tuple[Vehicle, ...], depot: int) -> Floats:
     """For each place, the least length of a round that calls there. 0 throughout, if every truck reaches all."""
-    if (case.distance[DEPOT] + case.distance[:, DEPOT]).max() <= shortest_range:
+    farthest, slowest = (case.distance[depot] + case.distance[:, depot]).max(), case.service.max()
+    if all(farthest <= truck.range and truck.hours(farthest, slowest) <= truck.shift for truck in trucks):
         return np.zeros(len(case.places))
     passable = (case.stock.sum(axis=1) > 0) | case.empty_stops
-    return _from_depot(case.distance, passable) + _from_depot(case.distance.T, passable)
+    passable[: case.depots] = False
+    return _from_depot(case.distance, depot, passable) + _from_depot(case.distance.T, depot, passable)
 
 
-def _from_depot(distance: Floats, passable: NDArray[np.bool_]) -> Floats:
+def _from_depot(distance: Floats, depot: int, passable: NDArray[np.bool_]) -> Floats:
     """The shortest ways through passable places, by Dijkstra's method."""
-    length, waiting = distance[DEPOT].astype(np.float64), passable.copy()
-    length[DEPOT], waiting[DEPOT] = 0.0, False
+    length, waiting = distance[depot].astype(np.float64), passable.copy()
+    length[depot] = 0.0
     for _ in range(int(waiting.sum())):
         nearest = int(np.where(waiting, length, np.inf).argmin())
         if not waiting[nearest]:  # No road leads to the rest.
@@ -126,6 +144,18 @@ def _out_of_range(case: Case, trucks: tuple[Vehicle, ...], trips: Floats, carrie
             f"{item.name} is short within range: the demand is {item.demand} and the markets in range stock "
             f"{near_stock[column]}. The next, {case.places[place]}, {way}"
         )
+    return None
+
+
+def _out_of_hours(case: Case, trucks: tuple[Vehicle, ...], trips: Floats) -> str | None:
+    is_near = np.any([truck.hours(trips, case.service) <= truck.shift * LENIENCE for truck in trucks], axis=0)
+    for column, (item, near_stock) in enumerate(zip(case.items, case.stock[is_near].sum(axis=0), strict=True)):
+        if near_stock < item.demand:
+            far = case.places[np.flatnonzero((case.stock[:, column] > 0) & ~is_near)[0]]
+            return (
+                f"{item.name} is short within a shift: the demand is {item.demand} and the markets within it stock "
+                f"{near_stock}. No truck can drive to {far}, load and return within its shift"
+            )
     return None
 
 

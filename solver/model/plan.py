@@ -21,14 +21,17 @@ class Stop:
 
 @dataclass(frozen=True)
 class Plan:
-    """The stops in order, the depot last. With no demand there are none. Each round ends at the depot."""
+    """The stops in order, the depot last. With no demand there are none. Each round ends at its depot."""
 
     shipping: str
     stops: tuple[Stop, ...]
 
 
 class StopFigures(NamedTuple):
-    """One stop's share of a plan's figures. `load` is that of its goods vehicle."""
+    """One stop's share of a plan's figures. `load` is that of its goods vehicle.
+
+    `hours` are those of the arriving leg and the call, where a round has a speed or service times.
+    """
 
     load: float
     purchase_cost: float
@@ -40,6 +43,7 @@ class StopFigures(NamedTuple):
     emission: float
     total_emission: float = 0.0
     distance: float = 0.0
+    hours: float | None = None
 
 
 @dataclass(frozen=True)

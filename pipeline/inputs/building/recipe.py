@@ -115,7 +115,7 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
                     f"instance.demand has {len(recipe.demand)} entries, but {source.name} has {len(items)} items. "
                     "Give one for each."
                 )
-            items = tuple(replace(item, demand=units) for item, units in zip(items, recipe.demand, strict=True))
+            items = tuple(item.with_demand(units) for item, units in zip(items, recipe.demand, strict=True))
     else:
         items = drawing.draw_items(places - 1, recipe.demand, recipe.weight)
         price = drawing.draw_prices(recipe.seed, places, len(items), recipe.price_spread)
@@ -130,7 +130,7 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
         items = tuple(replace(item, weight=item.weight * recipe.demand_scale) for item in items)
     elif recipe.demand_scale != 1:
         demand = _scaled(np.array([item.demand for item in items]), recipe.demand_scale, 0.5, "instance.demand_scale")
-        items = tuple(replace(item, demand=units) for item, units in zip(items, demand.tolist(), strict=True))
+        items = tuple(item.with_demand(units) for item, units in zip(items, demand.tolist(), strict=True))
     if recipe.price_scale != 1:
         price = price * recipe.price_scale
         if price.max() > limits.NUMBER:
