@@ -128,6 +128,7 @@ KEYS: dict[str, Key] = {
     "instance.goods_emission": Key(None, Nullable(ListOf(Number(), "[3.6,0.8]", least=1)), Scope.SETUP),
     "instance.weight": Key(1.0, Number(high=1e9), Scope.SETUP),
     "instance.price_spread": Key(0.02, Number(high=1), Scope.SETUP),
+    "instance.service_time": Key(None, Nullable(Number(high=1e9)), Scope.SETUP),
     "instance.file": Key(None, Nullable(one_or_more(name, "[a.csv,b.csv]")), Scope.RUN),
     "instance.date": Key(None, Nullable(date), Scope.SETUP),
     "instance.items": Key(None, Nullable(one_or_more(name, "['Rice (coarse)',Sugar]")), Scope.SETUP),

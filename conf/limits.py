@@ -9,6 +9,8 @@ UNITS = 10**12
 NUMBER = 1e15
 """The size of any price, distance, rate or cap."""
 LOAD_EXPONENT = 4
+SLOWEST = 1e-6
+"""Of speeds, by which distances are divided."""
 
 CELLS = 10**7
 SETUPS = 200_000

@@ -40,7 +40,7 @@ def _defaults(study: Study, key: str) -> list[Any]:
         options = (group_settings(study.groups, "solver", name) for name in _choices(study, "solver"))
         return [option.get(key, KEYS[key].default) for option in options]
     if key == "shipping":
-        return [source.shipping or KEYS[key].default for source in sources] or [KEYS[key].default]
+        return study.usual_shipping()
     if key == "instance.availability":
         return [None if source.has_offers else STOCK_RANGE for source in sources] or [STOCK_RANGE]
     if key == "substitution.pass_through":

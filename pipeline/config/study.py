@@ -19,6 +19,7 @@ from pipeline.inputs.files import read_source
 from pipeline.inputs.notices import keeping
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.source import Source
+from pipeline.inputs.tables.price_list import ListSource
 
 _ABSENT = object()
 _IS_MODE = re.compile(r"\+*hydra\.mode=(MULTIRUN|RUN)")
@@ -47,6 +48,13 @@ class Study:
             return group_settings(self.groups, group, self.run_setting(group)).get(key)
         return KEYS[key].default
 
+    def usual_shipping(self) -> list[str]:
+        """How each file ships if `shipping` is not given."""
+        named = self.given.get("instance.depots")
+        names_several = isinstance(named, list) and any(len(depots or ()) > 1 for depots in named)
+        in_rounds = [each.needs_rounds or (names_several and isinstance(each, ListSource)) for each in self.sources]
+        return ["rounds" if rounds else KEYS["shipping"].default for rounds in in_rounds or [False]]
+
 
 def group_settings(groups: Groups, group: str, option: str) -> dict[str, Any]:
     """A solver or cluster option, checked, by dotted key."""
@@ -62,10 +70,13 @@ def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path
     with keeping(study.warnings):
         sources = tuple(read_source(path, reading) for path in study.files)
     study = overridden(replace(study, sources=sources), overrides)
-    if "shipping" not in study.given and (ways := {source.shipping for source in sources}) - {None}:
-        if len(ways) > 1:
-            raise InputError("A .vrp file ships in rounds, and the other files do not. Say which with shipping=.")
-        study.given["shipping"] = list(ways)
+    if "shipping" not in study.given and "rounds" in (ways := study.usual_shipping()):
+        if len(set(ways)) > 1:
+            raise InputError(
+                f"{study.files[ways.index('rounds')]} ships in rounds, as a .vrp file or a case with several depots "
+                "does, and some other files do not. Say which with shipping=."
+            )
+        study.given["shipping"] = ["rounds"]
     return study
 
 

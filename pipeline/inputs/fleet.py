@@ -28,10 +28,14 @@ VEHICLE_KEYS = (
     "cost_per_round",
     "range",
     "count",
+    "depot",
+    "speed",
+    "shift",
+    "cost_per_hour",
     "leg_cost",
 )
 FLEET_KEYS = (*KINDS, "units", "daily_distance", "energy", "leg_spread", "sources", "assumed")
-UNSTATED = asdict(Formula()) | {"cost_per_day": 0.0, "cost_per_round": 0.0, "leg_spread": 0.0}
+UNSTATED = asdict(Formula()) | dict.fromkeys(("cost_per_day", "cost_per_round", "cost_per_hour", "leg_spread"), 0.0)
 """What a number counts as where a fleet leaves it out, by the last part of its key. The others may be null."""
 
 
@@ -71,6 +75,10 @@ def vehicle_json(vehicle: Vehicle) -> dict[str, Any]:
         "cost_per_round": vehicle.cost_per_round or None,
         "range": None if math.isinf(vehicle.range) else vehicle.range,
         "count": vehicle.count,
+        "depot": vehicle.depot,
+        "speed": None if math.isinf(vehicle.speed) else vehicle.speed,
+        "shift": None if math.isinf(vehicle.shift) else vehicle.shift,
+        "cost_per_hour": vehicle.cost_per_hour or None,
         "leg_cost": None if vehicle.leg_cost is None else vehicle.leg_cost.tolist(),
     }
     return written | {key: value for key, value in optional.items() if value is not None}
@@ -160,7 +168,27 @@ def _vehicle(
         cost_per_round=checks.Number()(entry.get("cost_per_round", 0), f"{where}.cost_per_round"),
         range=math.inf if reach is None else reach,
         count=checks.Nullable(checks.Number(whole=True))(entry.get("count"), f"{where}.count"),
+        depot=_depot(entry.get("depot"), f"{where}.depot"),
+        **_working_hours(entry, where),
     )
+
+
+def _depot(name: Any, where: str) -> str | None:
+    if isinstance(name, float) and name.is_integer():  # A node's number, as an override gives it.
+        name = int(name)
+    return None if name is None else checks.name(name, where)
+
+
+def _working_hours(entry: Mapping[str, Any], where: str) -> dict[str, float]:
+    speed = checks.Nullable(checks.Number(limits.SLOWEST))(entry.get("speed"), f"{where}.speed")
+    shift = checks.Nullable(checks.Number())(entry.get("shift"), f"{where}.shift")
+    rate = checks.Number()(entry.get("cost_per_hour", 0), f"{where}.cost_per_hour")
+    if speed is None and (shift is not None or rate):
+        raise InputError(
+            f"{where}.{'cost_per_hour' if shift is None else 'shift'} needs a speed, to tell how long a round takes. "
+            "Give this vehicle one, in the fleet's unit of distance an hour."
+        )
+    return {"speed": speed or math.inf, "shift": math.inf if shift is None else shift, "cost_per_hour": rate}
 
 
 def _formula(terms: Any, where: str) -> Formula:

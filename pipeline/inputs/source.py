@@ -1,12 +1,14 @@
 """What an input file holds, before any setting is applied."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conf import InputError, limits
 from pipeline.hashing import digest
 from pipeline.inputs.fleet import Fleet
 from pipeline.inputs.units import Currency, Unit
@@ -25,6 +27,13 @@ class Offers:
     emission: Floats | None = None
     keys: tuple[NDArray[np.uint64], NDArray[np.uint64]] | None = None
     """Numbers for the places and the items, where their order may change. Drawn stock follows them."""
+
+
+def for_depots(item: Item, units: Sequence[int], where: str) -> Item:
+    """The item with this demand at each depot."""
+    if sum(units) > limits.UNITS:
+        raise InputError(f"{where}: the demand for {item.name} adds up to more than the limit of {limits.UNITS:g}.")
+    return replace(item, demand=sum(units), depot_demand=tuple(units) if len(units) > 1 else None)
 
 
 class Weight(NamedTuple):
@@ -60,17 +69,23 @@ class Source:
     geographic: bool = False
     """Whether the coordinates are longitude and latitude."""
     stated: Stated | None = None
-    shipping: str | None = None
-    """The way that suits its kind, if one does."""
     converted: dict[tuple[str | None, ...], "Source"] = field(default_factory=dict)
     """Its forms in the units of each fleet."""
     empty_stops: bool = True
     has_customers: bool = False
     """Whether each item is a customer's whole load, as in a .vrp file."""
+    depots: int = 1
+    """How many of the first places are depots."""
+    service_time: Floats | None = None
+    """The hours of a call at each place."""
 
     @property
     def has_offers(self) -> bool:
         return self.offers is not None
+
+    @property
+    def needs_rounds(self) -> bool:
+        return self.has_customers or self.depots > 1
 
     @property
     def nbytes(self) -> int:

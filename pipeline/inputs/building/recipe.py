@@ -14,11 +14,14 @@ from pipeline.inputs.building import drawing
 from pipeline.inputs.building.conversion import in_units
 from pipeline.inputs.fleet import Fleet
 from pipeline.inputs.geography import distances
-from pipeline.inputs.source import Offers, Source
+from pipeline.inputs.source import Offers, Source, for_depots
 from pipeline.inputs.tables.price_list import ListSource
-from pipeline.inputs.tables.selection import NoDepotError, Selection, choices, selected
-from solver import Case, Vehicle
+from pipeline.inputs.tables.selection import NoDepotError, Selection, choices, depot_at, selected
+from solver import Case, Item, Vehicle
 from solver.model.case import Floats
+
+DEPOT = "depot"
+"""That of a generated case."""
 
 
 class DrawnMap(NamedTuple):
@@ -31,7 +34,7 @@ class DrawnMap(NamedTuple):
 
     def places(self) -> tuple[tuple[str, ...], Floats]:
         """Their names and positions."""
-        names = ("depot", *(f"m{number + 1}" for number in range(self.markets)))
+        names = (DEPOT, *(f"m{number + 1}" for number in range(self.markets)))
         return names, drawing.draw_positions(self.seed, len(names), self.width)
 
 
@@ -56,6 +59,7 @@ class Recipe:
     price_spread: float
     price_scale: float
     goods_emission: tuple[float, ...] | None
+    service_time: float | None
     coverage: tuple[str, ...]
     selection: Selection
 
@@ -115,7 +119,7 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
                     f"instance.demand has {len(recipe.demand)} entries, but {source.name} has {len(items)} items. "
                     "Give one for each."
                 )
-            items = tuple(item.with_demand(units) for item, units in zip(items, recipe.demand, strict=True))
+            items = tuple(_with_demand(item, units) for item, units in zip(items, recipe.demand, strict=True))
     else:
         items = drawing.draw_items(places - 1, recipe.demand, recipe.weight)
         price = drawing.draw_prices(recipe.seed, places, len(items), recipe.price_spread)
@@ -129,8 +133,7 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
     if source and source.has_customers and recipe.demand_scale not in (0, 1):
         items = tuple(replace(item, weight=item.weight * recipe.demand_scale) for item in items)
     elif recipe.demand_scale != 1:
-        demand = _scaled(np.array([item.demand for item in items]), recipe.demand_scale, 0.5, "instance.demand_scale")
-        items = tuple(item.with_demand(units) for item, units in zip(items, demand.tolist(), strict=True))
+        items = tuple(_with_scaled_demand(item, recipe.demand_scale) for item in items)
     if recipe.price_scale != 1:
         price = price * recipe.price_scale
         if price.max() > limits.NUMBER:
@@ -141,6 +144,17 @@ def offers_of(recipe: Recipe, source: Source | None) -> Offers:
             raise InputError(f"instance.goods_emission needs {len(items)} entries, one for each item.")
         emission = listed * np.array(recipe.goods_emission)
     return Offers(items, price, available, listed, emission)
+
+
+def _with_demand(item: Item, units: int) -> Item:
+    """Where each depot has a demand of its own, each needs these units."""
+    return for_depots(item, [units] * len(item.depot_demand or [item.demand]), "instance.demand")
+
+
+def _with_scaled_demand(item: Item, factor: float) -> Item:
+    """Each depot's is rounded by itself, so it needs what it would as the only depot."""
+    units = _scaled(np.array(item.depot_demand or [item.demand]), factor, 0.5, "instance.demand_scale")
+    return for_depots(item, units.tolist(), "instance.demand_scale")
 
 
 def _check_customers(recipe: Recipe, source: Source) -> None:
@@ -167,19 +181,44 @@ def _scaled(units: np.ndarray, factor: float, half: float, key: str) -> np.ndarr
 
 def outline_of(recipe: Recipe, source: Source | None, offers: Offers) -> Case:
     """The case without its map and leg costs, which are large. Ids are made from it, so all else belongs here."""
+    name = source.name if source else generated_name(recipe)
+    depots = source.places[: source.depots] if source else (DEPOT,)
     return Case(
-        name=source.name if source else generated_name(recipe),
+        name=name,
         places=(),
         distance=np.zeros((0, 0)),
         items=offers.items,
         price=offers.price,
         available=offers.available,
         travel_vehicles=recipe.fleet.travel_vehicles,
-        goods_vehicles=recipe.fleet.goods_vehicles,
+        goods_vehicles=tuple(_at_home(truck, depots, name) for truck in recipe.fleet.goods_vehicles),
         goods_emission=offers.emission,
         coverage=recipe.coverage,
         empty_stops=source.empty_stops if source else True,
+        depots=len(depots),
+        service_time=_service_time(recipe, source, len(offers.price), len(depots)),
     )
+
+
+def _at_home(truck: Vehicle, depots: tuple[str, ...], case: str) -> Vehicle:
+    """With its depot spelt as the case does. That of a price list may go by the name of its market."""
+    if truck.depot is None or truck.depot in depots:
+        return truck
+    for depot in depots:
+        if depot.casefold() in (truck.depot.casefold(), depot_at(truck.depot).casefold()):
+            return replace(truck, depot=depot)
+    raise InputError(
+        f"fleet.goods_vehicles.{truck.name}.depot is {truck.depot}, which is no depot of {case}. "
+        f"The choices are {choices(depots)}."
+    )
+
+
+def _service_time(recipe: Recipe, source: Source | None, places: int, depots: int) -> Floats | None:
+    """None where no call takes time, so that it is one case however that was said."""
+    hours = source.service_time if source else None
+    if recipe.service_time is not None:
+        hours = np.where(np.arange(places) < depots, 0.0, recipe.service_time)
+    return hours if hours is not None and hours.any() else None
 
 
 def build_case(recipe: Recipe, source: Source | None) -> Case:

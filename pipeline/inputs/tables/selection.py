@@ -91,7 +91,7 @@ def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> 
     kept = [markets[at] for at in site.kept[order]]
     price = np.array([[offers[at].price if at in offers else 0.0 for offers in offered.values()] for at in kept])
     price[0] = 0
-    places = (f"{site.names[0]} (depot)", *(site.names[at] for at in order[1:]))
+    places = (depot_at(site.names[0]), *(site.names[at] for at in order[1:]))
     is_mass = [unit == KG for unit in terms.units.values()]
     _say_the_units(where, terms, weight)
     _say_what_is_left_out(prices, terms)
@@ -103,6 +103,10 @@ def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> 
     stated = Stated(where, site.unit, currency, weights, prices.positions.unit, site.roads)
     points = None if site.points is None else site.points[order]
     return Source(name, places, site.distance[np.ix_(order, order)], "freight", points, offers, site.geographic, stated)
+
+
+def depot_at(market: str) -> str:
+    return f"{market} (depot)"
 
 
 def choices(names: Iterable[str]) -> str:

@@ -89,7 +89,6 @@ def with_customers(source: Source, document: Document) -> Source:
         coordinates=None if source.coordinates is None else source.coordinates[order],
         offers=Offers(items, np.zeros(available.shape), available, available > 0),
         fleet=_fleet(document),
-        shipping="rounds",
         empty_stops=False,
         has_customers=True,
     )
