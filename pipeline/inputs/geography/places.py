@@ -9,8 +9,8 @@ import numpy as np
 from conf import InputError
 from pipeline.inputs.geography import distances
 from pipeline.inputs.geography.positions import Positions, warn_of_strays
-from pipeline.inputs.geography.road_network import complete_roads
-from pipeline.inputs.geography.roads import RoadTable, is_road_sheet
+from pipeline.inputs.geography.road_table import RoadTable, is_road_sheet
+from pipeline.inputs.geography.road_table_gaps import complete_roads
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets.sheet import Sheet
 from pipeline.inputs.units import Unit
