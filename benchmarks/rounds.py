@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks import cases, mixed, proofs
+from benchmarks import cases, mixed, proofs, routing_sets
 from benchmarks.quality import gaps_to_more_effort
 from benchmarks.tables import share, table
 from solver import Case, Item, Options, Setting, solve
@@ -39,6 +39,26 @@ def vrplib() -> str:
         for name, pairs in sorted(gaps.items())
     ]
     return table(["Instances", "Runs", "Mean gap", "Worst", "PyVRP's mean gap", "PyVRP's worst"], rows)
+
+
+def _public_set(name: str, read, has_peer: bool = True) -> str:
+    """10 s for each instance. Every second one, from the first, was used for tuning."""
+    load_solver("qiga", "rounds")
+    gaps = []
+    for path, best in cases.best_known(name).items():
+        case = read(path)
+        ours = solve(case, ROUNDS, Options(seed=1, time_limit=10)).figures.paid_cost
+        gaps.append([ours / best - 1, *([routing_sets.pyvrp_cost(case, 10, seed=1) / best - 1] if has_peer else [])])
+    rows = [
+        [label, len(part), *(share(pick(each)) for each in zip(*part, strict=True) for pick in (np.mean, max))]
+        for label, part in (("Used for tuning", gaps[::2]), ("Not used", gaps[1::2]), ("**All**", gaps))
+    ]
+    peer = ["PyVRP's mean gap", "PyVRP's worst"] if has_peer else []
+    return table(["Instances", "Runs", "Mean gap", "Worst", *peer], rows)
+
+
+def several_depots() -> str:
+    return _public_set("several-depots", routing_sets.several_depots)
 
 
 def tiny(seed: int) -> tuple[Case, Setting]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
 OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation")
 
-ALGORITHM_VERSION = 2
+ALGORITHM_VERSION = 3
 """Part of the key of every stored solve. Raise it whenever a seed may come to give another plan."""
 
 

@@ -5,6 +5,7 @@ import io
 import json
 import math
 import sys
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -119,3 +120,23 @@ def shared(name):
     if not (SHARED / name).exists():
         pytest.skip(f"needs {name} in ../shared")
     return SHARED / name
+
+
+def with_depots_and_hours(case, draw, depots):
+    """The first markets become depots. Any of them may take the first item. The last truck has a shift and a home."""
+    available = case.available.copy()
+    available[depots] += available[:depots].sum(axis=0)
+    available[:depots] = 0
+    items = [
+        replace(item, depot_demand=tuple(draw.multinomial(item.demand, [1 / depots] * depots).tolist()))
+        for item in case.items
+    ]
+    if draw.random() < 0.5:
+        items[0] = case.items[0]
+    trucks = [replace(v, speed=draw.uniform(8, 15), cost_per_hour=draw.uniform(0, 4)) for v in case.goods_vehicles]
+    trucks[-1] = replace(trucks[-1], shift=draw.uniform(3, 7))
+    if len(trucks) > 1 and draw.random() < 0.6:
+        trucks[-1] = replace(trucks[-1], depot=case.places[draw.integers(depots)])
+    service = draw.uniform(0, 1.5, len(case.places))
+    changes = {"items": tuple(items), "goods_vehicles": tuple(trucks), "available": available}
+    return replace(case, depots=depots, service_time=service, **changes)

@@ -13,6 +13,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+SHARED, SEARCHES = ("jit", "search", "genetic"), ("single_tour", "rounds")
+"""The packages that have kernels."""
+
 
 @cache
 def cache_root() -> Path:
@@ -33,9 +36,10 @@ def cache_root() -> Path:
 
 @cache
 def cache_folder(module: str) -> Path:
-    """For the kernels of a module such as `solver.rounds.annealing`."""
+    """For the kernels of a module. Those of one search use nothing of the other."""
+    own = [search for search in SEARCHES if module.startswith(f"solver.{search}.")]
     digest = hashlib.sha256()
-    for package in ("jit", "search", "genetic", module.split(".")[1]):
+    for package in (*SHARED, *(own or SEARCHES)):
         for path in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
             digest.update(path.read_bytes())
     folder = cache_root() / digest.hexdigest()[:16]

@@ -130,6 +130,11 @@ class Case:
     depots: int = 1
     service_time: Floats | None = None
 
+    def __post_init__(self) -> None:
+        for truck in self.goods_vehicles if self.places else ():
+            if truck.depot not in (None, *self.places[: self.depots]):
+                raise ValueError(f"{truck.name} works from {truck.depot}, which is no depot of {self.name}")
+
     @property
     def markets(self) -> range:
         return range(self.depots, len(self.places))

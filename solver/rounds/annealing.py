@@ -5,13 +5,14 @@ import math
 from solver.jit.decorators import entry, kernel
 from solver.jit.reference import by_reference
 from solver.jit.rng import chance
-from solver.rounds.books import choose_vehicle, end_step, restore_round
+from solver.rounds.adoption import adopt
 from solver.rounds.empty_stops import add_short_cut, drop_empty_stops
 from solver.rounds.parameters import FINE, SHORT_CUTS
 from solver.rounds.recreate import recreate
 from solver.rounds.ruin import ruin
 from solver.rounds.scoring import adapt_fine, add_up, draw_shadow_price, fined_cost, keep_if_best, settle
-from solver.rounds.state import BEST, NO_MARKET, Rounds, RoundsSearch, Supply
+from solver.rounds.state import NO_MARKET, Rounds, RoundsSearch, Supply
+from solver.rounds.vehicles import choose_vehicle, exchange_vehicles
 from solver.search.annealing import linear_temperature
 from solver.search.objective import TRACE, Objective
 
@@ -38,6 +39,8 @@ def step(search: RoundsSearch, temperature: float, ruining: bool) -> None:
         is_sound &= choose_vehicle(trucks, rounds, number)
     value = math.inf
     if is_sound:
+        if trucks.compete:
+            exchange_vehicles(trucks, rounds)
         add_up(supply, rounds)
         value = _value(supply, search.objective, rounds)
     settle(search, value, temperature)
@@ -59,10 +62,7 @@ def anneal(arrays: RoundsSearch, restart: bool, work: int, hot: float, cold: flo
     search = by_reference(arrays)
     supply, rounds, totals = search.supply, search.rounds, search.rounds.totals
     if restart:
-        totals.rounds, totals.best, totals.value = rounds.size.shape[1], math.inf, math.inf
-        for number in range(totals.rounds):
-            restore_round(supply, search.trucks, rounds, number, BEST)
-        end_step(supply, search.trucks, rounds, keep=True)
+        adopt(supply, search.trucks, rounds)
     if totals.value == math.inf:
         step(search, temperature=0.0, ruining=False)
     start = totals.work

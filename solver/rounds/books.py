@@ -1,10 +1,8 @@
 """Bookkeeping of the working rounds: stops, stock, vehicles, and undoing a step."""
 
-import math
-
 from solver.jit.decorators import inline, kernel
-from solver.rounds.pricing import refresh, round_cost
-from solver.rounds.rules import is_allowed
+from solver.rounds.pricing import refresh
+from solver.rounds.rules import depot_of, need_of
 from solver.rounds.state import NO_OFFER, NO_POSITION, NO_ROUND, NO_VEHICLE, UNDO, WORKING, Rounds, Supply, Trucks
 
 
@@ -15,21 +13,6 @@ def assign(rounds: Rounds, number: int, vehicle: int) -> None:
     if vehicle != NO_VEHICLE:
         rounds.used[vehicle] += 1
     rounds.vehicle[WORKING, number] = vehicle
-
-
-@kernel
-def choose_vehicle(trucks: Trucks, rounds: Rounds, number: int) -> bool:
-    """Give a round its best vehicle at the shadow price. Returns False if none is allowed."""
-    if rounds.size[WORKING, number] == 0:
-        assign(rounds, number, NO_VEHICLE)
-        return True
-    best, chosen = math.inf, NO_VEHICLE
-    for vehicle in range(len(trucks.most_rounds)):
-        if is_allowed(trucks, rounds, number, vehicle) and round_cost(rounds, number, vehicle) < best:
-            best, chosen = round_cost(rounds, number, vehicle), vehicle
-    if chosen != NO_VEHICLE:
-        assign(rounds, number, chosen)
-    return chosen != NO_VEHICLE
 
 
 @inline
@@ -54,7 +37,7 @@ def buy(supply: Supply, rounds: Rounds, number: int, at: int, offer: int, units:
     market = rounds.stop[WORKING, number, at]
     rounds.units[WORKING, number, at, offer] += units
     rounds.left[market, offer] -= units
-    rounds.missing[supply.item[market, offer]] -= units
+    rounds.missing[need_of(supply, depot_of(rounds, number), market, offer)] -= units
 
 
 @inline
@@ -128,16 +111,18 @@ def reverse(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None
     refresh(supply, trucks, rounds, number)
 
 
-@kernel
-def restore_round(supply: Supply, trucks: Trucks, rounds: Rounds, number: int, slot: int) -> None:
+@inline
+def _undo_round(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None:
     remove_stops(supply, rounds, number, first=1, count=rounds.size[WORKING, number])
-    assign(rounds, number, rounds.vehicle[slot, number])
-    copy_round(rounds, number, slot, WORKING)
+    assign(rounds, number, rounds.vehicle[UNDO, number])
+    copy_round(rounds, number, UNDO, WORKING)
     for at in range(1, rounds.size[WORKING, number] + 1):
         market = rounds.stop[WORKING, number, at]
         for offer in range(supply.offers[market]):
             rounds.left[market, offer] -= rounds.units[WORKING, number, at, offer]
-            rounds.missing[supply.item[market, offer]] -= rounds.units[WORKING, number, at, offer]
+            rounds.missing[need_of(supply, depot_of(rounds, number), market, offer)] -= rounds.units[
+                WORKING, number, at, offer
+            ]
     refresh(supply, trucks, rounds, number)
 
 
@@ -146,10 +131,16 @@ def end_step(supply: Supply, trucks: Trucks, rounds: Rounds, keep: bool) -> None
     for number in rounds.touched[: rounds.totals.touched]:
         rounds.is_touched[number] = 0
         if not keep:
-            restore_round(supply, trucks, rounds, number, UNDO)
+            _undo_round(supply, trucks, rounds, number)
     rounds.totals.touched = 0
     while rounds.totals.rounds and rounds.size[WORKING, rounds.totals.rounds - 1] == 0:
         rounds.totals.rounds -= 1
+
+
+@inline
+def open_at(rounds: Rounds, number: int, depot: int) -> None:
+    """Put a round that has no stops at a depot."""
+    rounds.stop[WORKING, number, 0] = rounds.stop[WORKING, number, 1] = depot
 
 
 @kernel

@@ -9,17 +9,27 @@ from solver.jit.rng import Rng, below, chance
 from solver.rounds.books import buy, is_empty_stop, remove_stops
 from solver.rounds.parameters import RELAXATION, Loading
 from solver.rounds.pricing import gain, rate, refresh
-from solver.rounds.rules import course_of, depot_of, is_free, may_drive
-from solver.rounds.state import NO_OFFER, NO_POSITION, NO_VEHICLE, WORKING, Rounds, RoundsSearch, Supply, Trucks
+from solver.rounds.rules import course_of, depot_of, is_free, may_drive, need_of
+from solver.rounds.state import (
+    ANY_DEPOT,
+    NO_OFFER,
+    NO_POSITION,
+    NO_VEHICLE,
+    WORKING,
+    Rounds,
+    RoundsSearch,
+    Supply,
+    Trucks,
+)
 from solver.search.fleet import PER_LOAD_DISTANCE
 
 
 @inline
-def missing_load(supply: Supply, rounds: Rounds) -> float:
-    load = 0.0
-    for item in range(len(rounds.missing)):
-        load += supply.weight[item] * rounds.missing[item]
-    return load
+def count_lack(supply: Supply, rounds: Rounds) -> None:
+    for depot in range(len(rounds.lack)):
+        rounds.lack[depot] = 0.0
+    for need in range(len(rounds.missing)):
+        rounds.lack[supply.needs.depot[need]] += supply.needs.weight[need] * rounds.missing[need]
 
 
 @kernel
@@ -42,15 +52,15 @@ def _best_offer(
     supply: Supply, rounds: Rounds, number: int, room: float, per_load: float, rule: int
 ) -> tuple[int, int]:
     """The position and the offer to buy from next, if any."""
-    size, driven = rounds.size[WORKING, number], rounds.driven[number]
+    size, driven, depot = rounds.size[WORKING, number], rounds.driven[number], depot_of(rounds, number)
     best, chosen = 0.0 if rule == Loading.WHILE_IT_GAINS else -math.inf, (NO_POSITION, NO_OFFER)
     for at in range(1, size + 1):
         market, carriage = rounds.stop[WORKING, number, at], per_load * (driven[size + 1] - driven[at])
         for offer in range(supply.offers[market]):
-            item = supply.item[market, offer]
-            is_wanted = rule != Loading.MISSING_UNITS or rounds.missing[item] > 0
-            if is_wanted and rounds.left[market, offer] > 0 and supply.weight[item] <= room:
-                net = gain(supply, rounds, market, offer) / supply.weight[item] - carriage
+            need = need_of(supply, depot, market, offer)
+            is_wanted = rule != Loading.MISSING_UNITS or rounds.missing[need] > 0
+            if is_wanted and rounds.left[market, offer] > 0 and supply.needs.weight[need] <= room:
+                net = gain(supply, rounds, depot, market, offer) / supply.needs.weight[need] - carriage
                 if net > best:
                     best, chosen = net, (at, offer)
         rounds.totals.work += 1 + supply.offers[market] // 2
@@ -62,24 +72,27 @@ def load(search: RoundsSearch, number: int, rule: int) -> None:
     """Fill an unloaded round, and drop the stops at which it buys nothing."""
     supply, trucks, rounds = search.supply, search.trucks, search.rounds
     size, stop, driven = rounds.size[WORKING, number], rounds.stop[WORKING, number], rounds.driven[number]
-    stop[size + 1] = depot_of(rounds, number)
+    stop[size + 1] = depot = depot_of(rounds, number)
+    rounds.service[number] = 0.0
     for at in range(1, size + 2):
+        rounds.service[number] += supply.service[stop[at]]
         driven[at] = driven[at - 1] + supply.distance[stop[at - 1], stop[at]]
     vehicle = _vehicle_to_fill(trucks, rounds, search.rng, number)
     room = 0.0 if vehicle == NO_VEHICLE else trucks.fleet.capacity[vehicle]
     if rule == Loading.MISSING_LOAD:
-        room = min(room, missing_load(supply, rounds))
+        count_lack(supply, rounds)
+        room = min(room, rounds.lack[depot] + rounds.lack[ANY_DEPOT])
     per_load = rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)
     while True:
         at, offer = _best_offer(supply, rounds, number, room, per_load, rule)
         if at == NO_POSITION:
             break
-        item = supply.item[stop[at], offer]
-        units = min(rounds.left[stop[at], offer], np.floor(room / supply.weight[item]))
+        need = need_of(supply, depot, stop[at], offer)
+        units = min(rounds.left[stop[at], offer], np.floor(room / supply.needs.weight[need]))
         if rule == Loading.MISSING_UNITS:
-            units = min(units, rounds.missing[item])
+            units = min(units, rounds.missing[need])
         buy(supply, rounds, number, at, offer, units)
-        room -= units * supply.weight[item]
+        room -= units * supply.needs.weight[need]
     for at in range(size, 0, -1):
         if is_empty_stop(supply, rounds, number, at):
             remove_stops(supply, rounds, number, at, count=1)

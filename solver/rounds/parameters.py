@@ -66,6 +66,10 @@ class RuinParams(NamedTuple):
     """How often a round gets a drawn vehicle. The second holds for a fleet of one kind."""
     new_round: float = 0.4
     """How often that is a new round."""
+    any_depot: float = 0.3
+    """How often a vehicle without a home takes its round to a drawn depot."""
+    centre_draws: int = 12
+    """The most stops that are drawn to find one in the focus."""
 
 
 class RecreateParams(NamedTuple):

@@ -5,7 +5,7 @@ import math
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, chance
 from solver.rounds.parameters import RECREATE, WORK
-from solver.rounds.rules import course_of, depot_of, extra_length, has_room_for_stop, is_new_stop
+from solver.rounds.rules import course_of, depot_of, extra_length, has_room_for_stop, is_new_stop, need_of
 from solver.rounds.state import GOODS, NO_POSITION, NO_VEHICLE, WORKING, Rounds, Supply, Trucks, Visit
 from solver.search.fleet import (
     COST,
@@ -28,18 +28,18 @@ def refresh(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None
     """Work out a round's loads and distances, and its figures by every vehicle."""
     size, stop, units = rounds.size[WORKING, number], rounds.stop[WORKING, number], rounds.units[WORKING, number]
     aboard, driven, figures = rounds.aboard[number], rounds.driven[number], rounds.figures[number]
-    load = length = moment = bill = embodied = 0.0
+    load = length = moment = service = bill = embodied = 0.0
     stop[size + 1] = depot_of(rounds, number)
     for at in range(1, size + 2):
         place = stop[at]
         leg = supply.distance[stop[at - 1], place]
-        length, moment = length + leg, moment + leg * load
+        length, moment, service = length + leg, moment + leg * load, service + supply.service[place]
         for offer in range(supply.offers[place]):
             load += units[at, offer] * supply.weight[supply.item[place, offer]]
             bill += units[at, offer] * supply.price[place, offer]
             embodied += units[at, offer] * supply.embodied[place, offer]
         aboard[at], driven[at], rounds.round_of[place] = load, length, number
-    figures[GOODS, COST], figures[GOODS, EMISSION] = bill, embodied
+    figures[GOODS, COST], figures[GOODS, EMISSION], rounds.service[number] = bill, embodied, service
     for vehicle in range(len(trucks.most_rounds)):
         figures[vehicle, COST], figures[vehicle, EMISSION] = _driven_by(trucks, rounds, number, vehicle, moment)
     rounds.totals.work += WORK.refresh + size + WORK.vehicle * len(trucks.most_rounds)
@@ -55,7 +55,7 @@ def _driven_by(trucks: Trucks, rounds: Rounds, number: int, vehicle: int, moment
         for at in range(1, course.stops + 1):
             cost += bend(fleet, vehicle, COST, rounds.aboard[number, at])
             emission += bend(fleet, vehicle, EMISSION, rounds.aboard[number, at])
-    cost += trucks.per_round[vehicle]
+    cost += trucks.per_round[vehicle] + trucks.per_hour[vehicle] * course.service
     if course.stops and len(fleet.surcharge):
         for at in range(course.stops + 1):
             cost += fleet.surcharge[vehicle, rounds.stop[WORKING, number, at], rounds.stop[WORKING, number, at + 1]]
@@ -101,6 +101,7 @@ def visit_cost(supply: Supply, trucks: Trucks, rounds: Rounds, visit: Visit, veh
         per_distance = rate(trucks, rounds, vehicle, PER_DISTANCE) + per_load * aboard[at - 1]
         cost += per_distance * extra_length(supply, rounds, visit)
         cost += rate(trucks, rounds, vehicle, FIXED) + per_load * load * supply.distance[market, after]
+        cost += trucks.per_hour[vehicle] * supply.service[market]
         if len(surcharge):
             cost += surcharge[vehicle, before, market] + surcharge[vehicle, market, after]
             if end > 1:
@@ -174,7 +175,7 @@ def premium(supply: Supply, rounds: Rounds, market: int, offer: int) -> float:
 
 
 @inline
-def gain(supply: Supply, rounds: Rounds, market: int, offer: int) -> float:
+def gain(supply: Supply, rounds: Rounds, depot: int, market: int, offer: int) -> float:
     """What a unit of goods is worth while the demand is relaxed, less what it costs."""
     cost = supply.price[market, offer] + rounds.totals.shadow_price * supply.embodied[market, offer]
-    return rounds.worth[supply.item[market, offer]] - cost
+    return rounds.worth[need_of(supply, depot, market, offer)] - cost

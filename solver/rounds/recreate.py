@@ -8,11 +8,12 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, heads, mostly_small, uniform
 from solver.model.case import ROUNDING
-from solver.rounds.books import add_stop, assign, buy, offer_of, spare_round, touch
+from solver.rounds.books import add_stop, assign, buy, offer_of, open_at, spare_round, touch
 from solver.rounds.parameters import ORDERS, RECREATE, SOURCES, WORK, Order, Source
 from solver.rounds.pricing import cheapest_position, premium, refresh, vehicle_change_cost, visit_cost
-from solver.rounds.rules import course_with, depot_of, is_free, is_new_stop, load_of, may_drive, may_drive_any_course
+from solver.rounds.rules import course_with, depot_of, is_free, is_new_stop, load_of, may_drive, need_of, works_from
 from solver.rounds.state import (
+    ANY_DEPOT,
     NO_MARKET,
     NO_OFFER,
     NO_POSITION,
@@ -33,34 +34,41 @@ class Seller(NamedTuple):
     offer: int
 
 
+class Haul(NamedTuple):
+    """A basket on its way to a depot. It has the seller's offer in it, and a load of at most `room`."""
+
+    seller: Seller
+    depot: int
+    room: float
+
+
 class Insertion(NamedTuple):
     cost: float  # above the usual, for each unit of load
     visit: Visit
-    offer: int
+    haul: Haul
     vehicle: int
-    room: float  # for the basket
 
 
 NO_SELLER, NO_VISIT = Seller(NO_MARKET, NO_OFFER), Visit(NO_ROUND, NO_POSITION, NO_MARKET)
-NO_INSERTION = Insertion(math.inf, NO_VISIT, NO_OFFER, NO_VEHICLE, 0.0)
+NO_INSERTION = Insertion(math.inf, NO_VISIT, Haul(NO_SELLER, ANY_DEPOT, 0.0), NO_VEHICLE)
 
 
 @inline
-def _basket(supply: Supply, rounds: Rounds, seller: Seller, room: float, buy_at: Visit) -> tuple[float, float]:
+def _basket(supply: Supply, rounds: Rounds, haul: Haul, buy_at: Visit) -> tuple[float, float]:
     """The load of what a market has of the missing items, and its premium. The seller's own offer must fit."""
-    market, first = seller
+    (market, first), depot, room = haul
     load = total = 0.0
     for turn in range(supply.offers[market]):
         offer = first
         if turn > 0:  # The others, in their order.
             offer = turn - 1 if turn <= first else turn
-        item = supply.item[market, offer]
-        units = min(rounds.left[market, offer], rounds.missing[item])
-        if units * supply.weight[item] > room - load:
-            units = np.floor((room - load) / supply.weight[item])
+        need = need_of(supply, depot, market, offer)
+        units, weight = min(rounds.left[market, offer], rounds.missing[need]), supply.needs.weight[need]
+        if units * weight > room - load:
+            units = np.floor((room - load) / weight)
         dearer = premium(supply, rounds, market, offer)
-        if units > 0 and (turn == 0 or dearer <= rounds.totals.tolerated * supply.weight[item]):
-            load, total = load + units * supply.weight[item], total + units * dearer
+        if units > 0 and (turn == 0 or dearer <= rounds.totals.tolerated * weight):
+            load, total = load + units * weight, total + units * dearer
             if buy_at.number != NO_ROUND:
                 buy(supply, rounds, buy_at.number, buy_at.at, offer, units)
         elif turn == 0:
@@ -68,42 +76,65 @@ def _basket(supply: Supply, rounds: Rounds, seller: Seller, room: float, buy_at:
     return load, total
 
 
-@kernel
-def best_insertion(search: RoundsSearch, seller: Seller, most: float) -> Insertion:
-    """The best round for a basket from this seller, of a load up to `most`. It may need another vehicle."""
+@inline
+def _better_in_round(
+    search: RoundsSearch, haul: Haul, number: int, whole: tuple[float, float], best: Insertion
+) -> Insertion:
+    """Try the round's own vehicle and, unless that can fetch the `whole` basket (load and premium), the others."""
     supply, trucks, rounds, rng = search.supply, search.trucks, search.rounds, search.rng
-    best, capacity = NO_INSERTION, trucks.fleet.capacity
-    unit, spare = supply.weight[supply.item[seller.market, seller.offer]], spare_round(rounds)
-    whole, whole_premium = _basket(supply, rounds, seller, most, buy_at=NO_VISIT)
-    for number in range(max(rounds.totals.rounds, spare + 1)):
-        own, aboard = rounds.vehicle[WORKING, number], load_of(rounds, number)
-        if aboard + unit > trucks.largest or (own == NO_VEHICLE and number != spare):
+    own, aboard, market = rounds.vehicle[WORKING, number], load_of(rounds, number), haul.seller.market
+    unit, capacity, at = supply.weight[supply.item[market, haul.seller.offer]], trucks.fleet.capacity, NO_POSITION
+    for turn in range(-1, len(capacity)):
+        vehicle = own if turn < 0 else turn
+        if vehicle == NO_VEHICLE or turn == own:
             continue
-        own_will_do = False
-        if supply.splits and own != NO_VEHICLE:
-            if aboard + unit <= capacity[own]:
-                own_will_do = whole <= capacity[own] - aboard and may_drive_any_course(trucks, own)
-            elif chance(rng, RECREATE.skip_full_touched if rounds.is_touched[number] else RECREATE.skip_full):
-                continue
-        at = cheapest_position(
-            supply, trucks, rounds, rng, (number, seller.market), min(whole, trucks.largest - aboard)
-        )
+        room = min(haul.room, capacity[vehicle] - aboard)
+        if room < unit:
+            skipping = RECREATE.skip_full_touched if rounds.is_touched[number] else RECREATE.skip_full
+            if turn < 0 and supply.splits and chance(rng, skipping):
+                break
+            continue
+        if not (is_free(trucks, rounds, number, vehicle) and works_from(trucks, vehicle, haul.depot)):
+            continue
+        fitted = Haul(haul.seller, haul.depot, room)
+        load, cost = whole if whole[0] <= room else _basket(supply, rounds, fitted, buy_at=NO_VISIT)
+        cost += vehicle_change_cost(rounds, number, vehicle)
+        rounds.totals.work += WORK.vehicle
+        if vehicle != own and cost >= best.cost * load:  # A visit hardly ever lowers the cost.
+            continue
         if at == NO_POSITION:
-            continue
-        visit = Visit(number, at, seller.market)
-        for vehicle in range(len(capacity)):
-            room = min(most, capacity[vehicle] - aboard)
-            if (own_will_do and vehicle != own) or room < unit or not is_free(trucks, rounds, number, vehicle):
-                continue
-            load, cost = whole, whole_premium
-            if room < whole:
-                load, cost = _basket(supply, rounds, seller, room, buy_at=NO_VISIT)
-            cost += vehicle_change_cost(rounds, number, vehicle)
+            at = cheapest_position(
+                supply, trucks, rounds, rng, (number, market), min(whole[0], trucks.largest - aboard)
+            )
+            if at == NO_POSITION:
+                break
+        visit = Visit(number, at, market)
+        rounds.totals.work += WORK.quote
+        if may_drive(trucks, vehicle, course_with(supply, rounds, visit)):
             cost += visit_cost(supply, trucks, rounds, visit, vehicle, load)
-            if cost < best.cost * load and may_drive(trucks, vehicle, course_with(supply, rounds, visit)):
-                best = Insertion(cost / load, visit, seller.offer, vehicle, room)
-            rounds.totals.work += WORK.quote
-    rounds.totals.work += WORK.insertion + rounds.totals.rounds
+            if cost < best.cost * load:
+                best = Insertion(cost / load, visit, fitted, vehicle)
+            if vehicle == own and load == whole[0]:
+                break
+    return best
+
+
+@kernel
+def best_insertion(search: RoundsSearch, haul: Haul, best: Insertion) -> Insertion:
+    """The best round for a haul, if it beats the `best` so far. It may need another vehicle."""
+    supply, trucks, rounds = search.supply, search.trucks, search.rounds
+    market, spare = haul.seller.market, spare_round(rounds)
+    unit, whole = supply.weight[supply.item[market, haul.seller.offer]], _basket(supply, rounds, haul, buy_at=NO_VISIT)
+    count = max(rounds.totals.rounds, spare + 1)
+    if spare != NO_ROUND:
+        open_at(rounds, spare, haul.depot)
+    number = min(rounds.round_of[market], count - 1)  # A good round first spares the quotes of many others.
+    for _ in range(count):
+        is_open = rounds.vehicle[WORKING, number] != NO_VEHICLE or number == spare
+        if is_open and load_of(rounds, number) + unit <= trucks.largest and depot_of(rounds, number) == haul.depot:
+            best = _better_in_round(search, haul, number, whole, best)
+        number = number + 1 if number + 1 < count else 0
+    rounds.totals.work += WORK.insertion + count
     return best
 
 
@@ -111,10 +142,12 @@ def best_insertion(search: RoundsSearch, seller: Seller, most: float) -> Inserti
 def insert(search: RoundsSearch, insertion: Insertion) -> None:
     supply, rounds, visit = search.supply, search.rounds, insertion.visit
     touch(rounds, visit.number)
+    if rounds.vehicle[WORKING, visit.number] == NO_VEHICLE:
+        open_at(rounds, visit.number, insertion.haul.depot)
     assign(rounds, visit.number, insertion.vehicle)
     if is_new_stop(rounds, visit):
         add_stop(rounds, visit.number, visit.at, visit.market)
-    _basket(supply, rounds, Seller(visit.market, insertion.offer), insertion.room, buy_at=visit)
+    _basket(supply, rounds, insertion.haul, buy_at=visit)
     refresh(supply, search.trucks, rounds, visit.number)
 
 
@@ -170,10 +203,19 @@ def _good_seller(supply: Supply, rounds: Rounds, rng: Rng, item: int, centre: in
     return chosen
 
 
+@inline
+def _best_for_need(search: RoundsSearch, seller: Seller, need: int, most: float, best: Insertion) -> Insertion:
+    own = search.supply.needs.depot[need]
+    for depot in range(search.supply.depots):
+        if own in (ANY_DEPOT, depot):
+            best = best_insertion(search, Haul(seller, depot, most), best)
+    return best
+
+
 @kernel
-def _fetch(search: RoundsSearch, item: int, centre: int, most: float) -> bool:
-    """Buy the best basket with this item from a few of its sellers. Returns False if no seller can be served."""
-    supply, rounds, rng = search.supply, search.rounds, search.rng
+def _fetch(search: RoundsSearch, need: int, centre: int, most: float) -> bool:
+    """Buy the best basket for this need from a few of its sellers. Returns False if no seller can be served."""
+    supply, rounds, rng, item = search.supply, search.rounds, search.rng, search.supply.needs.item[need]
     best, count = NO_INSERTION, _count_sellers(supply, item)
     start = below(rng, count)
     drawn = 0 if count <= RECREATE.sellers else 2 + below(rng, 2 * RECREATE.sellers)
@@ -184,10 +226,9 @@ def _fetch(search: RoundsSearch, item: int, centre: int, most: float) -> bool:
             break
         else:
             seller = _listed_seller(supply, item, (start + turn) % count)
-        if _has_stock(rounds, seller) and seller.market != best.visit.market:
-            insertion = best_insertion(search, seller, most)
-            if insertion.cost < best.cost and (best.cost == math.inf or not chance(rng, RECREATE.seller_blink)):
-                best = insertion
+        is_new = _has_stock(rounds, seller) and seller.market != best.visit.market
+        if is_new and (best.cost == math.inf or not chance(rng, RECREATE.seller_blink)):
+            best = _best_for_need(search, seller, need, most, best)
     if best.cost < math.inf:
         insert(search, best)
     return best.cost < math.inf
@@ -195,21 +236,20 @@ def _fetch(search: RoundsSearch, item: int, centre: int, most: float) -> bool:
 
 @kernel
 def _sort_wanted(supply: Supply, rounds: Rounds, rng: Rng) -> int:
-    """List the missing items in a drawn order. Returns how many."""
+    """List the open needs in a drawn order. Returns how many."""
     count, order = 0, pick(rng, ORDERS)
-    for item in range(len(rounds.missing)):
-        if rounds.missing[item] > 0:
+    for need in range(len(rounds.missing)):
+        if rounds.missing[need] > 0:
             if order == Order.RANDOM:
                 key = uniform(rng)
             elif order == Order.HEAVIEST:
-                key = -supply.weight[item]
+                key = -supply.needs.weight[need] * rounds.missing[need]
             else:
-                away = supply.from_depot[_listed_seller(supply, item, rank=0).market]
-                key = -away if order == Order.FARTHEST else away
+                key = -supply.needs.away[need] if order == Order.FARTHEST else supply.needs.away[need]
             at, count = count, count + 1
             while at and rounds.keys[at - 1] > key:
                 rounds.keys[at], rounds.wanted[at], at = rounds.keys[at - 1], rounds.wanted[at - 1], at - 1
-            rounds.keys[at], rounds.wanted[at] = key, item
+            rounds.keys[at], rounds.wanted[at] = key, need
     return count
 
 
@@ -222,10 +262,10 @@ def recreate(search: RoundsSearch, centre: int) -> None:
     if not chance(rng, RECREATE.any_price):
         carriage = rounds.totals.logistics / supply.total_load
         rounds.totals.tolerated = carriage * (RECREATE.least_premium + RECREATE.premium_spread * uniform(rng))
-    for item in rounds.wanted[: _sort_wanted(supply, rounds, rng)]:
-        while rounds.missing[item] > 0:
+    for need in rounds.wanted[: _sort_wanted(supply, rounds, rng)]:
+        while rounds.missing[need] > 0:
             most = math.inf
             if sparing and chance(rng, RECREATE.small_basket):
-                most = supply.weight[item] * (1 + ROUNDING) * (1 + below(rng, int(rounds.missing[item])))
-            if not _fetch(search, item, centre, most):
+                most = supply.needs.weight[need] * (1 + ROUNDING) * (1 + below(rng, int(rounds.missing[need])))
+            if not _fetch(search, need, centre, most):
                 break

@@ -1,7 +1,7 @@
 """Simulated annealing on rounds with the demand relaxed, as an augmented Lagrangian.
 
 When trucks are full, buying more in one round means buying less in another, and few steps manage both. Here a plan may
-buy too much or too little. Each missing unit costs its item's multiplier, and the imbalance costs a quadratic penalty.
+buy too much or too little. Each missing unit costs its need's multiplier, and the imbalance costs a quadratic penalty.
 A step then changes a stop or two and loads those rounds again, which is far quicker than ruin and recreate.
 """
 
@@ -13,18 +13,18 @@ from solver.jit.rng import below, chance, uniform
 from solver.rounds.books import (
     add_stop,
     buy,
-    choose_vehicle,
     offer_of,
+    open_at,
     position_of,
     remove_stops,
     reverse,
     touch,
     unload,
 )
-from solver.rounds.loading import load, missing_load
+from solver.rounds.loading import count_lack, load
 from solver.rounds.parameters import LOADINGS, RELAXATION, STOPS_ADDED, STOPS_DROPPED, WORK
 from solver.rounds.pricing import gain, least_detour, rate, refresh
-from solver.rounds.rules import has_room_for_stop
+from solver.rounds.rules import depot_of, has_room_for_stop, need_of
 from solver.rounds.scoring import adapt_fine, add_up, draw_shadow_price, fined_cost, keep_if_best, settle
 from solver.rounds.state import (
     NO_MARKET,
@@ -38,6 +38,7 @@ from solver.rounds.state import (
     Supply,
     Trucks,
 )
+from solver.rounds.vehicles import choose_vehicle
 from solver.search.fleet import PER_DISTANCE
 from solver.search.move_table import pick
 
@@ -57,14 +58,15 @@ def _draw_market(search: RoundsSearch, number: int, carriage: float) -> int:
     per_distance = rate(search.trucks, rounds, rounds.vehicle[WORKING, number], PER_DISTANCE) if size else 0.0
     for _ in range(1 + below(rng, RELAXATION.candidates)):
         market = supply.markets[below(rng, len(supply.markets))]
-        if size and supply.near.shape[1] > 1 and not chance(rng, RELAXATION.anywhere):
+        if (size or supply.depots > 1) and supply.near.shape[1] > 1 and not chance(rng, RELAXATION.anywhere):
             rank = int(uniform(rng) ** 2 * min(RELAXATION.neighbours, supply.near.shape[1] - 1))
             market = supply.near[rounds.stop[WORKING, number, 1 + below(rng, size)], rank + 1]
         if position_of(rounds, number, market) == NO_POSITION:
             promise = -per_distance * least_detour(supply, rounds, number, market)[0]
             for offer in range(supply.offers[market]):
                 least = RELAXATION.least_gain * carriage * supply.weight[supply.item[market, offer]]
-                promise += max(0.0, gain(supply, rounds, market, offer) - least) * supply.stock[market, offer]
+                worth = gain(supply, rounds, depot_of(rounds, number), market, offer)
+                promise += max(0.0, worth - least) * supply.stock[market, offer]
             if promise > best:
                 best, chosen = promise, market
     return chosen
@@ -92,6 +94,7 @@ def change_stops(search: RoundsSearch, number: int, carriage: float) -> None:
     added = pick(rng, STOPS_ADDED)
     if rounds.size[WORKING, number] == 0:
         added = below(rng, RELAXATION.new_round_stops + 1)
+        open_at(rounds, number, below(rng, supply.depots))
     for _ in range(added):
         market = _draw_market(search, number, carriage)
         if market == NO_MARKET:
@@ -127,20 +130,21 @@ def reload(search: RoundsSearch) -> bool:
 
 
 @inline
-def _slope(supply: Supply, rounds: Rounds, stage: Stage, item: int, whole: float) -> float:
-    """Of the penalty, for each missing unit of the item. `whole` is the missing load."""
-    weight = supply.weight[item]
-    return weight * (stage.load_penalty * whole + stage.item_penalty * weight * rounds.missing[item])
+def _slope(supply: Supply, rounds: Rounds, stage: Stage, need: int) -> float:
+    """Of the penalty, for each missing unit. The lack must have been counted."""
+    weight, lack = supply.needs.weight[need], rounds.lack[supply.needs.depot[need]]
+    return weight * (stage.load_penalty * lack + stage.item_penalty * weight * rounds.missing[need])
 
 
 @kernel
 def _value(search: RoundsSearch, stage: Stage) -> float:
     supply, rounds = search.supply, search.rounds
     add_up(supply, rounds)
-    value, whole, is_balanced = fined_cost(search.objective, rounds), missing_load(supply, rounds), True
-    for item in range(len(rounds.missing)):
-        value += rounds.missing[item] * (rounds.multiplier[item] + _slope(supply, rounds, stage, item, whole) / 2)
-        is_balanced &= rounds.missing[item] == 0
+    count_lack(supply, rounds)
+    value, is_balanced = fined_cost(search.objective, rounds), True
+    for need in range(len(rounds.missing)):
+        value += rounds.missing[need] * (rounds.multiplier[need] + _slope(supply, rounds, stage, need) / 2)
+        is_balanced &= rounds.missing[need] == 0
     if is_balanced:
         keep_if_best(search.objective, rounds)
     return value
@@ -150,10 +154,10 @@ def _value(search: RoundsSearch, stage: Stage) -> float:
 def _step(search: RoundsSearch, stage: Stage) -> None:
     supply, rounds, rng, totals = search.supply, search.rounds, search.rng, search.rounds.totals
     draw_shadow_price(search.objective, rounds, rng)
-    whole = missing_load(supply, rounds)
-    for item in range(len(rounds.missing)):
-        noise = RELAXATION.noise * stage.carriage * supply.weight[item] * (2 * uniform(rng) - 1)
-        rounds.worth[item] = rounds.multiplier[item] + _slope(supply, rounds, stage, item, whole) + noise
+    count_lack(supply, rounds)
+    for need in range(len(rounds.missing)):
+        noise = RELAXATION.noise * stage.carriage * supply.needs.weight[need] * (2 * uniform(rng) - 1)
+        rounds.worth[need] = rounds.multiplier[need] + _slope(supply, rounds, stage, need) + noise
     choices = totals.rounds
     if choices < rounds.size.shape[1] and chance(rng, RELAXATION.new_round):
         choices += 1
@@ -163,15 +167,16 @@ def _step(search: RoundsSearch, stage: Stage) -> None:
 
 
 @kernel
-def _dearest_purchase(supply: Supply, rounds: Rounds, item: int) -> tuple[int, int, int]:
+def _dearest_purchase(supply: Supply, rounds: Rounds, need: int) -> tuple[int, int, int]:
     """Its round, position and offer."""
     dearest, chosen = -math.inf, (NO_ROUND, NO_POSITION, NO_OFFER)
     for number in range(rounds.totals.rounds):
         for at in range(1, rounds.size[WORKING, number] + 1):
             market = rounds.stop[WORKING, number, at]
-            offer = offer_of(supply, market, item)
-            is_bought = offer != NO_OFFER and rounds.units[WORKING, number, at, offer] > 0
-            if is_bought and supply.price[market, offer] > dearest:
+            offer = offer_of(supply, market, supply.needs.item[need])
+            if offer == NO_OFFER or need_of(supply, depot_of(rounds, number), market, offer) != need:
+                continue
+            if rounds.units[WORKING, number, at, offer] > 0 and supply.price[market, offer] > dearest:
                 dearest, chosen = supply.price[market, offer], (number, at, offer)
     return chosen
 
@@ -179,10 +184,10 @@ def _dearest_purchase(supply: Supply, rounds: Rounds, item: int) -> tuple[int, i
 @kernel
 def drop_surplus(supply: Supply, trucks: Trucks, rounds: Rounds) -> None:
     """Give back what is beyond the demand, the dearest units first."""
-    for item in range(len(rounds.missing)):
-        while rounds.missing[item] < 0:
-            number, at, offer = _dearest_purchase(supply, rounds, item)
-            buy(supply, rounds, number, at, offer, max(rounds.missing[item], -rounds.units[WORKING, number, at, offer]))
+    for need in range(len(rounds.missing)):
+        while rounds.missing[need] < 0:
+            number, at, offer = _dearest_purchase(supply, rounds, need)
+            buy(supply, rounds, number, at, offer, max(rounds.missing[need], -rounds.units[WORKING, number, at, offer]))
             refresh(supply, trucks, rounds, number)
 
 
@@ -193,9 +198,9 @@ def anneal_relaxed(arrays: RoundsSearch, stage: Stage, work: int, last: bool) ->
     supply, rounds, totals = search.supply, search.rounds, search.rounds.totals
     end = totals.work + work
     while totals.work < end:
-        whole = missing_load(supply, rounds)
-        for item in range(len(rounds.missing)):
-            rounds.multiplier[item] += RELAXATION.multiplier_step * _slope(supply, rounds, stage, item, whole)
+        count_lack(supply, rounds)
+        for need in range(len(rounds.missing)):
+            rounds.multiplier[need] += RELAXATION.multiplier_step * _slope(supply, rounds, stage, need)
         if search.objective.limit < math.inf:
             add_up(supply, rounds)
             adapt_fine(search.objective, rounds)

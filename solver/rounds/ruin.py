@@ -1,17 +1,20 @@
-"""Ruin: strings of stops leave neighbouring rounds, and a round may change its vehicle or its direction.
+"""Ruin: strings of stops leave neighbouring rounds, and a round may change its vehicle, depot or direction.
 
 The strings are those of Christiaens and Vanden Berghe (2020).
 """
+
+import math
 
 import numpy as np
 
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import below, chance, heads, uniform
-from solver.rounds.books import assign, buy, choose_vehicle, position_of, remove_stops, reverse, spare_round, touch
+from solver.rounds.books import assign, buy, copy_stop, position_of, remove_stops, reverse, spare_round, touch
 from solver.rounds.parameters import RUIN
-from solver.rounds.pricing import refresh
-from solver.rounds.rules import is_allowed
-from solver.rounds.state import NO_MARKET, NO_POSITION, NO_ROUND, WORKING, RoundsSearch
+from solver.rounds.pricing import detour, refresh
+from solver.rounds.rules import depot_of, is_free, need_of, suits
+from solver.rounds.state import ANY_DEPOT, NO_MARKET, NO_POSITION, NO_ROUND, NO_VEHICLE, WORKING, RoundsSearch
+from solver.rounds.vehicles import choose_vehicle
 
 
 @kernel
@@ -52,16 +55,82 @@ def _remove_neighbouring_strings(search: RoundsSearch, centre: int, strings: int
 
 
 @kernel
-def change_vehicle(search: RoundsSearch, number: int) -> None:
-    """Give a round any vehicle, and cut it to fit. The vehicle's cost then counts as spent."""
+def move_to_depot(search: RoundsSearch, number: int, depot: int) -> None:
+    """Cancel what only the old depot needs, and open the ring of stops where the new one fits best."""
+    supply, rounds = search.supply, search.rounds
+    size, stop = rounds.size[WORKING, number], rounds.stop[WORKING, number]
+    touch(rounds, number)
+    least, first = math.inf, 1
+    for at in range(1, size + 1):
+        for offer in range(supply.offers[stop[at]]):
+            if supply.needs.depot[need_of(supply, depot, stop[at], offer)] != ANY_DEPOT:
+                buy(supply, rounds, number, at, offer, -rounds.units[WORKING, number, at, offer])
+        extra = detour(supply, stop[at - 1 if at > 1 else size], depot, stop[at])
+        if extra < least:
+            least, first = extra, at
+    for _ in range(first - 1):
+        copy_stop(rounds, number, WORKING, 1, WORKING, size + 1)
+        for at in range(1, size + 1):
+            copy_stop(rounds, number, WORKING, at + 1, WORKING, at)
+    stop[0] = depot
+    refresh(supply, search.trucks, rounds, number)
+
+
+@kernel
+def _give_vehicle(search: RoundsSearch, number: int, vehicle: int) -> None:
+    """Cut the round to fit it. The round goes to the vehicle's home, or now and then to any depot."""
     supply, trucks, rounds, rng = search.supply, search.trucks, search.rounds, search.rng
-    vehicle = below(rng, len(trucks.most_rounds))
-    if number != NO_ROUND and rounds.used[vehicle] < trucks.most_rounds[vehicle]:
-        touch(rounds, number)
-        while rounds.size[WORKING, number] and not is_allowed(trucks, rounds, number, vehicle):
-            remove_stops(supply, rounds, number, first=1 if heads(rng) else rounds.size[WORKING, number], count=1)
-            refresh(supply, trucks, rounds, number)
-        assign(rounds, number, vehicle)
+    touch(rounds, number)
+    depot = trucks.home[vehicle]
+    if depot == ANY_DEPOT:
+        may_move = supply.depots > 1 and (rounds.size[WORKING, number] == 0 or chance(rng, RUIN.any_depot))
+        depot = below(rng, supply.depots) if may_move else depot_of(rounds, number)
+    if depot != depot_of(rounds, number):
+        move_to_depot(search, number, depot)
+    while rounds.size[WORKING, number] and not suits(trucks, rounds, number, vehicle):
+        remove_stops(supply, rounds, number, first=1 if heads(rng) else rounds.size[WORKING, number], count=1)
+        refresh(supply, trucks, rounds, number)
+    assign(rounds, number, vehicle)
+
+
+@inline
+def _round_driven_by(search: RoundsSearch, vehicle: int) -> int:
+    """One that this step has changed, or else any."""
+    rounds = search.rounds
+    for number in rounds.touched[: rounds.totals.touched]:
+        if rounds.vehicle[WORKING, number] == vehicle:
+            return number
+    start = below(search.rng, rounds.totals.rounds)
+    for turn in range(rounds.totals.rounds):
+        if rounds.vehicle[WORKING, (start + turn) % rounds.totals.rounds] == vehicle:
+            return (start + turn) % rounds.totals.rounds
+    return NO_ROUND
+
+
+@kernel
+def change_vehicle(search: RoundsSearch, number: int) -> None:
+    """Give a round any vehicle, whose cost then counts as spent. If none of that kind is free, two rounds swap."""
+    trucks, rounds = search.trucks, search.rounds
+    own, vehicle = rounds.vehicle[WORKING, number], below(search.rng, len(trucks.most_rounds))
+    if not is_free(trucks, rounds, number, vehicle):
+        other = _round_driven_by(search, vehicle)
+        if own == NO_VEHICLE or other == NO_ROUND:
+            return
+        _give_vehicle(search, other, own)
+    _give_vehicle(search, number, vehicle)
+
+
+@inline
+def _draw_centre(search: RoundsSearch, stops: int) -> tuple[int, int]:
+    """The round and the position of one of the plan's stops, if possible in the focus."""
+    rounds, number, at = search.rounds, 0, 0
+    for _ in range(RUIN.centre_draws):
+        number, at = 0, 1 + below(search.rng, stops)
+        while at > rounds.size[WORKING, number]:
+            number, at = number + 1, at - rounds.size[WORKING, number]
+        if rounds.in_focus[rounds.stop[WORKING, number, at]]:
+            break
+    return number, at
 
 
 @kernel
@@ -74,9 +143,7 @@ def ruin(search: RoundsSearch) -> int:
             stops, driven = stops + size, driven + 1
     if stops == 0:
         return NO_MARKET
-    number, at = 0, 1 + below(rng, stops)
-    while at > rounds.size[WORKING, number]:
-        number, at = number + 1, at - rounds.size[WORKING, number]
+    number, at = _draw_centre(search, stops)
     if chance(rng, RUIN.reversal):
         reverse(supply, trucks, rounds, number)
 
@@ -91,6 +158,8 @@ def ruin(search: RoundsSearch) -> int:
     if is_mixed and chance(rng, RUIN.best_vehicles):
         for other in rounds.touched[: rounds.totals.touched]:
             choose_vehicle(trucks, rounds, other)
-    if chance(rng, RUIN.any_vehicle if is_mixed else RUIN.only_vehicle):
-        change_vehicle(search, spare_round(rounds) if chance(rng, RUIN.new_round) else number)
+    if chance(rng, RUIN.any_vehicle if is_mixed or supply.depots > 1 else RUIN.only_vehicle):
+        changed = spare_round(rounds) if chance(rng, RUIN.new_round) else number
+        if changed != NO_ROUND:
+            change_vehicle(search, changed)
     return centre

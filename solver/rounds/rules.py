@@ -1,17 +1,18 @@
 """Where a round starts and ends, and whether a vehicle may drive it. Every move asks here."""
 
-import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from solver.jit.decorators import also_in_python, inline
-from solver.rounds.state import WORKING, Rounds, Supply, Trucks, Visit
+from solver.jit.decorators import inline
+from solver.rounds.state import ANY_DEPOT, WORKING, Rounds, Supply, Trucks, Visit
 
 
 class Course(NamedTuple):
-    """What a round asks of its vehicle, whatever it loads. Outside kernels, the fields may be arrays."""
+    """What a round asks of its vehicle, whatever it loads."""
 
-    stops: Any
-    length: Any
+    depot: int
+    stops: int
+    length: float
+    service: float
 
 
 @inline
@@ -21,9 +22,14 @@ def depot_of(rounds: Rounds, number: int) -> int:
 
 
 @inline
+def need_of(supply: Supply, depot: int, market: int, offer: int) -> int:
+    return supply.needs.number[depot, supply.item[market, offer]]
+
+
+@inline
 def course_of(rounds: Rounds, number: int) -> Course:
     size = rounds.size[WORKING, number]
-    return Course(size, rounds.driven[number, size + 1])
+    return Course(depot_of(rounds, number), size, rounds.driven[number, size + 1], rounds.service[number])
 
 
 @inline
@@ -44,19 +50,23 @@ def extra_length(supply: Supply, rounds: Rounds, visit: Visit) -> float:
 def course_with(supply: Supply, rounds: Rounds, visit: Visit) -> Course:
     course = course_of(rounds, visit.number)
     if is_new_stop(rounds, visit):
-        return Course(course.stops + 1, course.length + extra_length(supply, rounds, visit))
+        length, service = extra_length(supply, rounds, visit), supply.service[visit.market]
+        return Course(course.depot, course.stops + 1, course.length + length, course.service + service)
     return course
 
 
-@also_in_python
-def may_drive(trucks: Trucks, vehicle: Any, course: Course) -> Any:
-    """Join rules with `&`: the split asks for arrays of vehicles and courses."""
-    return course.length <= trucks.range[vehicle]
+@inline
+def works_from(trucks: Trucks, vehicle: int, depot: int) -> bool:
+    return trucks.home[vehicle] == ANY_DEPOT or trucks.home[vehicle] == depot
 
 
 @inline
-def may_drive_any_course(trucks: Trucks, vehicle: int) -> bool:
-    return may_drive(trucks, vehicle, Course(math.inf, math.inf))
+def may_drive(trucks: Trucks, vehicle: int, course: Course) -> bool:
+    return (
+        works_from(trucks, vehicle, course.depot)
+        and course.length <= trucks.range[vehicle]
+        and course.length * trucks.pace[vehicle] + course.service <= trucks.shift[vehicle]
+    )
 
 
 @inline
@@ -70,12 +80,10 @@ def load_of(rounds: Rounds, number: int) -> float:
 
 
 @inline
-def is_allowed(trucks: Trucks, rounds: Rounds, number: int, vehicle: int) -> bool:
-    return (
-        load_of(rounds, number) <= trucks.fleet.capacity[vehicle]
-        and may_drive(trucks, vehicle, course_of(rounds, number))
-        and is_free(trucks, rounds, number, vehicle)
-    )
+def suits(trucks: Trucks, rounds: Rounds, number: int, vehicle: int) -> bool:
+    """Whether a vehicle could drive the round with its load, if it were free."""
+    holds = load_of(rounds, number) <= trucks.fleet.capacity[vehicle]
+    return holds and may_drive(trucks, vehicle, course_of(rounds, number))
 
 
 @inline

@@ -46,7 +46,8 @@ class Annealer:
         leg, carriage = self._usual_leg(), self._priced_logistics() / supply.total_load
         unit = carriage * np.count_nonzero(rounds.size[WORKING]) / supply.total_load
         if not rounds.multiplier.any():
-            rounds.multiplier[:] = supply.usual @ (1, search.objective.credit) + carriage * supply.weight
+            usual = supply.usual[supply.needs.item] @ (1, search.objective.credit)
+            rounds.multiplier[:] = usual + carriage * supply.needs.weight
         for work, share, _ in self.budget.slices(until, RELAXED.least_slices):
             load_penalty, item_penalty = (
                 unit * math.exp(np.interp(share, (0, RELAXED.tighten_from, 1), np.log(levels)))

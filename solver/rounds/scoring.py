@@ -24,9 +24,9 @@ def add_up(supply: Supply, rounds: Rounds) -> None:
             figures, vehicle = rounds.figures[number], rounds.vehicle[WORKING, number]
             logistics, bill = logistics + figures[vehicle, COST], bill + figures[GOODS, COST]
             emission += figures[vehicle, EMISSION] + figures[GOODS, EMISSION]
-    for item in range(len(rounds.missing)):
-        if rounds.missing[item] > 0:
-            short += 1 + rounds.missing[item] / supply.demand[item]
+    for need in range(len(rounds.missing)):
+        if rounds.missing[need] > 0:
+            short += 1 + rounds.missing[need] / supply.needs.units[need]
     totals.cost, totals.emission, totals.short, totals.logistics = logistics + bill, emission, short, logistics
     totals.work += WORK.add_up + totals.rounds + len(rounds.missing) // WORK.items_per_unit
 

@@ -1,18 +1,19 @@
 """From a case to the arrays of a search for rounds, and between those and plans."""
 
+import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from solver.jit.rng import new_rng
 from solver.model.bounds import cheapest_purchase
-from solver.model.case import ROUNDING, Case
-from solver.model.evaluate import DEPOT
+from solver.model.case import ROUNDING, Case, Floats, Ints, Vehicle
 from solver.model.fuzzy import at_stance
 from solver.model.plan import Plan, Stop
 from solver.model.setting import Goal
 from solver.rounds.parameters import FINE, NEIGHBOURS, SHORT_CUTS
-from solver.rounds.state import BEST, NO_VEHICLE, SLOTS, TOTALS, Rounds, RoundsSearch, Supply, Trucks
+from solver.rounds.state import ANY_DEPOT, BEST, NO_VEHICLE, SLOTS, TOTALS, Needs, Rounds, RoundsSearch, Supply, Trucks
 from solver.search.cases import share_of_short_cuts, unit_weights
 from solver.search.fleet import COST, EMISSION, fleet_of
 from solver.search.objective import objective_of
@@ -35,25 +36,58 @@ def new_rounds_search(case: Case, goal: Goal, seed: int) -> RoundsSearch:
 
 def _farthest_round(case: Case) -> tuple[float, float]:
     """The most that a full truck costs and emits to the farthest market and back: a scale, so never 0."""
-    far = float((case.distance[DEPOT] + case.distance[:, DEPOT]).max())
+    far = float((case.distance[: case.depots] + case.distance[:, : case.depots].T).max())
     laden = [(truck, min(truck.capacity, case.total_load)) for truck in case.goods_vehicles]
-    cost = max(truck.cost_per_round + truck.cost(far, load) for truck, load in laden)
+    cost = max(
+        truck.cost_per_round + truck.cost(far, load) + truck.cost_per_hour * truck.hours(far, case.service.max())
+        for truck, load in laden
+    )
     emission = max(truck.emission(far, load) for truck, load in laden)
     return cost or 1.0, emission or float(case.distance.mean()) or 1.0
 
 
+def _with_driving_hours(truck: Vehicle) -> Vehicle:
+    return replace(
+        truck, cost=replace(truck.cost, per_distance=truck.cost.per_distance + truck.cost_per_hour / truck.speed)
+    )
+
+
+def _are_rivals(counted: Vehicle, other: Vehicle) -> bool:
+    return counted.count is not None and (counted.depot is None or other.works_from(counted.depot))
+
+
 def _trucks(case: Case, stance: float) -> Trucks:
     vehicles = case.goods_vehicles
-    fleet = fleet_of(vehicles, stance, case.total_load)
+    fleet = fleet_of([_with_driving_hours(v) for v in vehicles], stance, case.total_load)
     factors = np.array([at_stance(v.cost_range[0], 1.0, v.cost_range[1], stance) for v in vehicles])
     return Trucks(
         fleet=fleet,
         per_round=np.array([v.cost_per_round for v in vehicles]) * factors,
+        per_hour=np.array([v.cost_per_hour for v in vehicles]) * factors,
         range=np.array([v.range * (1 + ROUNDING / 2) for v in vehicles]),
+        pace=np.array([1 / v.speed for v in vehicles]),
+        shift=np.array([v.shift * (1 + ROUNDING / 2) for v in vehicles]),
+        home=np.array([ANY_DEPOT if v.depot is None else case.places.index(v.depot) for v in vehicles]),
         most_rounds=np.array([MOST_ROUNDS if v.count is None else min(v.count, MOST_ROUNDS) for v in vehicles]),
         largest=float(fleet.capacity.max()),
+        compete=any(_are_rivals(*pair) for pair in itertools.permutations(vehicles, 2)),
         bent=any(v.cost.per_load or v.emission.per_load for v in vehicles),
     )
+
+
+def _needs(case: Case, weight: Floats, cheapest_seller: Ints) -> Needs:
+    number, needs = np.zeros((case.depots, len(case.items)), np.int64), []  # type: Ints, list[tuple[int, int, int]]
+    for column, wanted in enumerate(case.items):
+        if wanted.depot_demand is None or case.depots == 1:
+            number[:, column] = len(needs)
+            needs.append((column, ANY_DEPOT, wanted.demand))
+        else:
+            number[:, column] = len(needs) + np.arange(case.depots)
+            needs += [(column, depot, units) for depot, units in enumerate(wanted.depot_demand)]
+    item, depot, units = np.array(needs).T.copy()
+    distance = case.distance[: case.depots, cheapest_seller[item]].astype(np.float64)
+    away = np.where(depot == ANY_DEPOT, distance.min(axis=0), distance[depot, np.arange(len(item))])
+    return Needs(number, item, depot, units.astype(np.float64), weight[item], away)
 
 
 def _supply(case: Case, goal: Goal, shortage_cost: float) -> Supply:
@@ -62,7 +96,7 @@ def _supply(case: Case, goal: Goal, shortage_cost: float) -> Supply:
     priced = case.price + goal.credit * embodied
     last = np.where(cheapest_purchase(priced, case.stock, case.demand) > 0, priced, -1).argmax(axis=0)
     usual = np.stack([rate[last, np.arange(len(last))] for rate in (case.price, embodied)], 1).astype(np.float64)
-    weight, markets = unit_weights(case), np.flatnonzero(np.arange(len(case.places)) != DEPOT)
+    weight, markets = unit_weights(case), np.array(case.markets)
     premium = (case.price - usual[:, COST] + goal.penalty * (embodied - usual[:, EMISSION])) / weight
     item = np.argsort(np.where(in_stock, premium, np.inf), axis=1, kind="stable")[:, : in_stock.sum(axis=1).max()]
     price, emission, stock = (
@@ -74,7 +108,8 @@ def _supply(case: Case, goal: Goal, shortage_cost: float) -> Supply:
     return Supply(
         distance=distance,
         into=distance if np.array_equal(distance, distance.T) else distance.T.copy(),
-        from_depot=distance[DEPOT].copy(),
+        depots=case.depots,
+        service=case.service.copy(),
         markets=markets,
         near=np.ascontiguousarray(markets[np.argsort(distance[:, markets], axis=1, kind="stable")[:, :NEIGHBOURS]]),
         offers=in_stock.sum(axis=1),
@@ -82,7 +117,7 @@ def _supply(case: Case, goal: Goal, shortage_cost: float) -> Supply:
         price=np.ascontiguousarray(price),
         embodied=np.ascontiguousarray(emission),
         stock=np.ascontiguousarray(stock),
-        demand=case.demand.astype(np.float64),
+        needs=_needs(case, weight, cheapest_seller=np.where(in_stock, premium, np.inf).argmin(axis=0)),
         weight=weight,
         usual=np.ascontiguousarray(usual),
         first_seller=np.searchsorted(sold[order], np.arange(len(case.items) + 1)),
@@ -96,7 +131,7 @@ def _supply(case: Case, goal: Goal, shortage_cost: float) -> Supply:
 
 
 def _rounds(case: Case, supply: Supply, trucks: Trucks) -> Rounds:
-    (places, offers), items, vehicles = supply.item.shape, len(case.items), len(trucks.most_rounds)
+    (places, offers), needs, vehicles = supply.item.shape, len(supply.needs.item), len(trucks.most_rounds)
     smallest = max(float(trucks.fleet.capacity.min()), float(supply.weight.min()))
     most = 2 * case.total_load / smallest + places + (case.demand.sum() if trucks.bent else 0)
     count = int(min(most, case.demand.sum(), trucks.most_rounds.sum(), MOST_ROUNDS)) + 1
@@ -104,21 +139,24 @@ def _rounds(case: Case, supply: Supply, trucks: Trucks) -> Rounds:
     return Rounds(
         size=np.zeros((SLOTS, count), np.int64),
         vehicle=np.full((SLOTS, count), NO_VEHICLE),
-        stop=np.full((SLOTS, count, length), DEPOT),
+        stop=np.zeros((SLOTS, count, length), np.int64),
         units=np.zeros((SLOTS, count, length, offers)),
         aboard=np.zeros((count, length)),
         driven=np.zeros((count, length)),
+        service=np.zeros(count),
         figures=np.zeros((count, vehicles + 1, 2)),
         left=supply.stock.copy(),
-        missing=supply.demand.copy(),
+        missing=supply.needs.units.copy(),
+        lack=np.zeros(case.depots + 1),
         used=np.zeros(vehicles, np.int64),
         round_of=np.zeros(places, np.int64),
         touched=np.zeros(count, np.int64),
         is_touched=np.zeros(count, np.int64),
-        wanted=np.zeros(items, np.int64),
-        keys=np.zeros(items),
-        multiplier=np.zeros(items),
-        worth=np.zeros(items),
+        wanted=np.zeros(needs, np.int64),
+        keys=np.zeros(needs),
+        multiplier=np.zeros(needs),
+        worth=np.zeros(needs),
+        in_focus=np.ones(places, np.int64),
         totals=np.zeros(1, TOTALS)[0],
     )
 
@@ -146,7 +184,7 @@ def load_plan(case: Case, search: RoundsSearch, plan: Plan) -> None:
     rounds.size[BEST], rounds.vehicle[BEST] = 0, NO_VEHICLE
     for stop in plan.stops:
         place = places[stop.place]
-        if place == DEPOT:
+        if place < case.depots:
             rounds.stop[BEST, number, 0], rounds.vehicle[BEST, number] = place, trucks.index(str(stop.goods_vehicle))
             number += 1
         else:

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import SHARED, case_of, needs_libraries, refusal, tiny_problem
+from helpers import SHARED, case_of, needs_libraries, refusal, tiny_problem, with_depots_and_hours
 
-from solver import Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Vehicle, evaluate, solve
+from solver import Case, Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Vehicle, evaluate, solve
 from solver.model.setting import Goal
 from solver.rounds.schedule import Annealer
 from solver.rounds.setup import best_plan, new_rounds_search
@@ -28,8 +28,8 @@ def with_goods(case, draw):
     )
 
 
-def tiny_rounds(seed):
-    (case, setting), draw = tiny_problem(seed, markets=3, units=2), np.random.default_rng(seed)
+def tiny_rounds(seed, markets=3):
+    (case, setting), draw = tiny_problem(seed, markets=markets, units=2), np.random.default_rng(seed)
     trucks = tuple(
         replace(
             truck,
@@ -48,8 +48,8 @@ def tiny_rounds(seed):
 def exhaustive(case, setting):
     """The least paid cost of all plans, from the evaluator alone."""
     rounds = []
-    for truck, size in itertools.product(case.goods_vehicles, (1, 2, 3)):
-        for order in itertools.permutations(range(1, 4), size):
+    for truck, size, depot in itertools.product(case.goods_vehicles, (1, 2, 3), case.places[: case.depots]):
+        for order in itertools.permutations(case.markets, size):
             for units in itertools.product(*(range(n + 1) for market in order for n in case.stock[market])):
                 bought = np.zeros_like(case.stock)
                 bought[list(order)] = np.reshape(units, (size, -1))
@@ -59,15 +59,16 @@ def exhaustive(case, setting):
                         Stop(case.places[m], None, truck.name, dict(zip(names, bought[m].tolist(), strict=True)))
                         for m in order
                     ]
-                    plan = Plan("rounds", (*stops, Stop(case.places[0], None, truck.name)))
+                    plan = Plan("rounds", (*stops, Stop(depot, None, truck.name)))
                     part = tuple(
-                        replace(item, demand=int(n)) for item, n in zip(case.items, bought.sum(axis=0), strict=True)
+                        Item(item.name, int(n), item.weight)
+                        for item, n in zip(case.items, bought.sum(axis=0), strict=True)
                     )
                     try:
                         figures = evaluate(replace(case, items=part), replace(setting, max_emission=None), plan)
                     except InvalidPlan:
                         continue
-                    rounds.append(((truck.name, bought.tobytes()), bought, figures.cost, figures.emission, plan))
+                    rounds.append(((truck.name, depot, bought.tobytes()), bought, figures.cost, figures.emission, plan))
     rounds = [a for a in rounds if not any(a[0] == b[0] and b[2] < a[2] and b[3] <= a[3] for b in rounds)]
 
     def best(first, bought, stops):
@@ -97,6 +98,60 @@ def test_exact_and_qiga_agree_with_exhaustive_search(seed, empty_stops):
     assert proven.status == ("optimal" if best < math.inf else "infeasible")
     for result in (proven, solve(case, setting)):
         assert (result.figures.paid_cost if result.plan else math.inf) == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_they_agree_with_it_on_two_depots_with_hours(seed):
+    case, setting = tiny_rounds(seed, markets=4)
+    case = with_depots_and_hours(case, np.random.default_rng(seed), depots=2)
+    if seed % 3 == 0:
+        setting = replace(setting, toll=0.7)
+    best = exhaustive(case, setting)
+    proven = solve(case, setting, Options("exact", effort=1e-5, without=("local_search",)))
+    assert proven.status == ("optimal" if best < math.inf else "infeasible")
+    for result in (proven, solve(case, setting)):
+        assert (result.figures.paid_cost if result.plan else math.inf) == pytest.approx(best, abs=1e-4)
+
+
+def two_depots(**changes):
+    """The depots are 10 km from the market and 30 km from each other. A call takes half an hour."""
+    truck = Vehicle("t", Formula(per_distance=1), cost_range=(1, 2), speed=20, cost_per_hour=8, **changes)
+    distance = np.array([[0, 30, 10], [30, 0, 10], [10, 10, 0]], float)
+    item, stock = Item("a", 5, depot_demand=(2, 3)), np.array([[0], [0], [5]])
+    places, service = ("north", "south", "m"), np.array([9, 9, 0.5])
+    return Case("two", places, distance, (item,), 0.0 * stock, stock, (), (truck,), depots=2, service_time=service)
+
+
+def test_the_evaluator_holds_rounds_to_their_depots_and_hours():
+    def plan(*rounds):
+        stops = ((Stop("m", None, "t", {"a": units}), Stop(depot, None, "t")) for depot, units in rounds)
+        return Plan("rounds", tuple(itertools.chain(*stops)))
+
+    right = plan(("north", 2), ("south", 3))
+    figures = evaluate(two_depots(), ROUNDS, right)
+    assert (figures.cost, figures.cost_high) == (2 * (20 + 8 * 1.5), 4 * (20 + 8 * 1.5))
+    assert [stop.hours for stop in figures.stops] == [1, 0.5, 1, 0.5]
+    for case, wrong, rule in (
+        (two_depots(), plan(("north", 3), ("south", 2)), "brings 3 of a to north, whose demand is 2"),
+        (two_depots(depot="north"), right, "works from north, and not from south"),
+        (two_depots(shift=1.4), right, "1.5 hours is longer than the shift"),
+        (two_depots(), Plan("rounds", (*right.stops[:2], right.stops[3])), "must visit a market"),
+    ):
+        with pytest.raises(InvalidPlan, match=rule):
+            evaluate(case, ROUNDS, wrong)
+
+
+def test_simple_arguments_know_of_depots_and_hours():
+    assert solve(two_depots(depot="north"), ROUNDS).reason == "south has a demand, and no truck works from there"
+    assert "a is short within a shift" in solve(two_depots(shift=1.4), ROUNDS).reason
+    assert solve(two_depots(shift=1.5), ROUNDS).figures.cost == 64
+    with pytest.raises(ValueError, match="2 depots, and shipping=along serves only one"):
+        solve(two_depots(), Setting(shipping="along"))
+
+
+def test_a_moved_demand_keeps_the_depots_shares():
+    item = Item("a", 10, depot_demand=(5, 3, 2, 0))
+    assert [item.with_demand(units).depot_demand for units in (20, 7, 0)] == [(10, 6, 4, 0), (4, 2, 1, 0), (0, 0, 0, 0)]
 
 
 def annealed(case, goal, relaxed, effort):

@@ -9,12 +9,24 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import tiny_problem
+from helpers import tiny_problem, with_depots_and_hours
 from numba.extending import is_jitted
 
 from solver import Plan, Stop, evaluate
 from solver.model.setting import goal_of, setting_of
-from solver.rounds import annealing, books, empty_stops, pricing, recreate, relaxation, ruin, scoring
+from solver.rounds import (
+    adoption,
+    annealing,
+    books,
+    empty_stops,
+    pricing,
+    recreate,
+    relaxation,
+    ruin,
+    scoring,
+    vehicles,
+)
+from solver.rounds.members import best_member, exchange_rounds
 from solver.rounds.setup import new_rounds_search
 from solver.rounds.state import NO_POSITION, WORKING
 from solver.search.cases import NO_POLICY
@@ -34,7 +46,10 @@ def _uncompiled(monkeypatch):
 
 
 class Trial:
-    """A search with a first plan, on a case with bends, leg costs, short cuts, ranges and counts."""
+    """A search with a first plan, on a case with bends, leg costs, short cuts, ranges, counts and hours.
+
+    Odd seeds have two depots.
+    """
 
     def __init__(self, seed):
         (case, setting), self.draw = tiny_problem(seed, markets=7, units=4), np.random.default_rng(seed)
@@ -47,6 +62,7 @@ class Trial:
         trucks = tuple(replace(each, capacity=math.inf) if each.carries(case.total_load) else each for each in trucks)
         embodied = self.draw.uniform(0, 3, case.price.shape)
         self.case = replace(case, goods_vehicles=trucks, goods_emission=embodied, coverage=("fuel", "goods"))
+        self.case = with_depots_and_hours(self.case, self.draw, depots=1 + seed % 2)
         goal = NO_POLICY._replace(stance=goal_of(setting).stance, penalty=2.0)
         search = new_rounds_search(self.case, goal, seed)
         self.rounds = search.rounds._replace(totals=np.array([search.rounds.totals]).view(np.recarray)[0])
@@ -67,14 +83,16 @@ class Trial:
                 market = rounds.stop[WORKING, number, at]
                 offers = zip(self.search.supply.item[market], rounds.units[WORKING, number, at], strict=True)
                 stops.append(Stop(case.places[market], None, truck, {case.items[k].name: n for k, n in offers if n}))
-            stops.append(Stop(case.places[0], None, truck))
+            stops.append(Stop(case.places[rounds.stop[WORKING, number, 0]], None, truck))
         return Plan("rounds", tuple(stops))
 
     def checked(self):
         """The evaluator's figures, once it has checked every rule for what the books say is bought."""
-        bought = self.case.demand - self.rounds.missing
-        items = tuple(replace(item, demand=units) for item, units in zip(self.case.items, bought, strict=True))
-        figures = evaluate(replace(self.case, items=items), self.setting, self.plan())
+        needs, items = self.search.supply.needs, []
+        for column, item in enumerate(self.case.items):
+            units = (needs.units - self.rounds.missing)[needs.item == column].astype(int).tolist()
+            items.append(replace(item, demand=sum(units), depot_demand=tuple(units) if len(units) > 1 else None))
+        figures = evaluate(replace(self.case, items=tuple(items)), self.setting, self.plan())
         scoring.add_up(self.search.supply, self.rounds)
         assert (self.rounds.totals.cost, self.rounds.totals.emission) == pytest.approx((figures.cost, figures.emission))
         return figures
@@ -84,7 +102,7 @@ class Trial:
 
     def choose_vehicles(self):
         touched = self.rounds.touched[: self.rounds.totals.touched]
-        return all(books.choose_vehicle(self.search.trucks, self.rounds, number) for number in touched)
+        return all(vehicles.choose_vehicle(self.search.trucks, self.rounds, number) for number in touched)
 
 
 def remove_string(trial):
@@ -101,13 +119,18 @@ def change_vehicle(trial):
     ruin.change_vehicle(trial.search, trial.any_round())
 
 
+def move_to_depot(trial):
+    number = trial.any_round()
+    ruin.move_to_depot(trial.search, number, trial.case.depots - 1 - trial.rounds.stop[WORKING, number, 0])
+
+
 def ruin_and_recreate(trial):
     recreate.recreate(trial.search, centre=ruin.ruin(trial.search))
     assert not trial.rounds.missing.any()
 
 
 def change_stops_and_reload(trial):
-    trial.rounds.worth[:] = trial.draw.uniform(0, 40, len(trial.case.items))
+    trial.rounds.worth[:] = trial.draw.uniform(0, 40, len(trial.rounds.worth))
     relaxation.change_stops(trial.search, trial.any_round(), carriage=1.0)
     relaxation.reload(trial.search)
 
@@ -122,7 +145,16 @@ def drop_empty_stops(trial):
 
 
 @pytest.mark.parametrize(
-    "move", [remove_string, reverse, change_vehicle, ruin_and_recreate, change_stops_and_reload, drop_empty_stops]
+    "move",
+    [
+        remove_string,
+        reverse,
+        change_vehicle,
+        move_to_depot,
+        ruin_and_recreate,
+        change_stops_and_reload,
+        drop_empty_stops,
+    ],
 )
 def test_a_move_keeps_true_books_and_can_be_undone(move):
     changed = 0
@@ -148,12 +180,15 @@ def test_an_insertion_costs_what_was_predicted(seed):
         ruin.ruin(trial.search)
         is_sound = trial.choose_vehicles()  # Else a change to a cheaper vehicle would count as free.
         for market, offer in trial.draw.permutation(supply.sellers) if is_sound else ():
-            insertion = recreate.best_insertion(trial.search, recreate.Seller(market, offer), most=math.inf)
+            haul = recreate.Haul(recreate.Seller(market, offer), trial.draw.integers(supply.depots), room=math.inf)
+            insertion = recreate.best_insertion(trial.search, haul, recreate.NO_INSERTION)
             if insertion.cost < math.inf:
                 before, missing = trial.checked(), rounds.missing.copy()
                 recreate.insert(trial.search, insertion)
                 after, units, rates = trial.checked(), missing - rounds.missing, (1, rounds.totals.shadow_price)
-                predicted = insertion.cost * (units @ supply.weight) + units @ supply.usual @ rates
+                predicted = (
+                    insertion.cost * (units @ supply.needs.weight) + units @ supply.usual[supply.needs.item] @ rates
+                )
                 change = np.dot((after.cost - before.cost, after.emission - before.emission), rates)
                 assert change == pytest.approx(predicted, abs=1e-5)
                 trial.choose_vehicles()
@@ -161,6 +196,42 @@ def test_an_insertion_costs_what_was_predicted(seed):
         books.end_step(*trial.arrays, keep=False)
         annealing.step(trial.search, temperature=10.0, ruining=True)
     assert inserted
+
+
+def test_an_exchange_of_vehicles_keeps_every_rule_and_only_gains():
+    gained = 0.0
+    for trial in map(Trial, SEEDS):
+        for _ in range(3 * STEPS):
+            ruin.ruin(trial.search)
+            if trial.choose_vehicles():
+                before, rates = trial.checked(), (1, trial.rounds.totals.shadow_price)
+                vehicles.exchange_vehicles(trial.search.trucks, trial.rounds)
+                after = trial.checked()
+                gain = np.dot((before.cost - after.cost, before.emission - after.emission), rates)
+                assert gain >= 0
+                gained += gain
+            books.end_step(*trial.arrays, keep=False)
+            annealing.step(trial.search, temperature=10.0, ruining=True)
+    assert gained > 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_child_of_two_plans_keeps_every_rule_and_has_a_round_of_its_father(seed):
+    trial = Trial(seed)
+    mother = best_member(trial.search)
+    for _ in range(STEPS):
+        trial.rounds.totals.best = math.inf
+        annealing.step(trial.search, temperature=1e3, ruining=True)
+    scoring.add_up(trial.search.supply, trial.rounds)
+    scoring.keep_if_best(trial.search.objective, trial.rounds)
+    father = best_member(trial.search)
+    exchange_rounds(trial.search, mother, father, trial.draw)
+    adoption.adopt(*trial.arrays)
+    trial.checked()
+    assert (trial.rounds.missing >= 0).all()
+    assert trial.rounds.stop[WORKING, 0, : trial.rounds.size[WORKING, 0] + 1].tolist() in [
+        stop[: size + 1].tolist() for stop, size in zip(father.stop, father.size, strict=True)
+    ]
 
 
 def test_a_short_cut_saves_the_predicted_length():
