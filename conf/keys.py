@@ -60,6 +60,10 @@ def _ban(value: Any, where: str) -> tuple[str, ...]:
     return tuple(sorted(set(patterns)))
 
 
+def _depots(value: Any, where: str) -> tuple[str, ...]:
+    return ListOf(name, "['Dhaka Sadar',Khulna]", least=1)(value if isinstance(value, list | tuple) else [value], where)
+
+
 def _slope(value: Any, where: str) -> float:
     if isinstance(value, Real) and float(value) < 0:
         raise InputError(
@@ -133,6 +137,7 @@ KEYS: dict[str, Key] = {
     "instance.date": Key(None, Nullable(date), Scope.SETUP),
     "instance.items": Key(None, Nullable(one_or_more(name, "['Rice (coarse)',Sugar]")), Scope.SETUP),
     "instance.depot": Key(None, Nullable(name), Scope.SETUP),
+    "instance.depots": Key(None, Nullable(_depots), Scope.SETUP),
     "instance.price_type": Key(None, Nullable(name), Scope.SETUP),
     "instance.currency": Key(None, Nullable(name), Scope.SETUP),
     "fleet": Key(None, Nullable(name), Scope.SETUP),

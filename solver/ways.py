@@ -65,7 +65,8 @@ class SingleTour(Way):
     def refusal(self, case: Case) -> str | None:
         if case.depots > 1:
             return (
-                f"{case.name} has {case.depots} depots, and shipping={self.name} serves only one. Use shipping=rounds."
+                f"{case.name} has {case.depots} depots, and shipping={self.name} serves only one. "
+                "So does shipping=best. Use shipping=rounds."
             )
         return None
 

@@ -10,6 +10,7 @@ from pipeline.inputs.building.demand import ELASTICITIES, SLOPES
 from pipeline.inputs.fleet import consumes
 from pipeline.inputs.tables.price_list import ListSource
 from pipeline.inputs.tables.selection import Selection
+from solver import Vehicle
 from solver.ways import WAYS
 
 CHECKED_WHEN_FIXED = (
@@ -22,6 +23,8 @@ CHECKED_WHEN_FIXED = (
     *ELASTICITIES,
 )
 ENERGY_OF = {"policy.toll": "fuel", "policy.subsidy": "power"}
+SERVICE_TIME = "instance.service_time"
+OF_ROUNDS = ("depot", "speed", "shift", "cost_per_hour")
 
 
 def idle_axes(grid: Grid) -> Iterator[str]:
@@ -31,6 +34,19 @@ def idle_axes(grid: Grid) -> Iterator[str]:
     for key in dict.fromkeys(swept + typed):
         if reason := _reason(grid, key):
             yield f"{key} has no effect: {reason}."
+    yield from _idle_hours(grid, swept + typed)
+
+
+def _idle_hours(grid: Grid, keys: list[str]) -> Iterator[str]:
+    """Of those that a file or a fleet gives, and no key."""
+    outlines = [setup.outline for setup in grid.setups]
+    has_service_times = any(outline.service_time is not None for outline in outlines)
+    if has_service_times and SERVICE_TIME not in keys and (reason := _reason_of_rounds(grid, SERVICE_TIME)):
+        yield f"The file's service times have no effect: {reason}."
+    if "rounds" in grid.shippings or any(key.rpartition(".")[2] in OF_ROUNDS for key in keys):
+        return
+    if any(_counts_hours(truck) for outline in outlines for truck in outline.goods_vehicles):
+        yield "The fleet's shifts and costs for each hour have no effect: only shipping=rounds uses them."
 
 
 def _reason(grid: Grid, key: str) -> str | None:
@@ -70,6 +86,8 @@ def _reason(grid: Grid, key: str) -> str | None:
     for way in WAYS.values():
         if key.startswith("fleet.") and key.rpartition(".")[2] in way.own_fields and way.name not in grid.shippings:
             return f"only shipping={way.name} uses it"
+    if reason := _reason_of_rounds(grid, key):
+        return reason
     if key == "shipping" and not any(setup.recipe.fleet.goods_vehicles for setup in setups):
         return "the fleet has no goods vehicles"
     if key in ("instance.markets", "instance.width", "fleet.leg_spread") and sources:
@@ -88,6 +106,30 @@ def _reason(grid: Grid, key: str) -> str | None:
     if key == "substitution.pairs" and not has_slopes:
         return "substitution.own and substitution.cross are 0"
     return None
+
+
+def _reason_of_rounds(grid: Grid, key: str) -> str | None:
+    """For a truck's depot and for working hours."""
+    is_service_time = key == SERVICE_TIME
+    name, _, field = key.removeprefix("fleet.goods_vehicles.").rpartition(".")
+    if not (is_service_time or (key.startswith("fleet.") and field in OF_ROUNDS)):
+        return None
+    if key.startswith("fleet.travel_vehicles."):
+        return "only goods vehicles drive rounds"
+    if "rounds" not in grid.shippings:
+        return "only shipping=rounds uses it"
+    trucks = [truck for setup in grid.setups for truck in setup.outline.goods_vehicles]
+    if is_service_time and not any(map(_counts_hours, trucks)):
+        return "no truck has a shift or a cost_per_hour, so hours change no plan and no cost"
+    if field == "speed" and not any(_counts_hours(truck) for truck in trucks if truck.name == name):
+        return f"{name} has no shift or cost_per_hour, so its hours change no plan and no cost"
+    if field == "depot" and all(setup.outline.depots == 1 for setup in grid.setups):
+        return "there is only one depot"
+    return None
+
+
+def _counts_hours(truck: Vehicle) -> bool:
+    return truck.shift < np.inf or truck.cost_per_hour > 0
 
 
 def _has_energy(grid: Grid, energy: str) -> bool:

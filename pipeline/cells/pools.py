@@ -102,7 +102,7 @@ class Traces:
 
     def _budget(self, setup: Setup) -> int:
         source = self.grid.builder.source_of(setup.recipe)
-        markets = len(source.places) - 1 if source else setup.recipe.markets
+        markets = len(source.places) - source.depots if source else setup.recipe.markets
         return int(self.grid.study.run_setting("trace.searches") or usual_budget(markets, setup.options))
 
     def each(self, trace_ids: Hashes) -> Iterator[Tracing]:

@@ -15,8 +15,8 @@ none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
   substitution.own_price, .cross_price (elasticities), .own, .cross, .pairs (slopes), .pass_through
   fleet.energy.fuel.price, .emission               fleet.energy.power.price, .emission
   instance.markets, .seed, .availability, .demand, .stock_scale, .demand_scale, .price_scale
-  instance.width, .weight, .goods_emission, .price_spread, .file
-  instance.date, .items, .depot, .price_type, .currency (for a price list)
+  instance.width, .weight, .goods_emission, .price_spread, .service_time, .file
+  instance.date, .items, .depot, .depots, .price_type, .currency (for a price list)
   solver, solver.time_limit, .effort, .without     design.zip, .alternatives, .samples, .method, .seed
   trace.tolerance, .searches                       cluster.workers, .address
   report, report.title, .question, .sources, .damage, .target, .total_cap, .interest, .firms, .levers

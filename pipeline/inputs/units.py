@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-MASS, DISTANCE, VOLUME, PIECE = "mass", "distance", "volume", "piece"
+MASS, DISTANCE, VOLUME, PIECE, TIME = "mass", "distance", "volume", "piece", "time"
 _SIZES = {
     MASS: {
         "kg kgs kilo kilogram kilogramme": "1",
@@ -37,7 +37,7 @@ _SIZES = {
         "usgal usgallon": "3.785411784",
         "impgal ukgallon imperialgallon": "4.54609",
     },
-    "time": {"s sec second": "1", "min minute": "60", "h hr hour": "3600"},
+    TIME: {"s sec second": "1", "min minute": "60", "h hr hrs hour": "3600"},
     PIECE: {"piece pc pcs each ea": "1", "dozen doz dz": "12"},
     # A ton may be metric, short or long, and a container may have any size.
     "gallon": {"gallon gal": "1"},
@@ -84,7 +84,7 @@ _CODES = frozenset(
 
 
 class Unit(NamedTuple):
-    """`size` is in kg, km or litres. Only units of one `kind` can be converted."""
+    """`size` is in kg, km, litres or seconds. Only units of one `kind` can be converted."""
 
     kind: str
     size: Fraction
@@ -95,7 +95,7 @@ class Unit(NamedTuple):
 
 
 KG, KM = Unit(MASS, Fraction(1), "kg"), Unit(DISTANCE, Fraction(1), "km")
-LITRE = Unit(VOLUME, Fraction(1), "litre")
+LITRE, HOUR = Unit(VOLUME, Fraction(1), "litre"), Unit(TIME, Fraction(3600), "hour")
 
 
 class Currency(NamedTuple):

@@ -28,6 +28,8 @@ from solver import Formula, Options, Vehicle, solve
 TRUCK = "fleet.goods_vehicles.40t-diesel"
 COMMON = {
     "fleet": "freight",
+    f"{TRUCK}.speed": 50,
+    f"{TRUCK}.cost_per_hour": 5,
     "policy.cap": 150,
     "policy.penalty": 0.4,
     "risk.measure": "necessity",
@@ -43,6 +45,7 @@ TRIALS = [
     *(0, 30, 0.5, 2, 2000, -0.5, False),
     *([0.5, 2], [60, 90], [6000, 7000], ["fuel"], ["crossover"], [["wheat", "rice"]], ["wheat", "rice"], ["*-diesel"]),
     *("power", "paper", "sga", "possibility", "along", "B", "2024-01", "Wholesale", "USD"),
+    *("depot", ["C", "D"]),
 ]
 """Values to try on a key. Add one here if a new key takes none of them."""
 MOST_TRIALS = 3
@@ -140,6 +143,9 @@ def test_a_swept_cell_equals_the_same_settings_solved_alone(shipping, own_ray, t
     without_slopes = GENERATED | base | {"substitution.own": 0}  # Slopes and elasticities exclude each other.
     swept |= compare_with_cells_alone([], without_slopes, ELASTICITIES)
     swept |= compare_with_cells_alone([price_list(tmp_path / "list.csv")], LISTED | base, of_lists)
+    depots = {"instance.depot": None, "instance.depots": ["A", "E"] if shipping == "rounds" else ["A"]}
+    of_depots = ["instance.depots", "instance.demand", "instance.demand_scale", "instance.service_time"]
+    swept |= compare_with_cells_alone([tmp_path / "list.csv"], LISTED | base | depots, of_depots)
     assert set(SWEEPABLE) - swept == ({"solver", "solver.name"} if shipping == "rounds" else set())
 
 

@@ -113,7 +113,7 @@ def test_a_number_that_could_be_two_is_refused_until_the_user_says(file):
         ("21.125", "200", "line 6: lat must be a number from -90 to 90"),
         ("23.57,88.36,wheat", "23.58,88.36,wheat", "line 5: North has two positions"),
         ("wheat,0", "RICE,0", "line 5: North lists RICE twice"),
-        (",1234.5,32,,", ",,,32,", "both Dépôt and South have a demand"),
+        ("wheat,0,27,,", "wheat,,,27,", "line 4: the depot North has an offer"),
         (",demand,", ",wish,", "no column is named demand"),
         ("20.31,1500,,", "20,31,1500,,7", "line 4 has 9 cells"),
         (",32,,\n", ",3", "truncated"),

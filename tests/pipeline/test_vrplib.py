@@ -93,12 +93,6 @@ def test_what_changes_nothing_is_read(lines):
     assert converted(path) == converted(FILES / "service-time-zero.vrp")
 
 
-def test_a_service_time_is_refused_only_where_it_counts_against_a_limit():
-    assert "SERVICE_TIME: 10.0 changes" in refusal("solve", edited("service-time-zero", "TIME : 0", "TIME : 10"))
-    paid, warnings = solved(edited("tight-fleet", "VEHICLES : 3", "VEHICLES : 3\nSERVICE_TIME : 10"))
-    assert paid == 423 and "SERVICE_TIME is left out" in warnings
-
-
 @pytest.mark.parametrize("word", ["availability=[1,5]", "stock_scale=2", "price_scale=2", "demand=[2,2,2,2,2,2,2,2]"])
 def test_a_key_that_cannot_apply_is_refused(word):
     message = refusal("solve", FILES / "tight-fleet.vrp", f"instance.{word}")

@@ -35,6 +35,15 @@ class Site(NamedTuple):
     unit: Unit | None
     roads: str | None
 
+    def check_depots(self, depots: Sequence[str]) -> None:
+        """They were the first places. A market that cannot be reached is left out, but a depot must not be."""
+        for at, depot in enumerate(depots):
+            if at not in self.kept:
+                raise InputError(
+                    f"{self.roads}: no road leads from the depot {depots[0]} to the depot {depot} and back. "
+                    "Add one, or plan them as separate cases."
+                )
+
 
 def located(
     places: Sequence[Place], positions: Positions, sheets: Sequence[Sheet], roads: Sequence[Sheet], reading: Reading

@@ -1,5 +1,6 @@
 """Market tables: a row for each place and item."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,11 +16,12 @@ from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets.columns import Record, Table, header_row
 from pipeline.inputs.sheets.numerals import is_blank
 from pipeline.inputs.sheets.sheet import Sheet
-from pipeline.inputs.source import Offers, Source, Stated, Weight
+from pipeline.inputs.source import Offers, Source, Stated, Weight, for_depots
 from pipeline.inputs.tables import quantities
-from pipeline.inputs.tables.quantities import Currencies, ItemUnit, Quantity, emission_in_kg, read_quantity
+from pipeline.inputs.tables.quantities import Currencies, ItemUnit, Quantity, emission_in_kg, read_hours, read_quantity
 from pipeline.inputs.units import MASS
 from solver import Item
+from solver.model.case import Floats
 
 ALIASES = {
     "market": ("marketname", "markets", "place", "supplier", "suppliername", "vendor", "location", "site", "name"),
@@ -29,11 +31,12 @@ ALIASES = {
     "demand": ("required", "needed", "need"),
     "weight": ("unitweight", "weightperunit", "weightkg", "mass"),
     "emission": ("emissions", "goodsemission", "emissionperunit", "unitemission"),
+    "service_time": ("servicetime", "servicetimes"),
     **positions.ALIASES,
     **quantities.ALIASES,
 }
 AMOUNTS = ("price", "available", "demand", "weight", "emission")
-NUMERIC = (*AMOUNTS, *positions.ALIASES)
+NUMERIC = (*AMOUNTS, "service_time", *positions.ALIASES)
 
 
 @dataclass
@@ -43,6 +46,8 @@ class _Place(Place):
     offers: dict[str, tuple[Quantity, Quantity]] = field(default_factory=dict)
     demand: dict[str, Quantity] = field(default_factory=dict)
     emission: dict[str, Quantity] = field(default_factory=dict)
+    service_time: Quantity | None = None
+    """In hours."""
 
 
 def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str, reading: Reading) -> Source:
@@ -50,13 +55,29 @@ def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str
     reader = _Reader(_find_table(sheets, reading.decimal))
     for record in reader.table.records():
         reader.add(record)
-    places = reader.depot_first()
+    depots, markets = reader.depots_and_markets()
+    places = depots + markets
     site = located(places, reader.positions, sheets, roads, reading)
-    offers, weights = reader.offers([places[at] for at in site.kept])
+    site.check_depots([depot.name for depot in depots])
+    markets = [places[at] for at in site.kept[len(depots) :]]
+    if not markets:
+        raise InputError(f"{site.roads}: no road leads from a depot to a market and back. Add one.")
+    offers, weights = reader.offers(depots, markets)
     stated = Stated(
         reader.table.sheet.where(), site.unit, reader.currencies.currency, weights, reader.positions.unit, site.roads
     )
-    return Source(name, site.names, site.distance, "freight", site.points, offers, site.geographic, stated)
+    return Source(
+        name,
+        site.names,
+        site.distance,
+        "freight",
+        site.points,
+        offers,
+        site.geographic,
+        stated,
+        depots=len(depots),
+        service_time=reader.service_time(depots, markets),
+    )
 
 
 def _find_table(sheets: Sequence[Sheet], decimal: str | None) -> Table:
@@ -92,10 +113,12 @@ class _Reader:
         name, item = record.name("market"), record.name("item")
         given = {column for column in (*self.axes, *AMOUNTS) if not is_blank(record[column])}
         is_total = re.match(r"(?i)(grand |sub)?totals?\b|sum$", name) or not (name or given & self.axes)
-        if not item and (is_total or not given):
+        if not item and (is_total or (not given and is_blank(record["service_time"]))):
             warn(f"{record.where} has no item, and is taken for a note or a total.")
             return
         place = self._place(record, name, given)
+        if not is_blank(record["service_time"]):
+            self._add_service_time(record, place)
         if not item:
             if given - self.axes:
                 raise InputError(f"{record.where}: item is blank. Fill it in.")
@@ -110,7 +133,7 @@ class _Reader:
         if "demand" in values and (values["demand"].number or "price" not in values):
             if has_stock:
                 raise InputError(
-                    f"{record.where} gives both a demand and a stock. The depot only demands; markets only offer."
+                    f"{record.where} gives both a demand and a stock. A depot only demands; markets only offer."
                 )
             place.demand[key] = values["demand"]
         elif "price" in values or has_stock:
@@ -141,45 +164,67 @@ class _Reader:
         place.position = place.position or position
         return place
 
-    def depot_first(self) -> list[_Place]:
+    def _add_service_time(self, record: Record, place: _Place) -> None:
+        hours, earlier = read_hours(record, "service_time"), place.service_time
+        if earlier and not math.isclose(earlier.number, hours):
+            raise InputError(
+                f"{record.where}: {place.name} has two service times, here and at {earlier.line}. "
+                "Keep one: it is for a whole call, whatever is bought."
+            )
+        place.service_time = earlier or Quantity(hours, None, record.line)
+
+    def service_time(self, depots: list[_Place], markets: list[_Place]) -> Floats:
+        """The hours of a call at each place."""
+        where = self.table.sheet.where
+        for depot in depots:
+            if depot.service_time and depot.service_time.number:
+                warn(
+                    f"{where(depot.service_time.line)}: the service time of the depot {depot.name} is ignored, "
+                    "since only calls at markets take time."
+                )
+        if 0 < len(blank := [market.name for market in markets if not market.service_time]) < len(markets):
+            warn(f"{where()} gives no service time for {some(blank)}, so a call there takes none.")
+        return np.array([0.0] * len(depots) + [m.service_time.number if m.service_time else 0.0 for m in markets])
+
+    def depots_and_markets(self) -> tuple[list[_Place], list[_Place]]:
         where, places = self.table.sheet.where, list(self.places.values())
         depots = [p for p in places if any(each.number for each in p.demand.values())] or [
             p for p in places if p.demand
         ]
         if not depots:
             raise InputError(f"{where()} has no depot. Give one place a row for each item, with its demand.")
-        if len(depots) > 1:
-            line = min(each.line for each in depots[1].demand.values())
-            raise InputError(
-                f"{where(line)}: both {depots[0].name} and {depots[1].name} have a demand. Keep it at one depot."
-            )
-        for _, (stock, _, line) in depots[0].offers.values():
-            if stock:
-                raise InputError(
-                    f"{where(line)}: the depot {depots[0].name} has an offer. Give that market a name of its own."
-                )
-        if len(places) < 2:
+        for depot in depots:
+            for _, (stock, _, line) in depot.offers.values():
+                if stock:
+                    raise InputError(
+                        f"{where(line)}: the depot {depot.name} has an offer. Give that market a name of its own."
+                    )
+        if len(places) == len(depots):
             raise InputError(f"{where()} has a depot but no market. Add rows with a price and a stock.")
-        return [depots[0], *(place for place in places if place is not depots[0])]
+        names = {depot.name for depot in depots}
+        return depots, [place for place in places if place.name not in names]
 
-    def offers(self, places: list[_Place]) -> tuple[Offers, tuple[Weight, ...]]:
-        demand, sheet = places[0].demand, self.table.sheet
+    def offers(self, depots: list[_Place], markets: list[_Place]) -> tuple[Offers, tuple[Weight, ...]]:
+        places, sheet = depots + markets, self.table.sheet
+        demand = dict.fromkeys(key for depot in depots for key in depot.demand)
         if len(demand) > limits.ITEMS:
             raise InputError(f"{sheet.where()} has {len(demand):,} items; the limit is {limits.ITEMS:,}.")
         by_item: dict[str, dict[int, tuple[Quantity, Quantity]]] = {key: {} for key in self.items}
-        for row, place in enumerate(places[1:], 1):
+        for row, place in enumerate(markets, len(depots)):
             for key, offer in place.offers.items():
                 by_item[key][row] = offer
         price = np.zeros((len(places), len(demand)))
         available, listed = np.zeros(price.shape, np.int64), np.zeros(price.shape, bool)
         emission, items, weights, free = np.zeros(price.shape), [], [], []
-        for column, (key, wanted) in enumerate(demand.items()):
+        for column, key in enumerate(demand):
             has_emission = any(key in place.emission for place in places)
+            wanted = [depot.demand[key] for depot in depots if key in depot.demand]
             unit = ItemUnit(sheet, self.items[key], wanted, list(by_item[key].values()))
+            usual = self._usual_emission(key, depots, unit)
             for row, (cost, stock) in by_item[key].items():
                 at = row, column
                 price[at], available[at], listed[at] = unit.per_unit(cost), unit.count(stock, "available"), True
-                embodied = places[row].emission.get(key) or places[0].emission.get(key)
+                embodied = places[row].emission.get(key) or usual
                 emission[at] = unit.per_unit(embodied) if embodied else 0.0
                 if not embodied and has_emission:
                     warn(
@@ -191,7 +236,8 @@ class _Reader:
             unit.warn_of_rounding()
             unit.warn_of_assumptions(key in self.weights)
             number, weight = self._weight(key, unit)
-            items.append(Item(self.items[key], unit.count(wanted, "demand"), number))
+            units = [unit.count(depot.demand[key], "demand") if key in depot.demand else 0 for depot in depots]
+            items.append(for_depots(Item(self.items[key], 0, number), units, sheet.where()))
             weights.append(weight)
         if free:
             warn(
@@ -200,8 +246,20 @@ class _Reader:
             )
         for key in [key for key in self.items if key not in demand][:10]:
             hint = suggestion(self.items[key], [self.items[each] for each in demand][:200])
-            warn(f"{sheet.where()}: the depot has no demand for {self.items[key]}, so it is left out. {hint}")
+            nobody = "no depot has a" if len(depots) > 1 else "the depot has no"
+            warn(f"{sheet.where()}: {nobody} demand for {self.items[key]}, so it is left out. {hint}")
         return Offers(tuple(items), price, available, listed, emission if emission.any() else None), tuple(weights)
+
+    def _usual_emission(self, key: str, depots: list[_Place], counted: ItemUnit) -> Quantity | None:
+        """That on a depot's row, which holds for every market that gives none."""
+        given = [depot.emission[key] for depot in depots if key in depot.emission]
+        for other in given[1:]:
+            if not math.isclose(counted.per_unit(other), counted.per_unit(given[0])):
+                raise InputError(
+                    f"{self.table.sheet.where(other.line)}: two depots give {self.items[key]} an emission, "
+                    f"{given[0].number:g} and {other.number:g}. Keep one."
+                )
+        return given[0] if given else None
 
     def _weight(self, key: str, counted: ItemUnit) -> tuple[float, Weight]:
         """A weight is that of one unit of its row."""

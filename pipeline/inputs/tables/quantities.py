@@ -11,7 +11,7 @@ from pipeline.inputs.notices import some, warn
 from pipeline.inputs.sheets.columns import Record
 from pipeline.inputs.sheets.numerals import is_blank
 from pipeline.inputs.sheets.sheet import Sheet
-from pipeline.inputs.units import MASS, Currency, Unit, any_currency, any_unit, known_unit, scaled, single
+from pipeline.inputs.units import HOUR, MASS, TIME, Currency, Unit, any_currency, any_unit, known_unit, scaled, single
 
 ALIASES = {"unit": ("units", "uom", "unitofmeasure"), "currency": ("currencycode", "ccy")}
 AMOUNT, WHOLE = checks.Number(), checks.Number(high=limits.UNITS, whole=True)
@@ -47,6 +47,18 @@ def emission_in_kg(record: Record, emission: Quantity, beside: Quantity) -> Quan
     return Quantity(number, (known_unit(per[0]) if per else None) or beside.unit, emission.line)
 
 
+def read_hours(record: Record, column: str) -> float:
+    """A time is in hours, unless its cell or its heading names minutes or seconds."""
+    number, label = record.amount(column, AMOUNT)
+    heading = record.table.heading(column)
+    unit = label.unit or record.table.labels[column].unit
+    if unit is None and not re.search(r"[(\[]", heading):
+        return number
+    if unit is None or unit.kind != TIME:
+        raise InputError(f"{record.where}: {heading} is {record[column]}. Give its unit as h, min or s.")
+    return float(scaled(number, unit.size / HOUR.size))
+
+
 class Currencies:
     """Holds all of a table's prices to one currency."""
 
@@ -70,9 +82,18 @@ class Currencies:
 
 
 class ItemUnit:
-    """The unit in which an item is counted: that of its demand, or else the one that its offers share."""
+    """The unit in which an item is counted: the smallest of its demands, or else the one that its offers share."""
 
-    def __init__(self, sheet: Sheet, item: str, demand: Quantity, offers: Sequence[tuple[Quantity, Quantity]]) -> None:
+    def __init__(
+        self, sheet: Sheet, item: str, demands: Sequence[Quantity], offers: Sequence[tuple[Quantity, Quantity]]
+    ) -> None:
+        demand = min(demands, key=lambda each: (not each.number, each.unit.size if each.unit else math.inf))
+        for other in demands:
+            if other.number and demand.unit and not other.unit:
+                raise InputError(
+                    f"{sheet.where(other.line)}: the demand for {item} has no unit, but {sheet.row(demand.line)} "
+                    f"counts in {demand.unit.name}. Give each demand a unit."
+                )
         self.sheet, self.item, self.line = sheet, item, demand.line
         stated = [each for each in (demand, *(part for offer in offers for part in offer)) if each.unit]
         self.unit = stated[0].unit if stated else None
@@ -115,7 +136,7 @@ class ItemUnit:
         number, factor = quantity.number, self._units_in(quantity)
         if factor != 1:
             exact = round(scaled(number, Fraction(factor)), 6)
-            number = math.floor(exact)
+            number = exact if column == "demand" else math.floor(exact)
             if number != exact:
                 self._rounded.append(quantity.line)
         if number % 1 or number > limits.UNITS:

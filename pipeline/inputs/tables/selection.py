@@ -1,4 +1,4 @@
-"""From a price list to one case: the prices of some goods on one date, and a depot."""
+"""From a price list to one case: the prices of some goods on one date, and its depots."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,7 @@ from conf.errors import counted
 from pipeline.hashing import digest
 from pipeline.inputs.geography.places import located
 from pipeline.inputs.notices import some, warn
-from pipeline.inputs.source import Offers, Source, Stated, Weight
+from pipeline.inputs.source import Offers, Source, Stated, Weight, for_depots
 from pipeline.inputs.tables.price_list import PriceList, Quote
 from pipeline.inputs.units import KG, MASS, PIECE, VOLUME, Unit, any_currency, scaled, single
 from solver import Item
@@ -37,6 +37,7 @@ class Selection(NamedTuple):
     depot: str | None = None
     price_type: str | None = None
     currency: str | None = None
+    depots: tuple[str, ...] | None = None
 
 
 class Terms(NamedTuple):
@@ -76,33 +77,39 @@ def terms_of(prices: PriceList, wanted: Selection) -> Terms:
 @lru_cache(16)
 def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> Source:
     """Its offers have no stock and no demand yet. `weight` is that of a unit which is no mass."""
-    where, depot = prices.sheet.where(), _depot(prices, wanted.depot)
+    where, depots = prices.sheet.where(), _depots(prices, wanted)
     terms = terms_of(prices, wanted)
     offered = {item: _offers(prices, item, terms) for item in terms.quotes}
-    sellers = sorted({market for offers in offered.values() for market in offers} - {depot})
-    if len(sellers) + 2 > limits.PLACES or len(offered) > limits.ITEMS:
+    sellers = {market for offers in offered.values() for market in offers}
+    markets = [*depots, *sorted(sellers - set(depots))]
+    if len(markets) + len(depots) > limits.PLACES or len(offered) > limits.ITEMS:
         raise InputError(f"{where}: past the limit of {limits.PLACES:,} places or {limits.ITEMS:,} items. Name fewer.")
-    markets = [depot, *sellers]
     site = located([prices.markets[at] for at in markets], prices.positions, (), prices.roads, prices.reading)
-    sells = any(depot in offers for offers in offered.values())
-    order = np.arange(len(site.kept))
-    if sells:  # The depot's market is then a place of its own, beside the depot.
-        order = np.r_[0, order]
+    site.check_depots([prices.markets[at].name for at in depots])
+    # A market that sells where a depot stands is a place of its own, beside the depot.
+    selling = [row for row, at in enumerate(site.kept) if markets[at] in sellers]
+    if not selling:
+        raise InputError(f"{site.roads}: no road leads from a depot to a market and back. Add one.")
+    order = np.array([*range(len(depots)), *selling])
     kept = [markets[at] for at in site.kept[order]]
     price = np.array([[offers[at].price if at in offers else 0.0 for offers in offered.values()] for at in kept])
-    price[0] = 0
-    places = (depot_at(site.names[0]), *(site.names[at] for at in order[1:]))
+    price[: len(depots)] = 0
+    places = (*map(depot_at, site.names[: len(depots)]), *(site.names[at] for at in selling))
     is_mass = [unit == KG for unit in terms.units.values()]
     _say_the_units(where, terms, weight)
     _say_what_is_left_out(prices, terms)
     keys = tuple(np.array([digest(each) for each in names], np.uint64) for names in (places, list(offered)))
-    goods = tuple(Item(item, 0, 1.0 if by_mass else weight) for item, by_mass in zip(offered, is_mass, strict=True))
+    goods = tuple(
+        for_depots(Item(item, 0, 1.0 if by_mass else weight), [0] * len(depots), where)
+        for item, by_mass in zip(offered, is_mass, strict=True)
+    )
     offers = Offers(goods, price, np.zeros(price.shape, np.int64), price > 0, keys=(keys[0], keys[1]))
     weights = tuple(Weight(where, False, KG if by_mass else None, None) for by_mass in is_mass)
     currency = any_currency(terms.currency) if terms.currency else None
     stated = Stated(where, site.unit, currency, weights, prices.positions.unit, site.roads)
     points = None if site.points is None else site.points[order]
-    return Source(name, places, site.distance[np.ix_(order, order)], "freight", points, offers, site.geographic, stated)
+    distance = site.distance[np.ix_(order, order)]
+    return Source(name, places, distance, "freight", points, offers, site.geographic, stated, depots=len(depots))
 
 
 def depot_at(market: str) -> str:
@@ -122,7 +129,22 @@ def _chosen(key: str, name: str, known: Iterable[str], where: str) -> str:
     return names[name.casefold()]
 
 
-def _depot(prices: PriceList, name: str | None) -> int:
+def _depots(prices: PriceList, wanted: Selection) -> list[int]:
+    """The markets at which they stand."""
+    if wanted.depots is None:
+        return [_depot(prices, wanted.depot, "instance.depot")]
+    if wanted.depot is not None:
+        raise InputError(
+            "instance.depot and instance.depots are both set. Keep one. To take the first out of a study, "
+            "write '~instance.depot'."
+        )
+    depots = [_depot(prices, name, "instance.depots") for name in wanted.depots]
+    if len(set(depots)) < len(depots):
+        raise InputError("instance.depots names a market twice. Give each name once.")
+    return depots
+
+
+def _depot(prices: PriceList, name: str | None, key: str) -> int:
     where, every = prices.sheet.where(), {place.name: at for at, place in enumerate(prices.markets)}
     usable = [each for each, at in every.items() if prices.markets[at].position or prices.roads]
     if not usable:
@@ -133,8 +155,8 @@ def _depot(prices: PriceList, name: str | None) -> int:
             f'"instance.depot={min(usable)!r}". The choices are {choices(usable)}.'
         )
     if name.casefold() in {each.casefold() for each in every.keys() - usable}:
-        raise InputError(f"instance.depot: {name} has no position in {where}. The choices are {choices(usable)}.")
-    return every[_chosen("instance.depot", name, usable, where)]
+        raise InputError(f"{key}: {name} has no position in {where}. The choices are {choices(usable)}.")
+    return every[_chosen(key, name, usable, where)]
 
 
 def _every_quote(prices: PriceList) -> Iterable[Quote]:

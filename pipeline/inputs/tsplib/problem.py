@@ -113,7 +113,9 @@ def _is_purchasing(document: Document) -> bool:
     """Whether it is a TPPLIB file. Refuses what we cannot honour."""
     kind = document.word("TYPE")
     if kind not in ("", "TSP", "ATSP", "TPP", "ATPP", "CTPP", "UTPP"):
-        document.refuse("TYPE", f"TYPE {kind} is not supported. greentpp reads TSP, ATSP, TPP, CVRP, GVRP and HFVRP")
+        document.refuse(
+            "TYPE", f"TYPE {kind} is not supported. greentpp reads TSP, ATSP, TPP, CVRP, GVRP, HFVRP and MDVRP"
+        )
     purchasing = kind.endswith("TPP") or "OFFER_SECTION" in document.sections
     check_keywords(document, KEYWORDS)
     for name, section in document.sections.items():
