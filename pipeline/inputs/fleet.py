@@ -162,6 +162,7 @@ def _vehicle(
                 "[low, likeliest, high]."
             )
     reach = checks.Nullable(checks.Number())(entry.get("range"), f"{where}.range")
+    speed, shift, cost_per_hour = _working_hours(entry, where)
     return Vehicle(
         *(name, cost, emission, (low, high), math.inf if capacity is None else capacity, legs),
         energy=energy,
@@ -169,7 +170,9 @@ def _vehicle(
         range=math.inf if reach is None else reach,
         count=checks.Nullable(checks.Number(whole=True))(entry.get("count"), f"{where}.count"),
         depot=_depot(entry.get("depot"), f"{where}.depot"),
-        **_working_hours(entry, where),
+        speed=speed,
+        shift=shift,
+        cost_per_hour=cost_per_hour,
     )
 
 
@@ -179,7 +182,8 @@ def _depot(name: Any, where: str) -> str | None:
     return None if name is None else checks.name(name, where)
 
 
-def _working_hours(entry: Mapping[str, Any], where: str) -> dict[str, float]:
+def _working_hours(entry: Mapping[str, Any], where: str) -> tuple[float, float, float]:
+    """The speed, the shift and the cost for each hour."""
     speed = checks.Nullable(checks.Number(limits.SLOWEST))(entry.get("speed"), f"{where}.speed")
     shift = checks.Nullable(checks.Number())(entry.get("shift"), f"{where}.shift")
     rate = checks.Number()(entry.get("cost_per_hour", 0), f"{where}.cost_per_hour")
@@ -188,7 +192,7 @@ def _working_hours(entry: Mapping[str, Any], where: str) -> dict[str, float]:
             f"{where}.{'cost_per_hour' if shift is None else 'shift'} needs a speed, to tell how long a round takes. "
             "Give this vehicle one, in the fleet's unit of distance an hour."
         )
-    return {"speed": speed or math.inf, "shift": math.inf if shift is None else shift, "cost_per_hour": rate}
+    return speed or math.inf, math.inf if shift is None else shift, rate
 
 
 def _formula(terms: Any, where: str) -> Formula:
