@@ -53,6 +53,11 @@ def _axis(value: Any, where: str) -> str:
     return key
 
 
+def _firm(value: Any, where: str) -> str:
+    """An axis, or `depot` for the depots within a case."""
+    return "depot" if value == "depot" else _axis(value, where)
+
+
 def _ban(value: Any, where: str) -> tuple[str, ...]:
     patterns = one_or_more(name, "['*-diesel']")(() if value is None else value, where)
     if any("," in pattern for pattern in patterns):
@@ -165,7 +170,7 @@ KEYS: dict[str, Key] = {
     "report.target": Key(None, Nullable(Number(high=1)), Scope.RUN),
     "report.total_cap": Key(None, Nullable(one_or_more(Number(), "[9000,8500]")), Scope.RUN),
     "report.interest": Key(None, Nullable(Number(high=1)), Scope.RUN),
-    "report.firms": Key(None, Nullable(one_or_more(_axis, "[instance.seed]")), Scope.RUN),
+    "report.firms": Key(None, Nullable(one_or_more(_firm, "[instance.seed]")), Scope.RUN),
     "report.levers": Key(None, Nullable(one_or_more(_axis, "[policy.penalty,coverage]")), Scope.RUN),
 }
 

@@ -28,7 +28,7 @@ TERMS = (
     "years",
     "damage",
 )
-IN_WORDS = ("swept_only", "measured_from")
+IN_WORDS = ("swept_only", "measured_from", "planned_together")
 """Columns that the sentences above a table give."""
 OCCASIONAL = ("price_below", "emission_below", "extra_charges")
 """Columns that are printed only if they hold something."""

@@ -73,5 +73,5 @@ def read_terms(axes: Axes, given: Mapping[str, str]) -> Terms:
         withholds=kind == "withhold",
         allocation=allocation,
         free_share=free_share,
-        firms=tuple(axes.named(given.get("firms", ""), FIRM)),
+        firms=tuple(axes.firms(given.get("firms", ""), FIRM)),
     )

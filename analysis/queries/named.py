@@ -90,7 +90,7 @@ class Question:
 
     def _roles(self, levers: str, firms: str) -> Roles:
         axes = self.axes
-        chosen, makers = axes.levers(levers) or ["penalty"], axes.with_partners(axes.named(firms, []))
+        chosen, makers = axes.levers(levers) or ["penalty"], axes.with_partners(axes.firms(firms, []))
         sampled = {axis.column for axis in axes.swept.values() if axis.sampled and axis.numeric}
         return Roles(chosen, makers, axes.states(chosen + makers), [each for each in chosen if each in sampled])
 

@@ -44,13 +44,15 @@ class Permits:
 
     `years` has each year's settings, and is empty where all years are alike. `cells` is a condition on `results`.
     Unless they are pinned, it leaves out tolls, subsidies, bans and the price's other alternatives.
+    The columns `firms` tell apart those who plan alone. With `by_depot`, each of their depots has its own account.
     """
 
     def __init__(self, axes: Axes, given: Mapping[str, str]) -> None:
         self.axes, self.given = axes, given
         self.years = read_years(axes, given["years"]) if given.get("years") else []
         self.year_columns = list(dict.fromkeys(column for year in self.years for column in year))
-        self.firms = [column for column in axes.named(given.get("firms", ""), FIRM) if not self._names_a_year(column)]
+        self.firms = [column for column in axes.firms(given.get("firms", ""), FIRM) if not self._names_a_year(column)]
+        self.by_depot = axes.depots_are_firms(given.get("firms", ""), self.firms)
         self.cells = axes.pinned
         resting = axes.rivals(*CARBON_BILL) | NO_INSTRUMENT
         for column in axes.swept_but(*self.firms, *self.year_columns):

@@ -49,7 +49,7 @@ def assumptions(context: Context) -> list[Table]:
 def _sources(context: Context, fleet: Mapping[str, Any]) -> Table:
     run = context.run
     cases = run.rows(
-        "SELECT input, min(len(places)) - 1, max(len(places)) - 1, max(len(items)) "
+        "SELECT input, min(len(places) - coalesce(depots, 1)), max(len(places) - coalesce(depots, 1)), max(len(items)) "
         f"{cases_of(context.axes.pinned)} GROUP BY input ORDER BY input"
     )
     body = []

@@ -3,6 +3,12 @@
 from analysis.queries.named import Row
 from analysis.report.words import NOISE, Words, counted, number, percent
 
+PLANNED_TOGETHER = (
+    "The firms are depots that are planned together, on one stock, and each has its part of the joint plan. What one "
+    "would do alone was not searched, so its own abatement curve, the cost without trade and the saving from trade "
+    "are not known."
+)
+
 
 def sentences(words: Words, summary: Row, firms: int) -> list[str]:
     """The market's outcome in words."""
@@ -30,7 +36,11 @@ def sentences(words: Words, summary: Row, firms: int) -> list[str]:
         elif summary["swept_only"] and summary["price"]:
             why = "no swept price fits the cap more closely"
         texts.append(f"Permits for {words.emission(summary['unused_permits'])} are left over, because {why}.")
-    if summary["swept_only"]:
+    if summary["planned_together"]:
+        texts.append(PLANNED_TOGETHER)
+        if not (summary["searched"] or summary["swept_only"]):
+            texts.append("The joint frontier is not fully traced, so the true price may differ.")
+    if summary["swept_only"] or summary["planned_together"]:
         return texts
     if not summary["searched"]:
         texts.append("Not every firm's frontier is fully traced, so the true price and saving may differ.")

@@ -14,7 +14,7 @@ from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
 from analysis.run.axes import Axes
-from analysis.run.columns import FIRM
+from analysis.run.columns import DEPOT, FIRM
 from analysis.run.units import cases_of
 
 BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
@@ -82,7 +82,8 @@ def _known_axes(axes: Axes, name: str, value: Any) -> Any:
     """A study may name an axis that a command has since taken out of it."""
     if name not in ("firms", "levers") or value is None:
         return value
-    return [each for each in value if each in (*axes.column_of, *axes.columns)]
+    depot = [DEPOT] if name == "firms" and (axes.has_several_depots or "instance_depot" in axes.columns) else []
+    return [each for each in value if each in (*axes.column_of, *axes.columns, *depot)]
 
 
 class Context:
@@ -112,7 +113,7 @@ class Context:
     @cached_property
     def firms(self) -> list[str]:
         """The swept columns that make firms, with those that are zipped with them."""
-        named = self.axes.named(self.brief.get("firms", ""), (*FIRM, "instance_markets"))
+        named = self.axes.firms(self.brief.get("firms", ""), (*FIRM, "instance_markets"))
         is_drawn = "firms" not in self.brief and any(c in self.swept and self.swept[c].sampled for c in named)
         return [] if is_drawn else [column for column in self.axes.with_partners(named) if column in self.swept]
 
@@ -152,6 +153,10 @@ class Context:
     def _case(self, plan: Row) -> tuple[Any, ...]:
         facts = "SELECT geographic, drawn, vehicles FROM stored_cases WHERE hex_id(case_id) = ?"
         return self.run.row(facts, plan["case_id"])
+
+    def depots(self, plan: Row) -> int:
+        query = "SELECT coalesce(depots, 1) FROM stored_cases WHERE hex_id(case_id) = ?"
+        return int(self.run.row(query, plan["case_id"])[0])
 
     def energies(self, plan: Row, *kinds: str) -> dict[str, str]:
         """The energy of each vehicle of a plan's `travel` or `goods` fleet, by name."""

@@ -1,5 +1,6 @@
 """A plan drawn on its case's map."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,9 +11,11 @@ LABELLED = 25
 """Stops are named on the map if there are at most this many."""
 DOT_SIZES = {60: 60, 400: 22, math.inf: 8}
 """For maps with fewer places than the key."""
-LONGEST_NAME = 22
+LONGEST_NAME = 26
 ROUNDS_NAMED = 12
 """Of more rounds, the legend names only the trucks."""
+DEPOT_COLOUR = "#b3261e"
+COLLECTED = "Collected at the depot's own market, with no drive"
 
 
 def route_map(
@@ -35,17 +38,14 @@ def route_map(
         return {"field": field, "type": "quantitative", "scale": domain, "axis": None}
 
     rows = [_row(place, shipping) | {"x": x, "y": y} for place, x, y in zip(places, xs, ys, strict=True)]
-    stops = sorted((row for row in rows if row["position"]), key=lambda row: row["position"])
-    for before, row in zip(stops[-1:] + stops[:-1], stops, strict=True):
-        row |= {"x2": before["x"], "y2": before["y"]}
-        if row["kind"] == "stop" and (shipping != "rounds" or row["name"].isdigit()):
-            name = f"#{row['name']}" if row["name"].isdigit() else row["name"]
-            row["name"] = f"{row['position']}. {name}"
-        elif row["kind"] == "depot" and row["name"].isdigit():
-            row["name"] = "depot"
+    stops = _driven(rows, shipping)
+    depots = list({row["place"]: row for row in rows if row["kind"] == "depot"}.values())
+    for row in depots:
+        if row["name"].isdigit():
+            row["name"] = f"depot {row['name']}" if len(depots) > 1 else "depot"
     first_visits = list({(row["x"], row["y"]): row for row in stops[::-1] if row["kind"] == "stop"}.values())[::-1]
     labelled = first_visits if len(first_visits) <= LABELLED else []
-    _place_labels(labelled + stops[-1:], scale)
+    _place_labels(labelled + (depots if len(depots) <= LABELLED else []), scale)
     at = {"x": axis("x", xs, wide), "y": axis("y", ys, tall)}
 
     def layer(test: str, mark: Spec, **encoding: Spec) -> Spec:
@@ -56,7 +56,9 @@ def route_map(
     shipments = []
     by_round = {row["series"]: energies.get(row["truck"], "fuel") for row in stops}
     shades = energy_colours(by_round) if len(set(energies.values())) > 1 else vehicle_colours(by_round)
-    if shipping == "rounds" and len(by_round) <= ROUNDS_NAMED:
+    if not stops:
+        leg["color"] = {"value": DEPOT_COLOUR}
+    elif shipping == "rounds" and len(by_round) <= ROUNDS_NAMED:
         leg["color"] = painted(shades, series)
     elif shipping == "rounds":
         leg["color"] = painted(shades, series) | {"legend": None}
@@ -79,14 +81,19 @@ def route_map(
             )
         ]
     dot = next(size for fewer_than, size in DOT_SIZES.items() if len(places) < fewer_than)
+    has_collections = any(row["kind"] == "collected" for row in rows)
+    ring = {"type": "point", "size": 420, "strokeWidth": 1.5, "opacity": 1}
+    legend = {"title": None, "labelLimit": 400, "symbolType": "circle"}
+    named = {"datum": COLLECTED, "scale": {"range": [DEPOT_COLOUR]}, "legend": legend}
     layers = [
         *shipments,
-        layer("datum.position != null", {"type": "rule", "strokeWidth": 2, "aria": False}, **leg),
+        layer("datum.position != null && datum.x2 != null", {"type": "rule", "strokeWidth": 2, "aria": False}, **leg),
         layer(
             "datum.kind == 'other'", {"type": "circle", "size": 0.6 * dot, "color": "#b4baba", "opacity": 1}, **TIPPED
         ),
         layer("datum.kind == 'stop'", {"type": "circle", "size": dot, "color": "#1d2727", "opacity": 1}, **TIPPED),
-        layer("datum.kind == 'depot'", {"type": "square", "size": 130, "color": "#b3261e", "opacity": 1}, **TIPPED),
+        *([layer("datum.kind == 'collected'", ring, stroke=named, **TIPPED)] if has_collections else []),
+        layer("datum.kind == 'depot'", {"type": "square", "size": 130, "color": DEPOT_COLOUR, "opacity": 1}, **TIPPED),
         layer(
             "datum.dy != null",
             {"type": "text", "dy": {"expr": "datum.dy"}, "fontSize": 11, "aria": False},
@@ -94,6 +101,25 @@ def route_map(
         ),
     ]
     return chart(rows, layers, round(wide * scale), round(tall * scale))
+
+
+def _driven(rows: list[dict[str, Any]], shipping: str) -> list[dict[str, Any]]:
+    """The stops in order, each with the start of its leg. A round of no length is marked as a collection instead."""
+    stops = sorted((row for row in rows if row["position"]), key=lambda row: row["position"])
+    driven = []
+    for _, group in itertools.groupby(stops, key=lambda row: row["round"]):
+        tour = list(group)
+        if shipping == "rounds" and all(row["distance"] == 0 for row in tour):
+            for row in tour[:-1]:
+                row |= {"kind": "collected", "tip": f"{row['place']}: collected on the spot, with no drive"}
+            continue
+        for before, row in zip(tour[-1:] + tour[:-1], tour, strict=True):
+            row |= {"x2": before["x"], "y2": before["y"]}
+            if row["kind"] == "stop" and (shipping != "rounds" or row["name"].isdigit()):
+                name = f"#{row['name']}" if row["name"].isdigit() else row["name"]
+                row["name"] = f"{row['position']}. {name}"
+        driven += tour
+    return driven
 
 
 def _row(place: Mapping[str, Any], shipping: str) -> dict[str, Any]:
@@ -105,7 +131,7 @@ def _row(place: Mapping[str, Any], shipping: str) -> dict[str, Any]:
         "kind": "depot" if place["is_depot"] else kind,
         "series": _series(place, shipping) if place["position"] else None,
         "truck": place.get("goods_vehicle"),
-    }
+    } | {key: place.get(key) for key in ("place", "round", "distance")}
 
 
 def _short(name: str) -> str:
@@ -120,10 +146,10 @@ def _series(place: Mapping[str, Any], shipping: str) -> str:
 
 
 def _place_labels(stops: list[dict[str, Any]], scale: float) -> None:
-    """Put each name above its stop or else below, where it covers no other name or stop. The depot goes first."""
+    """Put each name above its stop or else below, where it covers no other name or stop. Depots go first."""
     taken = [(stop["x"] * scale, stop["y"] * scale, 3.0) for stop in stops]
     for stop in stops[::-1]:
-        for dy in (-12, 13):
+        for dy in (-18,) if stop["kind"] == "depot" else (-12, 13):
             x, y, half = stop["x"] * scale, stop["y"] * scale - dy, 3.0 * len(stop["name"])
             if stop["kind"] == "depot" or all(abs(x - a) > half + room or abs(y - b) > 10 for a, b, room in taken):
                 stop["dy"] = dy
@@ -133,7 +159,7 @@ def _place_labels(stops: list[dict[str, Any]], scale: float) -> None:
 
 def _tip(place: Mapping[str, Any]) -> str:
     if not place["position"]:
-        return f"{place['place']}: not visited"
+        return f"{place['place']}: {'no round starts here' if place['is_depot'] else 'not visited'}"
     goods = f", load {place['load']:,g} by {place['goods_vehicle']}" if place["goods_vehicle"] else ""
     how = f"reached by {place['travel_vehicle']}" if place["travel_vehicle"] else f"in round {place['round']}"
     return f"Stop {place['position']}: {place['place']}, {how}{goods}"

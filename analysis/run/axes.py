@@ -8,11 +8,22 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from analysis.run.columns import COLUMN_OF, LABELS, POLICY, RATES, conditions, expression, expressions, hashed, ordering
+from analysis.run.columns import (
+    COLUMN_OF,
+    DEPOT,
+    LABELS,
+    POLICY,
+    RATES,
+    conditions,
+    expression,
+    expressions,
+    hashed,
+    ordering,
+)
 from analysis.run.database import sql_text
 from analysis.run.designs import Design, designs_of, whole_folder
 from analysis.run.opening import Run
-from analysis.run.units import emission_unit
+from analysis.run.units import cases_of, emission_unit
 from conf import InputError
 from conf.errors import suggestion
 from conf.prices import PER_UNIT, read_price, without_units
@@ -33,6 +44,11 @@ FLEET_AS_LEVER = (
     "no abatement, cost or revenue of its own. "
     "For a policy on vehicles, sweep policy.toll, policy.subsidy or policy.ban."
 )
+
+
+def names_in(text: str) -> list[str]:
+    """Of a list with commas."""
+    return [name for name in map(str.strip, text.strip("[]").split(",")) if name not in ("", "none")]
 
 
 @dataclass(frozen=True)
@@ -101,7 +117,30 @@ class Axes:
         """The columns of a list with commas, or else the `usual` ones that the run has."""
         if not names:
             return [column for column in usual if column in self.columns]
-        return [self.column(name.strip()) for name in names.strip("[]").split(",") if name.strip() not in ("", "none")]
+        return [self.column(name) for name in names_in(names)]
+
+    def firms(self, names: str, usual: Iterable[str]) -> list[str]:
+        """As `named`. `depot` is no column where a case has several, and is the axis of the depot where it has one."""
+        given = names_in(names)
+        if DEPOT not in given:
+            return self.named(names, usual)
+        columns = [self.column(name) for name in given if name != DEPOT]
+        if self.has_several_depots:
+            return columns
+        if "instance_depot" not in self.columns:
+            raise InputError("The depots cannot be the firms, since no case of this run has more than one.")
+        return [*columns, "instance_depot"]
+
+    @cached_property
+    def has_several_depots(self) -> bool:
+        if not self.run.rows("FROM stored_cases WHERE depots > 1 LIMIT 1"):  # This needs no look at the cells.
+            return False
+        return bool(self.run.rows(f"{cases_of(self.pinned)} AND depots > 1 LIMIT 1"))
+
+    def depots_are_firms(self, names: str, columns: Iterable[str]) -> bool:
+        """They are if they are named, or if nothing is and none of the usual `columns` is swept."""
+        is_asked = DEPOT in names_in(names) if names else not self.swept.keys() & set(columns)
+        return is_asked and self.has_several_depots
 
     def levers(self, names: str) -> list[str]:
         """The swept columns that a policy sets: those of a list with commas, or else the policy's own."""

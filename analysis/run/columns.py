@@ -37,6 +37,8 @@ EMISSIONS = ("cap", "max_emission")
 """In units of emission."""
 FIRM = ("instance", "instance_seed", "instance_depot")
 """The columns that tell firms apart, unless the user names others."""
+DEPOT = "depot"
+"""Among the names of what makes firms, this stands for the depots within a case."""
 LABELS = (*FIRM, "seed", "revision")
 """Columns whose values only name something, even where they are numbers."""
 RISK = ("measure", "alpha")

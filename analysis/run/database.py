@@ -112,9 +112,11 @@ def attach_files(database: duckdb.DuckDBPyConnection, view: str, folder: Folder,
     if folder.is_local and paths:
         escaped = ", ".join(literal(glob.escape(path)) for path in paths)
         files = f"FROM read_parquet([{escaped}], hive_partitioning = false, union_by_name = true)"
-        if schema and database.sql(files).columns != schema.names:
-            database.register(f"{view}_schema", schema.empty_table())
-            files = f"FROM {view}_schema UNION ALL BY NAME {files}"
+        if schema:
+            found, declared = database.sql(files), database.from_arrow(schema.empty_table())
+            if (found.columns, found.types) != (declared.columns, declared.types):
+                database.register(f"{view}_schema", schema.empty_table())
+                files = f"FROM {view}_schema UNION ALL BY NAME {files}"
         database.execute(f"CREATE VIEW {view} AS {files}")
     elif paths:
         from pyarrow import dataset

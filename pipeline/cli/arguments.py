@@ -142,7 +142,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         ("--target", "SHARE", "a cut to meet, such as 0.2"),
         ("--total-cap", "X[,X...]", "for the permit market, or one for each year"),
         ("--interest", "R", "for banking, such as 0.05"),
-        ("--firms", "AXES", "the axes that make firms; none if the cases are states of one firm"),
+        ("--firms", "AXES", "the axes that make firms, or depot; none if the cases are states of one firm"),
         ("--levers", "AXES", "the axes that are policy, and not states of the world"),
     ):
         report.add_argument(flag, metavar=metavar, help=text)
@@ -166,7 +166,9 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     market.add_argument(
         "--free-share", metavar="SHARE", help="of the permits that is so allocated; the rest is auctioned"
     )
-    market.add_argument("--firms", metavar="AXES", help="the axes that make firms (default: the cases)")
+    market.add_argument(
+        "--firms", metavar="AXES", help="the axes that make firms, or depot (default: the cases, or the depots of one)"
+    )
     market.add_argument("--damage", metavar="P", help="of a unit emitted, for the net benefit")
     market.add_argument("--json", action="store_true", help="print the outcome as JSON")
 

@@ -11,6 +11,7 @@ from pipeline.cli.plan_text import check_map_path, print_plan, save_map
 from pipeline.cli.study import print_config, study_of, words_of
 from pipeline.config.study import Study, overridden
 from pipeline.inputs.case_json import case_json
+from pipeline.itinerary import accounts_of, rounds_of
 from pipeline.single import Cell, single_cell
 from solver import Figures, Result
 from solver import solve as solve_case
@@ -66,7 +67,7 @@ def solve(arguments: argparse.Namespace) -> None:
     cell = _cell(study)
     result = stored.result(cell) if stored else solve_case(cell.case, cell.setting, cell.options)
     if arguments.json:
-        print(json.dumps(plan_json(result)))
+        print(json.dumps(plan_json(cell, result)))
     else:
         print_plan(cell, result)
     if arguments.map and result.plan and result.figures:
@@ -75,7 +76,15 @@ def solve(arguments: argparse.Namespace) -> None:
         log.warning("There is no plan, so %s was not written.", arguments.map)
 
 
-def plan_json(result: Result) -> dict[str, Any]:
+def plan_json(cell: Cell, result: Result) -> dict[str, Any]:
+    rounds, depots = [], []
+    if result.plan and result.figures and result.plan.shipping == "rounds":
+        rounds = [
+            {"depot": each.depot, "goods_vehicle": each.stops[0].goods_vehicle, "distance": each.distance}
+            | {"hours": each.hours, "markets": [stop.place for stop in each.stops[:-1]]}
+            for each in rounds_of(cell.case, result.plan, result.figures)
+        ]
+        depots = [account._asdict() for account in accounts_of(cell.case, cell.setting, result.plan, result.figures)]
     return {
         "status": result.status,
         "shipping": result.plan.shipping if result.plan else None,
@@ -84,6 +93,8 @@ def plan_json(result: Result) -> dict[str, Any]:
         "lower_bound": result.lower_bound,
         "seconds": result.seconds,
         "reason": result.reason,
+        "rounds": rounds,
+        "depots": depots,
     }
 
 

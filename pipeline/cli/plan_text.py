@@ -2,8 +2,8 @@
 
 import logging
 import sys
-from itertools import accumulate
 from pathlib import Path
+from typing import Any
 
 from analysis.output.text import printable, write_rows
 from analysis.report.charts import to_png, to_svg, undrawable
@@ -11,6 +11,7 @@ from analysis.report.route_map import route_map
 from analysis.report.words import Words, counted
 from conf import InputError
 from pipeline.inputs.geography.distances import layout
+from pipeline.itinerary import accounts_of, markets_visited, rounds_of
 from pipeline.single import Cell
 from solver import Figures, Plan, Result
 
@@ -19,7 +20,7 @@ MAP_SUFFIXES = (".svg", ".png")
 SHIPPING = {
     "direct": "each purchase goes straight to the depot in its own vehicle",
     "along": "a goods vehicle follows you on every leg",
-    "rounds": "each truck leaves the depot empty, and returns with its load",
+    "rounds": "each truck leaves its depot empty, and returns with its load",
 }
 
 
@@ -31,7 +32,7 @@ def print_plan(cell: Cell, result: Result) -> None:
     if not plan.stops:
         print(printable(f"{case.name}: there is no demand, so nothing to buy."))
     else:
-        markets = counted(len({stop.place for stop in plan.stops}) - 1, "market")
+        markets = counted(markets_visited(case, plan), "market")
         how = f" Shipping is {plan.shipping}: {SHIPPING[plan.shipping]}." if case.goods_vehicles else ""
         print(
             printable(f"{case.name}: {result.status} plan, {markets}.{how}"),
@@ -40,39 +41,55 @@ def print_plan(cell: Cell, result: Result) -> None:
         _print_stops(cell, plan, figures)
     print()
     _print_totals(cell, plan, result, figures)
-
-
-def _round_numbers(plan: Plan) -> list[int]:
-    return list(accumulate((stop.place == plan.stops[-1].place for stop in plan.stops[:-1]), initial=1))
+    if case.depots > 1:
+        print()
+        _print_depots(cell, plan, figures)
 
 
 def _print_stops(cell: Cell, plan: Plan, figures: Figures) -> None:
-    case = cell.case
+    case, rounds = cell.case, list(rounds_of(cell.case, plan, figures))
     items = {item.name: index for index, item in enumerate(case.items)}
     by, goods = {"direct": ("By", "Send home by"), "along": ("By", "Followed by")}.get(
         plan.shipping, ("Round", "Truck")
     )
-    rounds = _round_numbers(plan)
-    rows: list[list[object]] = []
-    for position, (stop, share) in enumerate(zip(plan.stops, figures.stops, strict=True), 1):
+    hours = [each.hours for each in rounds if each.hours is not None]
+    visits = [
+        (number, each.depot, stop, share)
+        for number, each in enumerate(rounds, 1)
+        for stop, share in zip(each.stops, each.shares, strict=True)
+    ]
+    rows: list[dict[str, Any]] = []
+    for position, (number, depot, stop, share) in enumerate(visits, 1):
+        row: dict[str, Any] = {"Stop": position, "Go to": stop.place, by: stop.travel_vehicle or number}
+        if case.depots > 1:
+            row["Depot"] = depot
+        if case.goods_vehicles:
+            row |= {goods: stop.goods_vehicle or "", "Load": round(share.load, 2)}
+        if hours:
+            row["Hours"] = "" if share.hours is None else round(share.hours, 2)
+        row |= {"Cost": round(share.cost_mode, 2), "Emission": round(share.emission, 2)}
         prices = case.price[case.places.index(stop.place)]
         lines = [f"{units:,} of {name} at {prices[items[name]]:g}" for name, units in stop.bought.items()]
         lines = [", ".join(lines[start : start + 3]) for start in range(0, len(lines), 3)] or [""]
-        haul = [stop.goods_vehicle or "", round(share.load, 2)] if case.goods_vehicles else []
-        rows.append(
-            [
-                position,
-                stop.place,
-                stop.travel_vehicle or rounds[position - 1],
-                *haul,
-                round(share.cost_mode, 2),
-                round(share.emission, 2),
-                lines[0],
-            ]
-        )
-        rows += [[*[""] * (len(rows[-1]) - 1), line] for line in lines[1:]]
-    header = ["Stop", "Go to", by, *([goods, "Load"] if case.goods_vehicles else []), "Cost", "Emission", "Buy"]
-    write_rows(header, rows, "table", sys.stdout)
+        rows.append(row | {"Buy": lines[0]})
+        rows += [dict.fromkeys(row, "") | {"Buy": line} for line in lines[1:]]
+    write_rows(list(rows[0]), [list(row.values()) for row in rows], "table", sys.stdout)
+    if hours:
+        print(f"Hours are those of the drive to a stop and the call there. The longest round takes {max(hours):,.2f}.")
+
+
+def _print_depots(cell: Cell, plan: Plan, figures: Figures) -> None:
+    accounts = [account._asdict() for account in accounts_of(cell.case, cell.setting, plan, figures)]
+    is_shared_out = accounts[0]["carbon_cost"] is not None
+    headings = {"rounds": "Rounds", "units": "Units", "emission": "Emission", "cost": "Goods and freight"}
+    if cell.setting.toll or cell.setting.subsidy:
+        headings["charges"] = "Tolls less subsidies"
+    if is_shared_out:
+        headings |= {"carbon_cost": "Carbon bill", "paid_cost": "Paid"}
+    rows = [[account["depot"], *(round(account[key], 2) for key in headings)] for account in accounts]
+    write_rows(["Depot", *headings.values()], rows, "table", sys.stdout)
+    if not is_shared_out:
+        print("The cap belongs to no one depot, so the carbon bill is not shared out.")
 
 
 def _print_totals(cell: Cell, plan: Plan, result: Result, figures: Figures) -> None:
@@ -113,14 +130,15 @@ def save_map(cell: Cell, plan: Plan, figures: Figures, path: Path) -> None:
     case = cell.case
     points = layout(case.distance) if case.coordinates is None else case.coordinates
     places = {
-        place: {"place": place, "is_depot": index == 0, "x": x, "y": y, "position": None}
+        place: {"place": place, "is_depot": index < case.depots, "x": x, "y": y, "position": None}
         for index, (place, (x, y)) in enumerate(zip(case.places, points.tolist(), strict=True))
     }
-    visits = zip(plan.stops, figures.stops, _round_numbers(plan), strict=False)
-    rows = [
-        places[stop.place] | vars(stop) | {"position": position, "load": share.load, "round": number}
-        for position, (stop, share, number) in enumerate(visits, 1)
+    visits = [
+        places[stop.place] | vars(stop) | share._asdict() | {"round": number, "depot": each.depot}
+        for number, each in enumerate(rounds_of(case, plan, figures), 1)
+        for stop, share in zip(each.stops, each.shares, strict=True)
     ]
+    rows = [visit | {"position": position} for position, visit in enumerate(visits, 1)]
     rows += [places[place] for place in sorted(places.keys() - {stop.place for stop in plan.stops})]
     energies = {vehicle.name: vehicle.energy for vehicle in case.goods_vehicles + case.travel_vehicles}
     svg = to_svg(route_map(rows, cell.geographic, energies, plan.shipping, 620), "route")

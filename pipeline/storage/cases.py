@@ -54,6 +54,8 @@ def store_cases(folder: Folder, grid: Grid) -> None:
             "drawn": bool(source and source.coordinates is None),
             "items": [item.name for item in offers.items],
             "demand": setup.demand.given,
+            "depots": source.depots if source else 1,
+            "depot_demand": [item.depot_demand for item in offers.items],
             "weight": [item.weight for item in offers.items],
             "price": offers.price.ravel(),
             "available": offers.available.ravel(),

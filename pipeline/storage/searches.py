@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 from analysis.run_format.folder import Folder
 from analysis.run_format.schema import COSTS
 from pipeline.hashing import Hashes
+from pipeline.itinerary import markets_visited, rounds_of
 from pipeline.storage.parquet import read_tables, sorted_ids
 from solver import Case, Result
 
@@ -21,16 +22,18 @@ def search_row(search_id: int, case: Case, result: Result) -> dict[str, Any]:
         row |= {name: getattr(result.figures, name) for name in COSTS}
         row |= {"shipped": result.plan.shipping, "total_emission": result.figures.total_emission}
         row |= {"charges": result.figures.charges, "driven": list(result.figures.driven.items())}
-        row["markets_visited"] = max(len({stop.place for stop in result.plan.stops}) - 1, 0)
+        row["markets_visited"] = markets_visited(case, result.plan)
         row["stops"] = [
             {
                 **vars(stop),
                 **figures._asdict(),
+                "depot": each.depot,
                 "bought": [
                     (item, units, case.price[places[stop.place], items[item]]) for item, units in stop.bought.items()
                 ],
             }
-            for stop, figures in zip(result.plan.stops, result.figures.stops, strict=True)
+            for each in rounds_of(case, result.plan, result.figures)
+            for stop, figures in zip(each.stops, each.shares, strict=True)
         ]
     return row
 

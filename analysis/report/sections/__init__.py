@@ -4,6 +4,7 @@ from analysis.report.sections import (
     abatement,
     appraisal,
     changes,
+    depots,
     discovery,
     equal_abatement,
     instruments,
@@ -26,6 +27,7 @@ OF_ALL_FIRMS = (
     appraisal.section,
     equal_abatement.section,
     market.sections,
+    depots.overbought,
     uncertainty.section,
     discovery.section,
     instruments.section,
@@ -42,6 +44,7 @@ OF_ONE_FIRM = (
     risk.section,
     other_axes.section,
     plan.section,
+    depots.section,
     vehicles.section,
 )
 SECTIONS = (*OF_ALL_FIRMS, *OF_ONE_FIRM, sensitivity.section, trust.section)

@@ -18,12 +18,16 @@ HEADINGS = {
 }
 
 
-def section(words: Words, firms: Question, is_path: bool, swept_only: bool) -> Section:
+def section(words: Words, firms: Question, is_path: bool, summary: Row) -> Section:
     """`firms` is the query `market_firms`, for the first cap if there is a path of them."""
     introduction = (
         "A firm's burden is what its cleaner plan costs, and the permits that it buys, less those that it sells."
     )
-    if swept_only:
+    if summary["planned_together"] and firms.rows[0]["abatement_cost"] is None:
+        introduction = "The goods that a depot receives may change with the price, so its own burden is not known."
+    elif summary["planned_together"]:
+        introduction += " The plan is the best for all depots together, so one may bear a cost that spares another."
+    elif summary["swept_only"]:
         introduction += " It includes what buyers lose by going without."
     if any(row["extra_charges"] for row in firms.rows):
         introduction += " It also counts the change in its tolls and subsidies."

@@ -21,8 +21,9 @@ MOST_STATES = 12
 def sections(context: Context) -> list[Section]:
     policy, makers = [column for column in CARBON_BILL if column in context.swept], context.firms
     terms = context.asked("firms", "damage")
+    by_depot = context.axes.depots_are_firms(terms.get("firms", ""), makers)
     try:
-        if not makers or not policy:
+        if not (makers or by_depot) or not policy:
             raise InputError("--total-cap needs a sweep of several firms over policy.penalty.")
         held = held_for_a_price(context.axes, [*makers, *policy])
         axes = Axes(context.run, as_pins(held))
@@ -44,9 +45,13 @@ def sections(context: Context) -> list[Section]:
     words, summary = context.words, market.summary.rows[0]
     demand.held = market.summary.held = market.firms.held = held
     found = Section("market", "The permit market")
+    if by_depot:
+        firm, otherwise = "depot", "belong to"
+    else:
+        firm = words.name(makers[0]) if "firms" in terms or makers[0] == "instance_depot" else "case"
+        otherwise = "are draws of"
     found.introduction = (
-        f"Each {words.name(makers[0]) if 'firms' in terms or makers[0] == 'instance_depot' else 'case'} is taken "
-        f"for a firm, and all share one market. If they are draws of one firm, "
+        f"Each {firm} is taken for a firm, and all share one market. If they {otherwise} one firm, "
         "write the report with --firms none. Permits are grandfathered, in proportion to baseline emission; another "
         "allocation would change who pays, but not the price or the emissions."
     )
@@ -65,7 +70,7 @@ def sections(context: Context) -> list[Section]:
         is_saving = text.startswith("Trading") and summary["saving"] and not years
         found.findings.append(Finding(text, market.summary, weights.TRADING_SAVES if is_saving else weights.DETAIL))
     found.figures.append(_demand(words, demand, curve, summary))
-    return [found, firms.section(words, market.firms, bool(years), summary["swept_only"])]
+    return [found, firms.section(words, market.firms, bool(years), summary)]
 
 
 def _across_states(context: Context, held: Row, terms: dict[str, str]) -> str | None:

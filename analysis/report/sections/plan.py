@@ -7,7 +7,7 @@ from analysis.report.words import counted, number, shipped
 WAYS = {
     "direct": "A purchaser tours the markets, and each purchase goes straight to the depot.",
     "along": "A purchaser tours the markets, and a goods vehicle follows with all that was bought.",
-    "rounds": "Trucks fetch the goods in rounds. Each leaves the depot empty, and returns with its load.",
+    "rounds": "Trucks fetch the goods in rounds. Each leaves its depot empty, and returns with its load.",
 }
 
 
@@ -32,6 +32,7 @@ def section(context: Context) -> Section | None:
     }
     table = [{"": name, words.title("cost"): f"{value + 0.0:,.2f}"} for name, value in lines.items()]
     costs = Figure("costs", "What it costs", question, table=table)
-    route = context.route("route", "Its route", cell, "The square is the depot; grey markets are not visited.")
+    squares = "The square is the depot" if context.depots(cell) == 1 else "The squares are the depots"
+    route = context.route("route", "Its route", cell, f"{squares}; grey markets are not visited.")
     finding = Finding(text, question, weights.DETAIL if context.swept else weights.ONLY_PLAN)
     return Section("plan", title, WAYS[cell["shipped"]], [finding], [route, costs])

@@ -1,3 +1,4 @@
+{% from "parts/depots.sql" import by_depot %}
 {% from "parts/plans.sql" import checked_steps, frontier, measured_from, one_firm %}
 
 {# The `firms` in each `state` (of the world, or a year), their `baselines` at a carbon price of 0, their `responses` to
@@ -13,7 +14,7 @@ WITH RECURSIVE flat AS NOT MATERIALIZED (
 firms AS (
     SELECT row_number() OVER (ORDER BY length(min(instance)), min(instance), min(instance_seed), min(pool_id), state) AS firm,
         min(instance) AS instance, min(instance_seed) AS instance_seed, min(baseline_demand) AS units, state, label,
-        min(pool_id) AS pool_id, min(stance(measure, alpha)) AS stance, min(max_emission) AS max_emission,
+        min(case_id) AS own_case, min(pool_id) AS pool_id, min(stance(measure, alpha)) AS stance, min(max_emission) AS max_emission,
         {{ measured_from("max_emission") if swept_only else measured_from() }}
     FROM flat GROUP BY state, label
     HAVING CASE WHEN count(DISTINCT {{ version }}) > 1 THEN error('Other axes leave a firm ambiguous. Hold them, as in alpha=0.5.') ELSE true END
@@ -25,11 +26,11 @@ firms AS (
 {{ frontier() }},
 baselines AS (
     SELECT DISTINCT ON (firm) firm, emission AS baseline_emission, cost AS baseline_cost, charges AS baseline_charges,
-        total_emission AS baseline_total_emission, logistics AS baseline_freight_cost
+        total_emission AS baseline_total_emission, logistics AS baseline_freight_cost, plan_id AS baseline_plan_id
     FROM (FROM unlimited QUALIFY outlay <= min(outlay) OVER (PARTITION BY firm) * (1 + 1e-12)) ORDER BY firm, emission, outlay, plan_id
 ),
 responses AS (
-    SELECT firm, step, price, emission, total_emission, cost, charges, cost - baseline_cost AS abatement_cost
+    SELECT firm, step, price, emission, total_emission, cost, charges, cost - baseline_cost AS abatement_cost, plan_id
     FROM steps JOIN frontier USING (firm, emission, cost) JOIN baselines USING (firm)
 ),
 -- The firms' emission and cost, added up, from each price at which some firm changes its plan.
@@ -52,18 +53,19 @@ cells AS (FROM flat JOIN (SELECT firm, state, label, measured_from FROM firms) U
 swept AS (
     SELECT DISTINCT ON (firm, price) * FROM (
         SELECT firm, penalty AS price, emission, total_emission, cost, charges, resource_cost, markets_visited, shipped, plan_id, case_id,
-            baseline_freight_cost
+            baseline_freight_cost, plan_id AS known_plan
         FROM cells WHERE cost IS NOT NULL
         UNION ALL BY NAME
         -- The baseline stands in for a price of 0 that was not swept.
         SELECT firm, 0 AS price, baseline_emission AS emission, baseline_total_emission AS total_emission, baseline_cost AS cost,
-            0 AS charges, 0 AS resource_cost, baseline_freight_cost
+            0 AS charges, 0 AS resource_cost, baseline_freight_cost, baseline_plan_id AS known_plan
         FROM cells WHERE baseline_cost IS NOT NULL AND measured_from = 'no policy'
     ) ORDER BY firm, price, plan_id NULLS LAST
 ),
 baselines AS (
     SELECT firm, emission AS baseline_emission, cost AS baseline_cost, charges AS baseline_charges,
-        total_emission AS baseline_total_emission, baseline_freight_cost, resource_cost AS baseline_resource_cost
+        total_emission AS baseline_total_emission, baseline_freight_cost, resource_cost AS baseline_resource_cost,
+        known_plan AS baseline_plan_id
     FROM (SELECT firm FROM firms) LEFT JOIN (FROM swept WHERE price = 0) USING (firm)
     WHERE CASE WHEN cost IS NULL THEN error('A firm has no plan at a carbon price of 0 to measure from. Sweep policy.penalty=0 too.') ELSE true END
 ),
@@ -101,6 +103,21 @@ settings AS (
 )
 {%- endmacro %}
 
+{# Each depot's part of the `choices`, which are joint plans. What the cut costs it is known only if it receives the same
+   goods at every price. #}
+{% macro depot_members(swept_only) %}
+{% set terms = "own_case AS case_id, stance, pool_id FROM choices JOIN firms USING (firm)" %}
+at_the_price AS ({{ by_depot("SELECT firm AS id, plan_id, " ~ terms) }}),
+at_no_price AS ({{ by_depot("SELECT firm AS id, baseline_plan_id AS plan_id, " ~ terms) }}),
+members AS (
+    SELECT firm, depot, depot_number, base.units, base.emission AS baseline_emission, base.charges AS baseline_charges,
+        base.freight_cost AS baseline_freight_cost, own.emission, own.cost, own.charges, own.total_emission,
+        CASE WHEN {{ "false" if swept_only else "own_case NOT IN (SELECT case_id FROM demands WHERE depot IS NULL AND demand > 0)" }}
+            THEN own.cost - base.cost END AS abatement_cost
+    FROM at_the_price AS own JOIN at_no_price AS base USING (id, depot_number, depot) JOIN firms ON firm = id
+)
+{%- endmacro %}
+
 {# Each firm's plan and `accounts` under a single cap. #}
 {% macro accounts(permits) %}
 {% set asked, prices = permits.terms, permits.prices %}
@@ -110,10 +127,11 @@ terms AS (
         {{ prices.market | value }} AS market_price
 ),
 choices AS (
-    SELECT baselines.*, units, emission, cost, charges, total_emission, abatement_cost
+    SELECT baselines.*, units, emission, cost, charges, total_emission, abatement_cost, {{ "known_plan" if permits.swept_only else "plan_id" }} AS plan_id
     FROM (FROM responses, terms WHERE price <= market_price * (1 + 1e-12) QUALIFY step = max(step) OVER (PARTITION BY firm))
     JOIN baselines USING (firm) JOIN firms USING (firm)
 ),
+{{ depot_members(permits.swept_only) if permits.by_depot else "members AS (SELECT *, NULL::VARCHAR AS depot, 1 AS depot_number FROM choices)" }},
 accounts AS (
     SELECT *, emission - allocation AS bought, cost + charges + market_price * (emission - allocation) AS paid_cost FROM (
         SELECT *, total_cap * {{ asked.free_share | value }} * CASE {{ asked.allocation | value }}
@@ -121,7 +139,7 @@ accounts AS (
             WHEN 'grandfathered' THEN coalesce(baseline_emission / nullif(sum(baseline_emission) OVER (), 0), 1 / count(*) OVER ())
             ELSE 1 / count(*) OVER ()
         END AS allocation
-        FROM choices, terms
+        FROM members, terms
     )
 )
 {%- endmacro %}

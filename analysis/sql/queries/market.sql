@@ -6,6 +6,7 @@
 -- Cuts and costs count from the plans at a price of 0, under the policy in `measured_from`. Where the price moves the
 -- demand, `swept_only` is true: the price is the lowest swept one that fits, `price_below` is the swept one before it,
 -- with its `emission_below`, costs are resource costs, and the equal cut and `saving` are not known.
+-- Nor are they where the firms are the depots of a case, as with firms=depot: `planned_together` is then true.
 -- Parameters: total_cap= floor=0 ceiling= allocation=grandfathered free_share= floor_kind=buyback firms= damage=
 -- Designs: together
 {% from "parts/market.sql" import accounts, known_sum %}
@@ -13,12 +14,12 @@
 {{ accounts(permits) }},
 totals AS (
     SELECT count(*) AS firms, sum(baseline_emission) AS baseline_emission, sum(emission) AS emission,
-        sum(cost) AS cost, {{ known_sum("abatement_cost") }} AS abatement_cost, sum(bought) AS bought,
+        sum(cost) AS cost, {{ known_sum("abatement_cost") }} AS abatement_cost, (SELECT sum(bought) FROM accounts) AS bought,
         sum(total_emission) AS total_emission, sum(baseline_total_emission - total_emission) AS abated,
         sum(baseline_freight_cost) AS freight_cost
-    FROM accounts
+    FROM choices
 ),
-{% if permits.swept_only %}
+{% if permits.swept_only or permits.by_depot %}
 equal_cut AS (SELECT NULL::DOUBLE AS share, NULL::DOUBLE AS emission, NULL::DOUBLE AS cost),
 {% else %}
 -- If each firm may emit `share` of its baseline, it takes the cheapest frontier plan under that.
@@ -46,5 +47,5 @@ SELECT market_price AS price, totals.emission, total_cap, baseline_emission, cle
     totals.total_emission, abated, abatement_cost AS resource_cost,
     CASE WHEN abated > 1e-9 * (totals.total_emission + abated) THEN abatement_cost / abated END AS cost_per_abated,
     abatement_cost / nullif(freight_cost, 0) AS freight_share, {{ price(damage, "damage") | value }} * abated - abatement_cost AS net_benefit,
-    measured_from, step.*
+    measured_from, step.*, {{ "true" if permits.by_depot else "false" }} AS planned_together
 FROM totals CROSS JOIN terms CROSS JOIN settings CROSS JOIN step LEFT JOIN equal_cut ON true

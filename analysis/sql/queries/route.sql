@@ -12,7 +12,7 @@ WITH chosen AS (
     {% endif %}
 ),
 own AS (FROM visits SEMI JOIN chosen USING (plan_id))
-SELECT place, is_depot, x, y, position, stop.travel_vehicle, stop.goods_vehicle, stop.load, round
+SELECT place, is_depot, x, y, position, stop.travel_vehicle, stop.goods_vehicle, stop.load, round, depot, stop.distance
 FROM (FROM places SEMI JOIN chosen USING (case_id))
 LEFT JOIN own ON stop.place = place
 ORDER BY position, place

@@ -1,5 +1,5 @@
 -- For each step of the abatement curve: the trips that each travel and goods vehicle makes. A round is one trip,
--- unless it drives no distance, as from a market at the depot.
+-- unless it drives no distance, as from a market at its depot.
 {% from "parts/plans.sql" import one_firm %}
 {{ one_firm(one_demand(priced(POLICY))) }},
 driven AS (

@@ -1,9 +1,13 @@
+-- A round ends at its depot. Earlier formats have one depot, the last stop, and do not name it at each stop.
 CREATE VIEW visits AS
 SELECT plan_id, unnest(stops) AS stop, generate_subscripts(stops, 1) AS position,
-    unnest([1 + len([last FOR last IN ends IF last < nth]) FOR nth IN range(1, len(stops) + 1)]) AS round
+    unnest([1 + len([last FOR last IN ends IF last < nth]) FOR nth IN range(1, len(stops) + 1)]) AS round,
+    unnest([coalesce(visit.depot, last_place) FOR visit IN stops]) AS depot
 FROM (
-    SELECT *, [nth FOR nth IN range(1, len(names) + 1) IF names[nth] = depot] AS ends FROM (
-        SELECT *, stops[-1].place AS depot, if(stops[1].travel_vehicle IS NULL, [stop.place FOR stop IN stops], []) AS names FROM plans
+    SELECT *, [nth FOR nth IN range(1, len(is_end) + 1) IF is_end[nth]] AS ends FROM (
+        SELECT *, stops[-1].place AS last_place,
+            if(stops[1].travel_vehicle IS NULL, [stop.place = coalesce(stop.depot, last_place) FOR stop IN stops], []) AS is_end
+        FROM plans
     )
 );
 
@@ -12,7 +16,7 @@ CREATE VIEW stops AS
 SELECT cell_id, position, stop.place, stop.travel_vehicle, stop.goods_vehicle, stop.load,
     stop.purchase_cost, stop.travel_cost, stop.transport_cost,
     at_stance(stop.cost_low, stop.cost_mode, stop.cost_high, stance(measure, alpha)) AS cost, stop.emission,
-    round, stop.distance
+    round, stop.distance, depot, stop.hours
 FROM results JOIN visits USING (plan_id);
 
 CREATE VIEW purchases AS
@@ -23,9 +27,19 @@ FROM results JOIN (
 ) USING (plan_id);
 
 CREATE VIEW places AS
-SELECT hex_id(case_id) AS case_id, unnest(places) AS place, generate_subscripts(places, 1) = 1 AS is_depot,
+SELECT hex_id(case_id) AS case_id, unnest(places) AS place, generate_subscripts(places, 1) <= coalesce(depots, 1) AS is_depot,
     unnest(x) AS x, unnest(y) AS y
 FROM stored_cases;
+
+-- Before any substitution. `depot` is null where any of several may take the item.
+CREATE VIEW demands AS
+SELECT hex_id(case_id) AS case_id, unnest(if(shares IS NULL AND len(depots) > 1, [NULL], depots)) AS depot, item,
+    unnest(coalesce(shares, [demand])) AS demand
+FROM (
+    SELECT case_id, places[:coalesce(depots, 1)] AS depots, unnest(items) AS item, unnest(demand) AS demand,
+        unnest(depot_demand) AS shares
+    FROM stored_cases
+);
 
 CREATE VIEW offers AS
 SELECT hex_id(case_id) AS case_id, places[1 + entry // len(items)] AS place, items[1 + entry % len(items)] AS item,
