@@ -28,8 +28,6 @@ from solver import Formula, Options, Vehicle, solve
 TRUCK = "fleet.goods_vehicles.40t-diesel"
 COMMON = {
     "fleet": "freight",
-    f"{TRUCK}.speed": 50,
-    f"{TRUCK}.cost_per_hour": 5,
     "policy.cap": 150,
     "policy.penalty": 0.4,
     "risk.measure": "necessity",
@@ -38,6 +36,7 @@ COMMON = {
     "instance.goods_emission": [0.5, 0.1],
     "coverage": ["fuel", "goods"],
 }
+HOURS = {f"{TRUCK}.speed": 50, f"{TRUCK}.cost_per_hour": 5}
 GENERATED = COMMON | {"instance.markets": 5, "instance.weight": 250}
 LISTED = COMMON | {"instance.depot": "A", "instance.items": ["rice", "wheat"], "instance.price_type": "Retail"}
 LISTED |= {"instance.currency": "EUR", "instance.demand": [9000, 8000], "instance.availability": [4000, 9000]}
@@ -138,14 +137,14 @@ def test_a_swept_cell_equals_the_same_settings_solved_alone(shipping, own_ray, t
     first = [key for key in SWEEPABLE if key.startswith(("fleet.", "solver.name"))]
     of_lists = [key for key in SWEEPABLE if key.startswith("instance.")]
     base = {"shipping": shipping}
-    swept = compare_with_cells_alone([], GENERATED | base | {"fleet.energy.fuel.price": 1.5}, first)
+    swept = compare_with_cells_alone([], GENERATED | HOURS | base | {"fleet.energy.fuel.price": 1.5}, first)
     swept |= compare_with_cells_alone([], GENERATED | base, [key for key in SWEEPABLE if key not in first])
     without_slopes = GENERATED | base | {"substitution.own": 0}  # Slopes and elasticities exclude each other.
     swept |= compare_with_cells_alone([], without_slopes, ELASTICITIES)
     swept |= compare_with_cells_alone([price_list(tmp_path / "list.csv")], LISTED | base, of_lists)
     depots = {"instance.depot": None, "instance.depots": ["A", "E"] if shipping == "rounds" else ["A"]}
     of_depots = ["instance.depots", "instance.demand", "instance.demand_scale", "instance.service_time"]
-    swept |= compare_with_cells_alone([tmp_path / "list.csv"], LISTED | base | depots, of_depots)
+    swept |= compare_with_cells_alone([tmp_path / "list.csv"], LISTED | HOURS | base | depots, of_depots)
     assert set(SWEEPABLE) - swept == ({"solver", "solver.name"} if shipping == "rounds" else set())
 
 
