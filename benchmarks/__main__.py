@@ -15,6 +15,7 @@ TABLES = {
     "sweeps": ("workers", "driver", "multirun", "short_sweep", "large_plans"),
     "tracing": ("two_prices", "million", "traced_studies", "traced_sizes"),
     "questions": ("discovery", "big_market"),
+    "roads": ("roads",),
     "peer": ("peer",),
     "paper": ("paper_table2", "paper_table3", "paper_table4", "paper_table11"),
 }

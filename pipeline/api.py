@@ -19,6 +19,7 @@ def sweep(
     decimal: str | None = None,
     distance_unit: str | None = None,
     rounding: str | None = None,
+    roads: Location | None = None,
 ) -> str:
     """Run or resume a sweep, as `greentpp sweep` does, and return its run folder for `analysis.open_run`.
 
@@ -27,11 +28,20 @@ def sweep(
     """
     from pipeline.config.study import read_study
     from pipeline.inputs.reading import Reading
-    from pipeline.sweeping import checked_grid, command_line, folder_for, run_sweep
+    from pipeline.sweeping import checked_grid, command_line, folder_for, kept_roads, run_sweep
 
     paths = [Path(file) for file in ([files] if isinstance(files, str | os.PathLike) else files)]
-    reading = Reading(Path(distances) if distances else None, encoding, decimal, distance_unit, rounding)
-    study = read_study(paths, overrides, Path(config_dir) if config_dir else None, reading)
+    reading = Reading(
+        Path(distances) if distances else None,
+        encoding,
+        decimal,
+        distance_unit,
+        rounding,
+        Path(roads) if roads else None,
+    )
+    study = read_study(
+        paths, overrides, Path(config_dir) if config_dir else None, reading, lambda each: kept_roads(each, out)
+    )
     folder = folder_for(study, out)
     outcome = run_sweep(checked_grid(study), folder, command_line(study, overrides, config_dir, folder))
     if outcome.errors:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from analysis.run_format.road_sketch import RoadSketch
 from conf import InputError
 from conf.keys import KEYS, Scope, key_of
 from pipeline.cells.columns import Variation
@@ -22,6 +23,7 @@ class Cell(NamedTuple):
     fleet: Fleet
     geographic: bool
     warnings: list[str]
+    roads: RoadSketch | None
 
 
 def single_cell(study: Study) -> Cell:
@@ -43,4 +45,7 @@ def single_cell(study: Study) -> Cell:
     case = setup.varied(build_case(setup.recipe, source), Variation(own, cross, passed))
     terms = {key.partition(".")[2]: value for key, value in values.items() if key.startswith(("policy.", "risk."))}
     setting, options = (Setting(**terms, shipping=values["shipping"]), replace(setup.options, seed=int(values["seed"])))
-    return Cell(case, setting, options, setup.recipe.fleet, bool(source and source.geographic), list(idle_axes(grid)))
+    roads = next((each.by_road.sketch for each in study.sources if each.by_road), None)
+    return Cell(
+        case, setting, options, setup.recipe.fleet, bool(source and source.geographic), list(idle_axes(grid)), roads
+    )

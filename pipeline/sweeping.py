@@ -4,7 +4,7 @@ import errno
 import logging
 import os
 import shlex
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,10 +20,12 @@ from pipeline.cells.idle_axes import idle_axes
 from pipeline.config.study import Study
 from pipeline.execution.connection import cluster_address, connected
 from pipeline.execution.progress import Effort, progress
+from pipeline.inputs.geography.network.measuring import RoadDistances
 from pipeline.storage.cases import store_cases
 from pipeline.storage.cells import Work, plan_work, searches_among
 from pipeline.storage.claim import claim, is_run_folder
 from pipeline.storage.merging import merge_records
+from pipeline.storage.roads import stored_roads
 from pipeline.storage.study import store_study
 
 log = logging.getLogger("greentpp")
@@ -52,6 +54,10 @@ def folder_for(study: Study, out: str | os.PathLike[str] | None) -> Folder:
         return Folder(out)
     name = study.run_setting("study") or (study.files[0].stem.lstrip(".") if len(study.files) == 1 else None)
     return Folder(Path("runs", name or "sweep"))
+
+
+def kept_roads(study: Study, out: str | os.PathLike[str] | None) -> Iterator[RoadDistances]:
+    return stored_roads(folder_for(study, out))
 
 
 def command_line(study: Study, overrides: Sequence[str], config_dir: Any, folder: Folder) -> str:

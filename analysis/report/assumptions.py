@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from analysis.report.parts import Context
 from analysis.report.words import capital, counted, listed, number, percent
 from analysis.run.units import cases_of
+from analysis.run_format.road_sketch import read_sketch
 from conf.keys import KEYS, PRICE_KEYS
 
 FILES_SHOWN, VALUES_SHOWN, LONGEST_LABEL = 8, 8, 19
@@ -63,6 +64,7 @@ def _sources(context: Context, fleet: Mapping[str, Any]) -> Table:
             body.append(["Case", f"{size}, generated. The places, prices, stock and demand are invented."])
     if len(cases) > FILES_SHOWN:
         body.append(["Case", f"{counted(len(cases) - FILES_SHOWN, 'more file')}, in inputs/."])
+    body += [["Distances", text] for text in _distances(context)]
     for text in run.report_setting("sources") or ():
         label, found, rest = text.partition(": ")
         body.append([label, capital(rest)] if found and len(label) <= LONGEST_LABEL else ["Source", text])
@@ -73,6 +75,35 @@ def _sources(context: Context, fleet: Mapping[str, Any]) -> Table:
             ["Versions", ", ".join(f"{name} {version}" for name, version in run.studies[-1]["versions"].items())]
         )
     return Table("Sources", ["What", "Where it comes from"], body)
+
+
+def _distances(context: Context) -> list[str]:
+    """A sentence for each way in which the cases' distances were found. Earlier formats do not record it."""
+    run = context.run
+    found = run.rows(
+        "SELECT measured, roads, min(detour), max(detour) "
+        f"FROM (SELECT case_id, measured, roads {cases_of(context.axes.pinned)}) "
+        "JOIN (SELECT case_id, coalesce(settings['instance.detour']::DOUBLE, 1) AS detour FROM stored_setups) "
+        "USING (case_id) WHERE measured IS NOT NULL GROUP BY ALL ORDER BY ALL"
+    )
+    sentences = []
+    for measured, roads, least, most in found:
+        if measured == "network":
+            sketch = read_sketch(run.folder, roads)
+            sentences.append(
+                f"The shortest ways on a road network{f' ({sketch.source})' if sketch else ''}, with a straight line "
+                "from each place to its nearest road. The run folder keeps the distances in roads/."
+            )
+        elif measured == "table":
+            sentences.append("From a table of road distances. The run folder keeps a copy in inputs/.")
+        elif measured == "matrix":
+            sentences.append("As the case's file states them.")
+        elif most == 1:
+            sentences.append("Straight lines, with no detour. Real roads are longer.")
+        else:
+            factor = number(most, 4) if least == most else f"{number(least, 4)} to {number(most, 4)}"
+            sentences.append(f"Straight lines, times a detour of {factor}.")
+    return list(dict.fromkeys(sentences))
 
 
 def _settings(context: Context) -> Table:

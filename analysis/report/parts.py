@@ -16,6 +16,7 @@ from analysis.report.words import Words
 from analysis.run.axes import Axes
 from analysis.run.columns import DEPOT, FIRM
 from analysis.run.units import cases_of
+from analysis.run_format.road_sketch import read_sketch
 
 BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
 
@@ -199,7 +200,12 @@ class Context:
             note += " The case has no coordinates, so places are laid out to match their distances."
         if plan["shipped"] == "direct":
             note += " Dashed lines are the trucks that go straight to the depot."
-        spec = route_map(question.rows, geographic, self.energies(plan, "goods", "travel"), plan["shipped"])
+        (kept,) = self.run.row("SELECT max(roads) FROM stored_cases WHERE hex_id(case_id) = ?", plan["case_id"])
+        if roads := read_sketch(self.run.folder, kept):
+            note += " Legs are drawn straight, but measured along the roads, which are shown in grey."
+        spec = route_map(
+            question.rows, geographic, self.energies(plan, "goods", "travel"), plan["shipped"], roads=roads
+        )
         return Figure(name, title, question, spec, note)
 
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from analysis.report.charts import TIPPED, WIDTH, Spec, chart, energy_colours, painted, vehicle_colours
+from analysis.report.road_layers import road_layers
+from analysis.run_format.road_sketch import RoadSketch
 
 LABELLED = 25
 """Stops are named on the map if there are at most this many."""
@@ -24,6 +26,7 @@ def route_map(
     energies: Mapping[str, str],
     shipping: str,
     width: int = WIDTH,
+    roads: RoadSketch | None = None,
 ) -> Spec:
     """`places` are rows of the `route` query. `energies` are those of the vehicles, by name."""
     squeeze = math.cos(math.radians(sum(place["y"] for place in places) / len(places))) if geographic else 1.0
@@ -86,6 +89,7 @@ def route_map(
     legend = {"title": None, "labelLimit": 400, "symbolType": "circle"}
     named = {"datum": COLLECTED, "scale": {"range": [DEPOT_COLOUR]}, "legend": legend}
     layers = [
+        *road_layers(roads, squeeze, at),
         *shipments,
         layer("datum.position != null && datum.x2 != null", {"type": "rule", "strokeWidth": 2, "aria": False}, **leg),
         layer(

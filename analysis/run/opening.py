@@ -29,8 +29,13 @@ TABLES = ("results", "solves", "plans", "pool_plans", "tracing")
 """Derived from the records. A sweep ends by saving them, so that later queries need not pool again."""
 TABLES_VERSION = 6
 """Raise it when the SQL that derives them changes."""
-ADDED_KEYS = {"coverage": "fuel,power", "substitution.pass_through": "0", "instance.price_scale": "1"}
-"""The values that format 1 implies for keys that it does not know."""
+ADDED_KEYS = {
+    "coverage": "fuel,power",
+    "substitution.pass_through": "0",
+    "instance.price_scale": "1",
+    "instance.detour": "1",
+}
+"""The values that an earlier format implies for keys that it does not know."""
 STAMP = "tables/current.json"
 ATTEMPTS = 6
 """At reading a folder whose files a running sweep merges away."""

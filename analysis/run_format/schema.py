@@ -24,12 +24,14 @@ SEGMENTS = pa.list_(pa.struct(dict.fromkeys(("low", "high", "price", "value"), R
 SCHEMAS = {
     # `price` and `available` are place by item, row after row. `drawn` marks positions laid out from distances.
     # The first places are the `depots`. Each item has a `depot_demand`, which is null if any depot may take it.
+    # `measured` is network, table, matrix or straight. `roads` is the file that keeps what a network gave.
     "cases": pa.schema(
         {"case_id": ID, "instance": TEXT, "places": pa.list_(TEXT), "x": pa.list_(REAL), "y": pa.list_(REAL)}
         | {"geographic": pa.bool_(), "drawn": pa.bool_(), "items": pa.list_(TEXT), "demand": pa.list_(WHOLE)}
         | {"weight": pa.list_(REAL), "price": pa.list_(REAL), "available": pa.list_(WHOLE), "vehicles": TEXT}
         | {"units": pa.map_(TEXT, TEXT), "input": TEXT}
         | {"depots": WHOLE, "depot_demand": pa.list_(pa.list_(WHOLE))}
+        | {"measured": TEXT, "roads": TEXT}
     ),
     "setups": pa.schema(
         {"setup_id": ID, "case_id": ID, "instance": TEXT, "instance_seed": WHOLE, "availability_low": WHOLE}

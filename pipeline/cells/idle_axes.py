@@ -92,6 +92,8 @@ def _reason(grid: Grid, key: str) -> str | None:
         return "the fleet has no goods vehicles"
     if key in ("instance.markets", "instance.width", "fleet.leg_spread") and sources:
         return "it shapes generated cases, and these come from files"
+    if key == "instance.roads" and not sources and grid.study.reading.distances:
+        return "a generated case lies on no real map"
     has_list = any(isinstance(source, ListSource) for source in sources)
     if key.removeprefix("instance.") in Selection._fields and not has_list:
         return "it picks from a price list, which has a column date and neither stock nor demand"

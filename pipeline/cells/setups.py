@@ -22,6 +22,7 @@ from pipeline.inputs.building.conversion import warn_of_currency, warn_of_road_l
 from pipeline.inputs.building.demand import ELASTICITIES, demand_of
 from pipeline.inputs.building.recipe import (
     Recipe,
+    check_detour,
     chosen_part,
     in_fleet_units,
     offers_of,
@@ -124,6 +125,7 @@ class Setups:
         selection = Selection(*(settings[f"instance.{name}"] for name in Selection._fields))
         instance |= {"coverage": settings["coverage"], "selection": selection}
         recipe = Recipe(index, fleet, own is not None, **instance)
+        check_detour(recipe, source)
         whole, source = source, chosen_part(recipe, source)
         if isinstance(whole, ListSource):
             self._list_terms.check(whole.price_list, selection, values)
@@ -132,13 +134,15 @@ class Setups:
 
         if source and not own and (index, selection, str(fleet.units)) not in self._checked:
             self._checked.add((index, selection, str(fleet.units)))
-            warn_of_road_lengths(source, fleet.units)
+            if whole and whole.measured == "table":
+                warn_of_road_lengths(source, fleet.units)
             if "instance.price_scale" not in self.study.given:
                 warn_of_currency(source, fleet.units)
         source = self.source_of(recipe)
         offers = offers_of(recipe, source)
         outline = outline_of(recipe, source, offers)
-        origin = Origin(source.map_id if source else recipe.drawn_map, own)
+        plain_map = source.map_id if source else recipe.drawn_map
+        origin = Origin(plain_map if recipe.detour == 1 else (plain_map, recipe.detour), own)
         demand = demand_of(offers, settings)
         identity = identity_of(outline, origin, options, demand.prices, fleet.units)
         # Defaults stay out of the hash, so that a later release can add keys and keep every cell_id.

@@ -109,6 +109,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     for parser in (solve, convert):
         parser.add_argument("--cell", metavar="CELL_ID", help="a stored cell, with its run folder in the place of FILE")
     for parser in (sweep, solve, convert):
+        parser.add_argument("--roads", type=Path, metavar="FILE", help="a road network: GeoJSON lines, or .osm.pbf")
         parser.add_argument("--distances", type=Path, metavar="FILE", help="road distances for a market table")
         parser.add_argument("--distance-unit", metavar="UNIT", help="of the road distances, such as m or mi")
         parser.add_argument("--encoding", metavar="NAME", help="of text files that are not Unicode, such as cp1250")

@@ -141,7 +141,7 @@ def save_map(cell: Cell, plan: Plan, figures: Figures, path: Path) -> None:
     rows = [visit | {"position": position} for position, visit in enumerate(visits, 1)]
     rows += [places[place] for place in sorted(places.keys() - {stop.place for stop in plan.stops})]
     energies = {vehicle.name: vehicle.energy for vehicle in case.goods_vehicles + case.travel_vehicles}
-    svg = to_svg(route_map(rows, cell.geographic, energies, plan.shipping, 620), "route")
+    svg = to_svg(route_map(rows, cell.geographic, energies, plan.shipping, 620, roads=cell.roads), "route")
     if path.suffix.lower() == ".png":
         path.write_bytes(to_png(svg))
         if missing := undrawable(svg):

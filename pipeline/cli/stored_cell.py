@@ -17,9 +17,11 @@ from pipeline.config.groups import Groups
 from pipeline.config.study import Study
 from pipeline.inputs.building.demand import ELASTICITIES
 from pipeline.inputs.files import read_source
+from pipeline.inputs.geography.network.measuring import Network
 from pipeline.inputs.notices import keeping
 from pipeline.inputs.reading import Reading
 from pipeline.single import Cell
+from pipeline.storage.roads import stored_roads
 from solver import Plan, Result, Stop, evaluate
 
 CELL_COLUMNS = {
@@ -136,15 +138,25 @@ def _with_inputs(study: Study, run: Run, case: Mapping[str, Any], scratch: Path)
         copies[name].write_bytes(run.folder.read(name))
         return copies[name]
 
+    network = None
+    if case["roads"]:
+        network = Network(Path(run.folder.shown(case["roads"])), tuple(stored_roads(run.folder, case["roads"])))
     for stored in run.studies[::-1] if case["input"] in copies else ():
         flags = dict(itertools.pairwise(shlex.split(stored["command"])))
         roads = [name for name in copies if name.endswith("-" + Path(flags.get("--distances", "?")).name[-60:])]
         for road in roads or [""]:
-            how = (flags.get(flag) for flag in ("--encoding", "--decimal", "--distance-unit", "--rounding"))
-            reading, path = Reading(fetched(road) if road else None, *how), fetched(case["input"])
+            encoding, decimal, unit, rounding = map(
+                flags.get, ("--encoding", "--decimal", "--distance-unit", "--rounding")
+            )
+            reading, path = (
+                Reading(fetched(road) if road else None, encoding, decimal, unit, rounding),
+                fetched(case["input"]),
+            )
             try:
                 with keeping(study.warnings):
-                    source = replace(read_source(path, reading), name=case["instance"], empty_stops=case["empty_stops"])
+                    source = replace(
+                        read_source(path, reading, network), name=case["instance"], empty_stops=case["empty_stops"]
+                    )
             except InputError:
                 continue
             yield replace(study, files=(Path(run.folder.shown(case["input"])),), sources=(source,))

@@ -4,12 +4,14 @@ import argparse
 import json
 import os
 import re
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from conf.keys import KEYS
 from pipeline.cells.grid import Grid
 from pipeline.config.overrides import Interval
 from pipeline.config.study import Study, read_study
+from pipeline.inputs.geography.network.measuring import RoadDistances
 from pipeline.inputs.reading import Reading
 
 
@@ -24,12 +26,19 @@ def words_of(arguments: argparse.Namespace) -> tuple[list[str], list[str]]:
     return [word for word in dict.fromkeys(arguments.words) if word not in overrides], overrides
 
 
-def study_of(arguments: argparse.Namespace) -> Study:
+def study_of(
+    arguments: argparse.Namespace, kept_roads: Callable[[Study], Iterable[RoadDistances]] = lambda study: ()
+) -> Study:
     files, overrides = words_of(arguments)
     reading = Reading(
-        arguments.distances, arguments.encoding, arguments.decimal, arguments.distance_unit, arguments.rounding
+        arguments.distances,
+        arguments.encoding,
+        arguments.decimal,
+        arguments.distance_unit,
+        arguments.rounding,
+        arguments.roads,
     )
-    return read_study(list(map(Path, files)), overrides, arguments.config_dir, reading)
+    return read_study(list(map(Path, files)), overrides, arguments.config_dir, reading, kept_roads)
 
 
 def print_config(study: Study) -> None:

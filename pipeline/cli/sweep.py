@@ -12,13 +12,22 @@ from conf.errors import counted
 from pipeline.cells.design import FILE, Block
 from pipeline.cells.grid import Grid
 from pipeline.cli.study import print_config, study_of, words_of
-from pipeline.sweeping import checked_grid, command_line, describe, folder_for, how_to_resume, preview, run_sweep
+from pipeline.sweeping import (
+    checked_grid,
+    command_line,
+    describe,
+    folder_for,
+    how_to_resume,
+    kept_roads,
+    preview,
+    run_sweep,
+)
 
 log = logging.getLogger("greentpp")
 
 
 def sweep(arguments: argparse.Namespace) -> int:
-    study, overrides = study_of(arguments), words_of(arguments)[1]
+    study, overrides = study_of(arguments, lambda each: kept_roads(each, arguments.out)), words_of(arguments)[1]
     if arguments.cfg:
         print_config(study)
         return 0

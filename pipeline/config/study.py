@@ -1,8 +1,9 @@
 """A study: the values of every key that was set, and the input files."""
 
 import json
+import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from pathlib import Path
@@ -15,8 +16,9 @@ from conf.keys import KEYS, PRICE_KEYS, Scope, key_of
 from conf.prices import PER_UNIT, warn_if_absurd, without_units
 from pipeline.config.groups import Groups, flattened, merged
 from pipeline.config.overrides import Interval, Values, check_key, parse_values, split_override
-from pipeline.inputs.files import read_source
-from pipeline.inputs.notices import keeping
+from pipeline.inputs.files import TABLES, read_source
+from pipeline.inputs.geography.network.measuring import Network, RoadDistances, name_of
+from pipeline.inputs.notices import keeping, log
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.source import Source
 from pipeline.inputs.tables.price_list import ListSource
@@ -63,12 +65,27 @@ def group_settings(groups: Groups, group: str, option: str) -> dict[str, Any]:
     return {f"{group}.{key}": KEYS[f"{group}.{key}"].check(v, f"{group}={option}: {key}") for key, v in tree.items()}
 
 
-def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path | None, reading: Reading) -> Study:
+def read_study(
+    files: Sequence[Path],
+    overrides: Sequence[str],
+    config_dir: Path | None,
+    reading: Reading,
+    kept_roads: Callable[[Study], Iterable[RoadDistances]] = lambda study: (),
+) -> Study:
+    """`kept_roads` gives the distances in the study's run folder. They stand in for a network that is gone."""
     study = Study({}, tuple(files), (), reading, Groups(config_dir), [])
-    named = replace(study, given=_given(study, overrides, None)).run_setting("instance.file")
-    study = replace(study, files=study.files or tuple(map(Path, named or ())))
+    named = replace(study, given=_given(study, overrides, None))
+    reading = _with_roads(reading, named.run_setting("instance.roads"))
+    study = replace(
+        study, files=study.files or tuple(map(Path, named.run_setting("instance.file") or ())), reading=reading
+    )
+    network = None
+    if reading.roads:
+        if not study.files:
+            raise InputError("--roads goes with a market table or a price list. A generated case lies on no real map.")
+        network = _network(reading.roads, lambda: kept_roads(replace(study, given=named.given)))
     with keeping(study.warnings):
-        sources = tuple(read_source(path, reading) for path in study.files)
+        sources = tuple(read_source(path, reading, network) for path in study.files)
     study = overridden(replace(study, sources=sources), overrides)
     if "shipping" not in study.given and "rounds" in (ways := study.usual_shipping()):
         if len(set(ways)) > 1:
@@ -78,6 +95,23 @@ def read_study(files: Sequence[Path], overrides: Sequence[str], config_dir: Path
             )
         study.given["shipping"] = ["rounds"]
     return study
+
+
+def _with_roads(reading: Reading, named: str | None) -> Reading:
+    """The file that `instance.roads` names is a table or a network, by its suffix. A flag goes before it."""
+    if named is None or reading.roads or reading.distances:
+        return reading
+    if Path(named.lower().removesuffix(".gz")).suffix in TABLES:
+        return replace(reading, distances=Path(named))
+    return replace(reading, roads=Path(named))
+
+
+def _network(path: Path, kept_roads: Callable[[], Iterable[RoadDistances]]) -> Network:
+    if os.path.exists(path):  # noqa: PTH110 (a name that is too long is no error)
+        return Network(path)
+    if kept := tuple(each for each in kept_roads() if each.sketch.name == name_of(path)):
+        log.warning("%s", f"{path} is not there, so the distances that the run folder kept from it are used.")
+    return Network(path, kept)
 
 
 def overridden(study: Study, overrides: Sequence[str]) -> Study:
@@ -178,6 +212,8 @@ def _study_file(groups: Groups, name: str | None, unit: str | None) -> dict[str,
         values: Values | Interval = value if is_axis and isinstance(value, list) else [value]
         if key == "instance.file" and value and not is_axis:
             values = [[str(Path(path).parent / each) for each in KEYS[key].check(value, f"{path}: {key}")]]
+        if key == "instance.roads" and value and not is_axis:
+            values = [str(Path(path).parent / KEYS[key].check(value, f"{path}: {key}"))]
         if key in PRICE_KEYS and PER_UNIT.search(str(value)):
             is_axis, value = True, ",".join(map(str, values)) if isinstance(values, list) else value
         if is_axis and isinstance(value, str):

@@ -67,6 +67,7 @@ def read_case_json(text: str, path: Path, stem: str) -> Source:
         name=checks.name(data.get("name") or stem, f"{where}: name"),
         places=places,
         distance=distance,
+        has_matrix=True,
         fleet=fleet,
         stated=Stated(where, length if length and length.kind == DISTANCE else None, money, weights),
         coordinates=coordinates,

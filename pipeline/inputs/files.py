@@ -7,6 +7,7 @@ import numpy as np
 
 from conf import InputError, limits
 from pipeline.inputs.case_json import read_case_json
+from pipeline.inputs.geography.network.measuring import Network
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets.sheet import Sheet, read_csv
 from pipeline.inputs.sheets.text import decode, read_bytes
@@ -20,8 +21,11 @@ TABLES = (".csv", ".tsv", ".xlsx", ".xlsm")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def read_source(path: Path, reading: Reading) -> Source:
-    """Read a file of any supported kind, which its suffix tells or else its first lines."""
+def read_source(path: Path, reading: Reading, network: Network | None = None) -> Source:
+    """Read a file of any supported kind, which its suffix tells or else its first lines.
+
+    `network` is that of `reading.roads`, which several files share.
+    """
     plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
     suffix, stem = plain.suffix.lower(), plain.stem.encode("utf-8", "replace").decode()
     if suffix in (".yaml", ".yml"):
@@ -34,6 +38,8 @@ def read_source(path: Path, reading: Reading) -> Source:
             or suffix in (".tsp", ".atsp", ".tpp", ".vrp")
             or re.search(r"(?im)^[ \t]*DIMENSION\s*:", content[:4096])
         ):
+            if network:
+                raise InputError(f"--roads goes with a market table or a price list, and {path} is neither.")
             if reading.distances or reading.distance_unit:
                 raise InputError(
                     f"--distances and --distance-unit go with a market table, and {path} has distances of its own."
@@ -51,8 +57,9 @@ def read_source(path: Path, reading: Reading) -> Source:
     sheets = _sheets(content, path)
     if found := find_list(sheets):
         prices = read_price_list(*found, roads, reading)
-        return ListSource(stem, (), np.zeros((0, 0)), "freight", price_list=prices)
-    return read_market_table(sheets, roads, stem, reading)
+        prices = prices.on(network) if network else prices
+        return ListSource(stem, (), np.zeros((0, 0)), "freight", by_road=prices.by_road, price_list=prices)
+    return read_market_table(sheets, network or roads, stem, reading)
 
 
 def _refuse_rounding(path: Path, reading: Reading) -> None:

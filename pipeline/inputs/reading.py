@@ -16,8 +16,11 @@ class Reading:
     decimal: str | None = None
     distance_unit: str | None = None
     rounding: str | None = None
+    roads: Path | None = None
 
     def __post_init__(self) -> None:
+        if self.roads and (self.distances or self.distance_unit):
+            raise InputError("A road network gives the distances, in km. Leave out --distances and --distance-unit.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark must be . or , and not {self.decimal}.")
         if self.rounding not in (None, "nearest", "none"):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from conf import InputError, limits
 from pipeline.hashing import digest
 from pipeline.inputs.fleet import Fleet
+from pipeline.inputs.geography.network.measuring import RoadDistances
 from pipeline.inputs.units import Currency, Unit
 from solver import Item
 from solver.model.case import Floats, Ints
@@ -78,6 +79,19 @@ class Source:
     """How many of the first places are depots."""
     service_time: Floats | None = None
     """The hours of a call at each place."""
+    has_matrix: bool = False
+    """Whether the file states its distances, as case JSON does."""
+    by_road: RoadDistances | None = None
+    """What a road network gave for its places."""
+
+    @property
+    def measured(self) -> str:
+        """Where its distances come from: network, table, matrix or straight. Ask before its units are converted."""
+        if self.by_road:
+            return "network"
+        if self.stated and self.stated.roads:
+            return "table"
+        return "matrix" if self.has_matrix else "straight"
 
     @property
     def has_offers(self) -> bool:
@@ -94,7 +108,8 @@ class Source:
             [] if isinstance(self.fleet, str) else [v.leg_cost for v in self.fleet.vehicles if v.leg_cost is not None]
         )
         offers = [self.offers.price] * 3 if self.offers else []
-        return sum(array.nbytes for array in (self.distance, *legs, *offers))
+        roads = [self.by_road.km] if self.by_road else []
+        return sum(array.nbytes for array in (self.distance, *legs, *offers, *roads))
 
     @cached_property
     def map_id(self) -> int:

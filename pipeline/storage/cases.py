@@ -18,6 +18,7 @@ from pipeline.inputs.fleet import KINDS, Fleet, vehicle_json
 from pipeline.inputs.geography.distances import layout
 from pipeline.inputs.source import Source
 from pipeline.storage.parquet import add_tables, stored_ids, table_of
+from pipeline.storage.roads import store_roads
 
 
 def store_cases(folder: Folder, grid: Grid) -> None:
@@ -29,6 +30,7 @@ def store_cases(folder: Folder, grid: Grid) -> None:
         copies.append(f"inputs/{content_name(data)[:12]}-{path.name[-60:].encode('utf-8', 'replace').decode()}")
         if data and folder.listing("inputs", "").get(copies[-1]) != len(data):
             folder.write(copies[-1], data)
+    roads = [store_roads(folder, source.by_road) if source.by_road else None for source in study.sources]
 
     @cache
     def positions(source: Source) -> Any:
@@ -61,6 +63,8 @@ def store_cases(folder: Folder, grid: Grid) -> None:
             "available": offers.available.ravel(),
             "vehicles": vehicles(recipe.fleet, source.empty_stops if source else True),
             "units": list(recipe.fleet.units.items()),
+            "measured": "straight" if recipe.source is None else study.sources[recipe.source].measured,
+            "roads": None if recipe.source is None else roads[recipe.source],
             "input": None if recipe.source is None else copies[recipe.source],
         }
 

@@ -55,6 +55,7 @@ class Recipe:
     stock_scale: float
     demand_scale: float
     width: float
+    detour: float
     weight: float
     price_spread: float
     price_scale: float
@@ -93,6 +94,15 @@ def _lacking(recipe: Recipe, items: Collection[str]) -> list[str]:
             "Give a range from which each market's stock is drawn, as in instance.availability=[2000,8000]."
         )
     return sentences
+
+
+def check_detour(recipe: Recipe, source: Source | None) -> None:
+    if source and recipe.detour != 1 and source.measured != "straight":
+        given = {"network": "a road network", "table": "a road table", "matrix": "the file's own matrix"}
+        raise InputError(
+            f"instance.detour lengthens straight lines, but the distances of {source.name} come from "
+            f"{given[source.measured]}. Leave it at 1."
+        )
 
 
 def in_fleet_units(recipe: Recipe, source: Source | None) -> Source | None:
@@ -226,8 +236,9 @@ def build_case(recipe: Recipe, source: Source | None) -> Case:
     source = in_fleet_units(recipe, source)
     outline = outline_of(recipe, source, offers_of(recipe, source))
     if source is None:
-        return _on_drawn_map(outline, recipe.drawn_map)
-    case = replace(outline, places=source.places, distance=source.distance, coordinates=source.coordinates)
+        return _on_drawn_map(outline, recipe.drawn_map, recipe.detour)
+    distance = source.distance if recipe.detour == 1 else source.distance * recipe.detour
+    case = replace(outline, places=source.places, distance=distance, coordinates=source.coordinates)
     if recipe.own_fleet and isinstance(source.fleet, Fleet):
         travel = _with_leg_costs_of(source.fleet.travel_vehicles, case.travel_vehicles)
         goods = _with_leg_costs_of(source.fleet.goods_vehicles, case.goods_vehicles)
@@ -235,9 +246,9 @@ def build_case(recipe: Recipe, source: Source | None) -> Case:
     return case
 
 
-def _on_drawn_map(outline: Case, drawn: DrawnMap) -> Case:
+def _on_drawn_map(outline: Case, drawn: DrawnMap, detour: float) -> Case:
     places, points = drawn.places()
-    distance = np.round(distances.matrix(points, distances.straight), 3)
+    distance = np.round(distances.matrix(points, distances.straight), 3) * detour
     travel, goods = outline.travel_vehicles, outline.goods_vehicles
     if drawn.leg_spread:
         travel = tuple(drawing.with_leg_costs(v, "travel", drawn.seed, distance, drawn.leg_spread) for v in travel)

@@ -8,13 +8,18 @@ import numpy as np
 
 from conf import InputError
 from pipeline.inputs.geography import distances
+from pipeline.inputs.geography.network.measuring import Network, RoadDistances
+from pipeline.inputs.geography.network.reach import reached
 from pipeline.inputs.geography.positions import Positions, warn_of_strays
 from pipeline.inputs.geography.road_table import RoadTable, is_road_sheet
 from pipeline.inputs.geography.road_table_gaps import complete_roads
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets.sheet import Sheet
-from pipeline.inputs.units import Unit
+from pipeline.inputs.units import KM, Unit
 from solver.model.case import Floats, Ints
+
+Roads = Sequence[Sheet] | Network | RoadDistances
+"""The sheets of a road table, if there is one; a network; or the distances that a network gave."""
 
 
 @dataclass
@@ -34,6 +39,7 @@ class Site(NamedTuple):
     distance: Floats
     unit: Unit | None
     roads: str | None
+    by_road: RoadDistances | None = None
 
     def check_depots(self, depots: Sequence[str]) -> None:
         """They were the first places. A market that cannot be reached is left out, but a depot must not be."""
@@ -46,9 +52,11 @@ class Site(NamedTuple):
 
 
 def located(
-    places: Sequence[Place], positions: Positions, sheets: Sequence[Sheet], roads: Sequence[Sheet], reading: Reading
+    places: Sequence[Place], positions: Positions, sheets: Sequence[Sheet], roads: Roads, reading: Reading
 ) -> Site:
     """The depot comes first. Without `roads`, the other `sheets` of the workbook may hold the distances."""
+    if isinstance(roads, Network | RoadDistances):
+        return _on_network(places, positions, roads)
     table, names = positions.table, tuple(place.name for place in places)
     roads = [sheet for sheet in roads or sheets if sheet is not table.sheet and is_road_sheet(sheet, names)] or roads[
         :1
@@ -74,3 +82,22 @@ def located(
     distance, kept = complete_roads(given.distance, names, apart, roads[0].where())
     names, points = tuple(names[at] for at in kept), None if points is None else points[kept]
     return Site(kept, names, points, geographic, distance, given.unit, roads[0].where())
+
+
+def check_degrees(positions: Positions) -> None:
+    if not positions.geographic:
+        where = positions.table.sheet.where(positions.table.line)
+        raise InputError(f"{where}: a road network needs each place in degrees. Add columns lat and lon.")
+
+
+def _on_network(places: Sequence[Place], positions: Positions, roads: Network | RoadDistances) -> Site:
+    check_degrees(positions)
+    sheet, names = positions.table.sheet, [place.name for place in places]
+    for place in places:
+        if place.position is None:
+            raise InputError(f"{sheet.where(place.line)}: {place.name} has no position. Give lon and lat.")
+    points = np.array([place.position for place in places])
+    warn_of_strays(points, True, [(place.name, place.line) for place in places], sheet)
+    by_road = roads.between(points) if isinstance(roads, Network) else roads
+    distance, kept = reached(by_road, points, names)
+    return Site(kept, tuple(names[at] for at in kept), points[kept], True, distance, KM, by_road.sketch.name, by_road)

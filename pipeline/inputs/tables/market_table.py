@@ -10,7 +10,7 @@ import numpy as np
 from conf import InputError, limits
 from conf.errors import suggestion
 from pipeline.inputs.geography import positions
-from pipeline.inputs.geography.places import Place, located
+from pipeline.inputs.geography.places import Place, Roads, located
 from pipeline.inputs.notices import some, warn
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets.columns import Record, Table, header_row
@@ -50,8 +50,8 @@ class _Place(Place):
     """In hours."""
 
 
-def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str, reading: Reading) -> Source:
-    """`roads` are the sheets of a file of road distances; without them, the workbook's own are used."""
+def read_market_table(sheets: Sequence[Sheet], roads: Roads, name: str, reading: Reading) -> Source:
+    """Without `roads`, the workbook's own road table is used, if it has one."""
     reader = _Reader(_find_table(sheets, reading.decimal))
     for record in reader.table.records():
         reader.add(record)
@@ -77,6 +77,7 @@ def read_market_table(sheets: Sequence[Sheet], roads: Sequence[Sheet], name: str
         stated,
         depots=len(depots),
         service_time=reader.service_time(depots, markets),
+        by_road=site.by_road,
     )
 
 

@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from conf import InputError, dates
 from conf.errors import shown
 from pipeline.inputs.geography import positions
-from pipeline.inputs.geography.places import Place
+from pipeline.inputs.geography.network.measuring import Network, RoadDistances
+from pipeline.inputs.geography.places import Place, check_degrees
 from pipeline.inputs.notices import warn
 from pipeline.inputs.reading import Reading
 from pipeline.inputs.sheets.columns import Aliases, Record, Table, header_row, matches
@@ -55,6 +58,13 @@ class PriceList:
     positions: positions.Positions
     roads: Sequence[Sheet]
     reading: Reading
+    by_road: RoadDistances | None = None
+
+    def on(self, network: Network) -> "PriceList":
+        """With the distances between all its markets, which serve every case that is picked from it."""
+        check_degrees(self.positions)
+        points = [market.position for market in self.markets if market.position]
+        return replace(self, by_road=network.between(np.array(points).reshape(-1, 2)))
 
     @property
     def sheet(self) -> Sheet:
@@ -70,6 +80,10 @@ class ListSource(Source):
     @property
     def has_offers(self) -> bool:
         return True
+
+    @property
+    def measured(self) -> str:
+        return "table" if self.price_list.roads else super().measured
 
 
 def find_list(sheets: Sequence[Sheet]) -> tuple[Sheet, int] | None:

@@ -84,7 +84,9 @@ def selected(prices: PriceList, name: str, wanted: Selection, weight: float) -> 
     markets = [*depots, *sorted(sellers - set(depots))]
     if len(markets) + len(depots) > limits.PLACES or len(offered) > limits.ITEMS:
         raise InputError(f"{where}: past the limit of {limits.PLACES:,} places or {limits.ITEMS:,} items. Name fewer.")
-    site = located([prices.markets[at] for at in markets], prices.positions, (), prices.roads, prices.reading)
+    site = located(
+        [prices.markets[at] for at in markets], prices.positions, (), prices.by_road or prices.roads, prices.reading
+    )
     site.check_depots([prices.markets[at].name for at in depots])
     # A market that sells where a depot stands is a place of its own, beside the depot.
     selling = [row for row, at in enumerate(site.kept) if markets[at] in sellers]

@@ -72,6 +72,7 @@ def read_tsplib(text: str, path: Path, stem: str, rounding: str | None = None) -
         name=re.sub(r"\.(a?tsp|tpp)$", "", document.headers.get("NAME", ("", 0))[0]) or stem,
         places=tuple(map(str, numbers)),
         distance=distance,
+        has_matrix=kind == "EXPLICIT",
         fleet="classic" if purchasing else "paper",
         coordinates=points,
         offers=read_offers(document, numbers) if purchasing else None,

@@ -1,0 +1,1 @@
+"""Road networks: from a file of lines to the distances between places."""
