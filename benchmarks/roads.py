@@ -38,9 +38,8 @@ def roads() -> str:
             for name, write in (("roads.geojson", _write_geojson), ("roads.osm.pbf", _write_extract)):
                 network = Path(scratch, f"{segments}-{name}")
                 write(network, junctions, side)
-                size = f"{network.stat().st_size / 2**20:.0f}"
-                rows.append([f"{segments:,}", name.partition(".")[2], size, *_measured(markets, network)])
-    return table(["Segments", "Format", "File (MB)", "Seconds", "CPU seconds", "Peak memory (MB)"], rows)
+                rows.append([f"{segments:,}", name.partition(".")[2], *_measured(markets, network)])
+    return table(["Segments", "Format", "Seconds", "CPU seconds", "Peak memory (MB)"], rows)
 
 
 def _streets(side: int) -> Iterator[tuple[range, bool]]:
