@@ -17,7 +17,7 @@ LONGEST_NAME = 26
 ROUNDS_NAMED = 12
 """Of more rounds, the legend names only the trucks."""
 DEPOT_COLOUR = "#b3261e"
-COLLECTED = "Collected at the depot's own market, with no drive"
+COLLECTED = "Collected at the depot's market"
 
 
 def route_map(

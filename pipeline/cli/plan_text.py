@@ -1,6 +1,7 @@
 """A plan as a buyer would follow it, and as a map."""
 
 import logging
+import math
 import sys
 from pathlib import Path
 from typing import Any
@@ -76,6 +77,9 @@ def _print_stops(cell: Cell, plan: Plan, figures: Figures) -> None:
     write_rows(list(rows[0]), [list(row.values()) for row in rows], "table", sys.stdout)
     if hours:
         print(f"Hours are those of the drive to a stop and the call there. The longest round takes {max(hours):,.2f}.")
+        used = {stop.goods_vehicle for stop in plan.stops}
+        if any(truck.name in used and truck.speed == math.inf for truck in case.goods_vehicles):
+            print("The drive is not counted for a truck that has no speed.")
 
 
 def _print_depots(cell: Cell, plan: Plan, figures: Figures) -> None:

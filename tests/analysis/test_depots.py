@@ -113,7 +113,7 @@ def test_the_printed_plan_and_its_json_name_depots_and_hours(case):
 def test_the_map_draws_no_round_for_a_collection_at_the_depot(case):
     ok("solve", case, *EXACT, "--map", case.with_suffix(".svg"))
     svg = html.unescape(case.with_suffix(".svg").read_text())
-    assert svg.count(">Round ") == 2 and ">Collected at the depot's own market" in svg
+    assert svg.count(">Round ") == 2 and ">Collected at the depot's market" in svg
     assert ">West<" in svg and ">East<" in svg
 
 
@@ -136,9 +136,23 @@ def test_other_terms_of_a_market_of_depots(run):
     assert "has more than one" in refusal("market", DATA / "run-format-2", "--total-cap", 1e9, "--firms", "depot")
 
 
+@pytest.mark.slow
+def test_a_depot_whose_goods_may_change_has_no_abatement_cost(own_ray, tmp_path):
+    """Any depot may take the 30 units. Where the goods are covered, each emits 1, and the price moves the demand."""
+    (tmp_path / "any.json").write_text(json.dumps(CASE | {"items": [{"name": "rice", "demand": 30}]}))
+    goods = ["instance.goods_emission=[1]", "coverage=[fuel,power],[fuel,power,goods]", "substitution.own_price=-1"]
+    run = tmp_path / "run"
+    ok("sweep", tmp_path / "any.json", *EXACT, *goods, "policy.penalty=1,2", "--out", run)
+    assert columns(rows(run, "SELECT DISTINCT depot, demand FROM demands"), "depot", "demand") == [[None, 30]]
+    for coverage, cap, emissions in (("[fuel,power]", 105, [20, 60]), ("[fuel,power,goods]", 200, [90, 80])):
+        firms = ask(run, "market_firms", f"coverage={coverage}", f"total_cap={cap}")
+        assert columns(firms, "emission", "abatement_cost") == [[pytest.approx(each), None] for each in emissions]
+
+
 def test_the_report_says_what_each_depot_pays_and_that_they_plan_together(run):
     text = page(run, "penalty=0.5", "cap=0", "toll=0", "--total-cap", 105)
-    assert "East emits most: 60 emission units. It pays 330 cost units. With no policy it emits 60 and pays 300" in text
+    assert "emits from 20 to 60 emission units, and pays from 200 to 330 cost units" in text
+    assert "With no policy each emits from 60 to 80, and pays from 180 to 300" in text
     assert "planned together" in text and "Trading saves" not in text
     assert "4 markets and 1 item" in text and "count on the same stock" not in text
 
@@ -153,7 +167,7 @@ def test_firms_that_plan_apart_may_buy_more_than_there_is(own_ray, tmp_path):
     assert columns(found, "place", "firms", "available", "bought", "excess") == [["Mill", 2, 100, 160, 60]]
     assert ask(tmp_path / "run", "overbought", "instance_depot=North") == []
     text = (tmp_path / "run" / "report.html").read_text()
-    assert "together buy 60 kg, or 37.5% of their 160, more than" in text and "instance.depots" in text
+    assert "60 of their 160 kg (37.5%) do not exist" in text and "instance.depots" in text
 
 
 @pytest.mark.parametrize("folder", ["run-format-1", "run-format-2", "run-format-2-mixed-fleets"])

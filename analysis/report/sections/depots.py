@@ -17,7 +17,7 @@ def section(context: Context) -> Section | None:
         return None
     words, question = context.words, context.ask("depots")
     rows = sorted(question.rows, key=lambda row: -row["emission"])
-    top, is_shared_out = rows[0], rows[0]["paid_cost"] is not None
+    is_shared_out = rows[0]["paid_cost"] is not None
     compared = any(_is_changed(row) for row in rows)
     introduction = "The depots are planned together, on one stock. Each bears the costs and emission of its own rounds"
     if not is_shared_out:
@@ -26,13 +26,15 @@ def section(context: Context) -> Section | None:
         introduction += ", and pays the carbon price on that emission."
     else:
         introduction += "."
-    paid = "paid_cost" if is_shared_out else "cost"
     text = (
-        f"Of the {len(rows):,} depots, {top['depot']} emits most: {words.emission(top['emission'])}. "
-        f"It pays {words.money(top[paid])}{'' if is_shared_out else ' for goods and freight'}."
+        f"Each of the {len(rows):,} depots emits {_span(rows, 'emission')} {words.emission_unit}, and pays "
+        f"{_span(rows, 'paid_cost' if is_shared_out else 'cost')} {words.money_unit}"
+        f"{'' if is_shared_out else ' for goods and freight'}."
     )
     if compared:
-        text += f" With no policy it emits {number(top['baseline_emission'])} and pays {number(top['baseline_cost'])}."
+        text += (
+            f" With no policy each emits {_span(rows, 'baseline_emission')}, and pays {_span(rows, 'baseline_cost')}."
+        )
     headings = {"rounds": "Rounds", "units": "Units fetched", "emission": "Emission", "cost": "Goods and freight"}
     for column, heading in {"charges": "Tolls less subsidies", "carbon_cost": "Carbon bill"}.items():
         if any(row[column] for row in rows):
@@ -45,6 +47,11 @@ def section(context: Context) -> Section | None:
     note = f"Emission in {words.emission_unit}, costs in {words.money_unit}.{_left_out(rows, SHOWN)}"
     figure = Figure("depots", "Each depot", question, note=note, table=table[:SHOWN])
     return Section("depots", "The depots", introduction, [Finding(text, question)], [figure])
+
+
+def _span(rows: list[Row], column: str) -> str:
+    least, most = (number(end(row[column] for row in rows)) for end in (min, max))
+    return least if least == most else f"from {least} to {most}"
 
 
 def _is_changed(row: Row) -> bool:
@@ -62,10 +69,10 @@ def overbought(context: Context) -> Section | None:
         return None
     rows = question.rows
     text = (
-        f"The firms together buy {_excess(context.words, rows)} more than the markets hold, at "
-        f"{counted(len({row['place'] for row in rows}), 'market')}. Each plans as if it had the stock to itself, so "
-        "their plans cannot all be carried out. To plan them on one stock, name them all in instance.depots, or give "
-        "one table with several depots."
+        f"The firms together buy more than the stock at {counted(len({row['place'] for row in rows}), 'market')}: "
+        f"{_excess(context.words, rows)} do not exist. Each plans as if it had the stock to itself, so their plans "
+        "cannot all be carried out. To plan them on one stock, name them all in instance.depots, or give one table "
+        "with several depots."
     )
     headings = {"firms": "Firms", "available": "In stock", "bought": "Bought", "excess": "Too many"}
     table = [
@@ -81,9 +88,9 @@ def overbought(context: Context) -> Section | None:
 def _excess(words: Words, rows: list[Row]) -> str:
     excess, total = sum(row["excess_load"] for row in rows), rows[0]["total_load"]
     if not excess:  # The goods weigh nothing.
-        return counted(sum(row["excess"] for row in rows), "unit")
+        return f"{number(sum(row['excess'] for row in rows))} of the units"
     unit = words.units.get("load", "load units")
-    return f"{number(excess)} {unit}, or {percent(excess / total)} of their {number(total)},"
+    return f"{number(excess)} of their {number(total)} {unit} ({percent(excess / total)})"
 
 
 def _left_out(rows: list[Row], shown: int) -> str:
