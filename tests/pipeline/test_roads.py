@@ -210,6 +210,8 @@ def test_a_run_folder_needs_no_network_later(own_ray):
     assert "on a road network (net.geojson, Survey &lt;b&gt;)" in page and "Roads: Survey &lt;b&gt;" in page
     ok("sweep", table, "instance.detour=1,1.3", *QUICK, "--out", "straight")
     assert "Straight lines, times a detour of 1 to 1.3." in Path("straight/report.html").read_text()
+    plain, longer = rows("straight", "SELECT sum(distance) AS km FROM stops GROUP BY cell_id ORDER BY km")
+    assert longer["km"] == pytest.approx(1.3 * plain["km"])
 
 
 def test_bangladesh_by_road_agrees_with_the_shipped_table():
