@@ -159,6 +159,19 @@ def test_a_bad_table_is_refused(old, new, message):
     assert message in refusal("convert", written("t.csv", TABLE, old, new))
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("South,0,90,rice", "South,0,90,rice.", "no market offers rice.. Did you mean rice?"),
+        ("South,0,90,rice", "Sooth,0,90,rice", "line 7: South and Sooth have one position"),
+        ("3 t,", "3 t,2", "line 4: the service time of the depot North is ignored"),
+        ("45 min", "", "no service time for b"),
+    ],
+)
+def test_a_doubtful_table_gets_a_warning(old, new, message):
+    assert message in ok("convert", written("t.csv", TABLE, old, new)).err
+
+
 def test_every_depot_must_be_reached_by_road():
     roads = "from,to,distance\nNorth,a,10\na,b,70\nb,South,10\n"
     words = ("convert", written("t.csv", TABLE), "--distances", written("roads.csv", roads))

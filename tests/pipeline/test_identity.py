@@ -164,8 +164,9 @@ def test_a_field_that_no_release_knew_counts_once_it_leaves_its_default(monkeypa
     assert all(new != old for new, old in zip(ids(height=4.0)[:3], usual[:3], strict=True))
 
 
-def test_a_folder_with_mixed_up_fleets_says_so_and_is_mended_by_the_same_sweeps(own_ray):
+def test_a_folder_with_mixed_up_fleets_says_so_and_is_mended_by_the_same_sweeps(own_ray, monkeypatch):
     """Release 22141e8 wrote it. Two of its three sweeps vary a range, and stored the first fleet's plans for both."""
+    monkeypatch.setattr(identity, "ALGORITHM_VERSION", 2)  # Under a later one, every search would be done again.
     shutil.copytree(DATA / "run-format-2-mixed-fleets", "run")
     commands = [line.split("  #")[0].split()[1:] for line in ok("status", "run").out.splitlines() if "# study" in line]
     electric = """SELECT count(DISTINCT cell_id) n FROM results JOIN stops USING (cell_id)

@@ -11,7 +11,7 @@ import openpyxl
 import pytest
 from helpers import DATA, ROOT, cli, converted, ok, refusal
 
-from pipeline.inputs.geography import road_network
+from pipeline.inputs.geography import road_table_gaps
 
 FILES = DATA / "inputs"
 CLEAN = FILES / "clean.csv"
@@ -107,8 +107,8 @@ def test_a_large_network_is_thinned_and_stays_connected(monkeypatch):
     points = np.random.default_rng(0).random((120, 2)) + np.arange(120)[:, None] // 60 * 50
     straight = np.linalg.norm(points[:, None] - points, axis=2)
     gaps = np.where((np.add.outer(*[np.arange(120)] * 2) % 7 == 3) & (straight > 0), np.inf, straight)
-    monkeypatch.setattr(road_network, "EXACT_WORK", 0)
-    distance, kept = road_network.complete_roads(gaps, list(map(str, range(120))), None, "")
+    monkeypatch.setattr(road_table_gaps, "EXACT_WORK", 0)
+    distance, kept = road_table_gaps.complete_roads(gaps, list(map(str, range(120))), None, "")
     assert len(kept) == 120 and (distance >= straight - 1e-8).all() and (distance < straight + 3).all()
 
 

@@ -200,6 +200,13 @@ class _Reader:
                     raise InputError(
                         f"{where(line)}: the depot {depot.name} has an offer. Give that market a name of its own."
                     )
+        first_at: dict[tuple[float, ...], _Place] = {}
+        for depot in depots:
+            if depot.position and (first := first_at.setdefault(depot.position, depot)) is not depot:
+                warn(
+                    f"{where(depot.line)}: {first.name} and {depot.name} have one position, and are read as two "
+                    "depots. If they are one, spell them alike."
+                )
         if len(places) == len(depots):
             raise InputError(f"{where()} has a depot but no market. Add rows with a price and a stock.")
         names = {depot.name for depot in depots}
@@ -245,6 +252,9 @@ class _Reader:
                 f"{sheet.where()}, {some([sheet.row(line) for line in sorted(free)])}: the price is 0, so the goods "
                 "are free. If there is no offer, leave the price and the stock blank."
             )
+        sold = [self.items[key] for key in demand if by_item[key]][:200]
+        for item in [item for item, key in zip(items, demand, strict=True) if item.demand and not by_item[key]][:10]:
+            warn(f"{sheet.where()}: no market offers {item.name}. {suggestion(item.name, sold) if sold else ''}")
         for key in [key for key in self.items if key not in demand][:10]:
             hint = suggestion(self.items[key], [self.items[each] for each in demand][:200])
             nobody = "no depot has a" if len(depots) > 1 else "the depot has no"
