@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from solver.jit.decorators import inline, kernel
 from solver.rounds.books import add_stop, assign, buy, end_step, is_empty_stop, open_at, remove_stops
 from solver.rounds.pricing import refresh
@@ -18,18 +20,20 @@ def _clear(supply: Supply, trucks: Trucks, rounds: Rounds, number: int) -> None:
 
 
 @inline
-def _adopt_stops(supply: Supply, rounds: Rounds, number: int) -> None:
-    """Buy what is still in stock and missing. A stop that loses all its purchases goes."""
+def _adopt_stops(supply: Supply, rounds: Rounds, number: int, room: float) -> None:
+    """Buy what is still in stock and missing, up to a load of `room`. A stop that loses all its purchases goes."""
     depot = rounds.stop[BEST, number, 0]
     open_at(rounds, number, depot)
     for given in range(1, rounds.size[BEST, number] + 1):
         market, at, lost = rounds.stop[BEST, number, given], rounds.size[WORKING, number] + 1, 0.0
         add_stop(rounds, number, at, market)
         for offer in range(supply.offers[market]):
-            wanted = rounds.units[BEST, number, given, offer]
-            units = min(wanted, rounds.left[market, offer], rounds.missing[need_of(supply, depot, market, offer)])
+            wanted, need = rounds.units[BEST, number, given, offer], need_of(supply, depot, market, offer)
+            units = min(wanted, rounds.left[market, offer], rounds.missing[need])
+            if units * supply.needs.weight[need] > room:
+                units = np.floor(room / supply.needs.weight[need])
             buy(supply, rounds, number, at, offer, units)
-            lost += wanted - units
+            lost, room = lost + wanted - units, max(room - units * supply.needs.weight[need], 0.0)
         if lost and is_empty_stop(supply, rounds, number, at):
             remove_stops(supply, rounds, number, at, count=1)
 
@@ -43,9 +47,9 @@ def adopt(supply: Supply, trucks: Trucks, rounds: Rounds) -> None:
         _clear(supply, trucks, rounds, number)
     for number in range(totals.rounds):
         if rounds.size[BEST, number]:
-            _adopt_stops(supply, rounds, number)
-            refresh(supply, trucks, rounds, number)
             own = rounds.vehicle[BEST, number]
+            _adopt_stops(supply, rounds, number, room=trucks.fleet.capacity[own])
+            refresh(supply, trucks, rounds, number)
             if (
                 rounds.size[WORKING, number]
                 and is_free(trucks, rounds, number, own)

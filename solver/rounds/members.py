@@ -1,8 +1,9 @@
-"""Plans of rounds as members of a population: how they are kept, how alike they are, and how two make a child."""
+"""Plans of rounds as members of a population: how they are kept, and how alike they are."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.model.case import Floats, Ints
 from solver.rounds.state import BEST, NO_VEHICLE, RoundsSearch
@@ -63,29 +64,9 @@ def loads_of(search: RoundsSearch, member: Member) -> Floats:
     return (member.units * search.supply.weight[search.supply.item[member.stop]]).sum(axis=(1, 2))
 
 
-def visited(search: RoundsSearch, member: Member) -> np.ndarray:
+def visited(search: RoundsSearch, member: Member) -> NDArray[np.bool_]:
     """(N,): whether the plan calls at a market."""
     is_visited = np.zeros(len(search.supply.distance), bool)
     is_visited[member.stop] = True
     is_visited[: search.supply.depots] = False
     return is_visited
-
-
-def exchange_rounds(search: RoundsSearch, mother: Member, father: Member, draw: np.random.Generator) -> None:
-    """Put a child in the BEST slot: the father's rounds around one market, and the mother's elsewhere.
-
-    This is the selective route exchange of Nagata and Kobayashi (2010). The mother gives up about as much load as
-    the father brings, first in the rounds that share his markets. The focus is on the markets that only one had.
-    """
-    supply = search.supply
-    centre = draw.choice(np.flatnonzero(visited(search, father)))
-    away = np.where(np.arange(len(supply.distance)) < supply.depots, np.inf, supply.distance[centre])
-    count = 1 + draw.integers(max(len(father.size) // 2, 1))
-    given = father.rounds(np.argsort(away[father.stop].min(axis=1), kind="stable")[:count])
-    is_given = visited(search, given)
-    shared = is_given[mother.stop].sum(axis=1) / mother.size
-    leaving = np.lexsort((away[mother.stop].min(axis=1), -shared))
-    freed = np.r_[0, loads_of(search, mother)[leaving].cumsum()]
-    dropped = int(np.abs(freed - loads_of(search, given).sum()).argmin())
-    put(search, given, mother.rounds(leaving[dropped:][::-1]))
-    search.rounds.in_focus[:] = is_given ^ visited(search, mother.rounds(leaving[:dropped]))

@@ -6,18 +6,39 @@ from typing import NamedTuple
 from solver.search.move_table import move_table
 
 
-class ScheduleParams(NamedTuple):
-    children: int = 9
+class PopulationParams(NamedTuple):
+    members: int = 6
+    growth: float = 0.4
+    """At the usual effort. Their number grows with this power of the effort."""
+    least_members: int = 4
     trials: int = 4
-    """So many children decide between the two local searches."""
-    breeding_share: float = 0.3
-    """Of the effort. The rest goes to one long run from the best child."""
+    """So many founders decide between the two local searches."""
+    founding_share: float = 0.3
+    last_share: float = 0.08
+    """Of the effort. The rest goes to the children."""
+    children_per_member: int = 30
+    least_work: float = 8e5
+    least_relaxed_work: float = 5e6
+    least_children: int = 20
+    """A child gets that much work, unless the whole effort would then make fewer children than these."""
+    child_heat: float = 0.3
+    last_heat: float = 0.3
+    """First temperatures, as shares of a founder's."""
+    tournament: int = 2
+    spacing: float = 0.15
+    mutation_rate: float = 0.2
+    """The least distance between members, and the share of children that get a drawn round. Both fall to 0."""
+    first_beta: float = 0.05
+    observed_rounds: int = 3
+    observed_stops: int = 3
+    observed_neighbours: int = 6
+    """The most drawn rounds that a founder starts with, their most stops, and the markets that a next is drawn from."""
+
+
+class ScheduleParams(NamedTuple):
     hot: float = 0.9
     cold: float = 0.02
     """A run's first and last temperature, as shares of the cost of a usual leg."""
-    bred_heat: float = 0.3
-    elite_heat: float = 0.6
-    """Shares of that first temperature, for a child that has parents and for the long run."""
     least_leg: float = 0.1
     least_open_leg: float = 0.5
     """A usual leg costs at least this share of the mean one. The second holds where quantities are open."""
@@ -167,6 +188,7 @@ class WorkParams(NamedTuple):
 
 SCHEDULE, RELAXED, FINE, WORK = ScheduleParams(), RelaxedScheduleParams(), FineParams(), WorkParams()
 RUIN, RECREATE, SHORT_CUTS, RELAXATION = RuinParams(), RecreateParams(), ShortCutParams(), RelaxationParams()
+POPULATION = PopulationParams()
 NEIGHBOURS = 80
 """The nearest markets that are listed for each place."""
 

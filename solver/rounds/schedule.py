@@ -25,7 +25,7 @@ class Annealer:
         loads = truckloads(case)
         size = max(len(search.supply.markets), loads, SCHEDULE.least_size)
         usual = min(SCHEDULE.work_per_pair * size**2, SCHEDULE.most_work * max(1, loads / SCHEDULE.many_loads))
-        self.search = search
+        self.search, self.usual_work = search, usual
         self.budget = Budget(search.rounds.totals, PACE, lambda: options.effort * usual, options.time_limit, started)
 
     def run(self, *, until: float, heat: float = 1.0, relaxed: bool = False) -> None:

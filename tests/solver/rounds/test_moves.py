@@ -26,7 +26,8 @@ from solver.rounds import (
     scoring,
     vehicles,
 )
-from solver.rounds.members import best_member, exchange_rounds
+from solver.rounds.members import best_member, put
+from solver.rounds.operators import exchange_rounds
 from solver.rounds.setup import new_rounds_search
 from solver.rounds.state import NO_POSITION, WORKING
 from solver.search.cases import NO_POLICY
@@ -225,7 +226,7 @@ def test_a_child_of_two_plans_keeps_every_rule_and_has_a_round_of_its_father(see
     scoring.add_up(trial.search.supply, trial.rounds)
     scoring.keep_if_best(trial.search.objective, trial.rounds)
     father = best_member(trial.search)
-    exchange_rounds(trial.search, mother, father, trial.draw)
+    put(trial.search, *exchange_rounds(trial.search, mother, father, trial.draw))
     adoption.adopt(*trial.arrays)
     trial.checked()
     assert (trial.rounds.missing >= 0).all()
