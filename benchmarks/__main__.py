@@ -9,7 +9,7 @@ from solver.solvers import load_solver
 TABLES = {
     "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),
     "hard_kinds": ("many_shapes", "short_cuts", "latency"),
-    "rounds": ("vrplib", "several_depots", "tiny_rounds", "large_rounds"),
+    "rounds": ("vrplib", "several_depots", "four_depots", "tiny_rounds", "large_rounds"),
     "scale": ("sizes", "huge", "compiling"),
     "tuning": ("tuning",),
     "sweeps": ("workers", "driver", "multirun", "short_sweep", "large_plans"),

@@ -1,6 +1,7 @@
 """Rounds of trucks: against best-known routes and PyVRP, against proofs, and against more effort."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from benchmarks.tables import share, table
 from solver import Case, Item, Options, Setting, solve
 from solver.solvers import load_solver
 
+GRAIN = ["fleet=freight", "instance.items=['Rice (coarse)','Wheat flour']", "instance.demand=[120000,60000]"]
+GRAIN += ["instance.availability=[4000,16000]", "instance.price_scale=0.0078"]
+GRAIN += ["instance.depots=['Dhaka Sadar','Chittagong Sadar','Khulna Sadar','Sylhet Sadar']"]
 ROUNDS = Setting(shipping="rounds")
 REGION = ["fleet=freight", "instance.markets=100", "instance.width=300", "instance.weight=100"]
 REGION += ["instance.demand=[2700,2300]", "instance.price_spread=0.05"]
@@ -88,18 +92,40 @@ def tiny(seed: int) -> tuple[Case, Setting]:
     return case, replace(ROUNDS, **policies[seed % 4])
 
 
-def tiny_rounds(seeds: range = range(1000, 1040)) -> str:
-    gaps = []
-    for case, setting in map(tiny, seeds):
-        for known, paid, logistics in proofs.kept(
-            case, lambda case=case, setting=setting: proofs.prove(case, [setting], 5)
-        ):
-            results = [solve(case, Setting(**known), Options(seed=seed)) for seed in range(3)]
-            gaps += [(each.figures.paid_cost - paid) / (logistics or 1) if each.plan else np.inf for each in results]
-    return table(
-        ["Proven cases", "Runs", "Mean gap", "Worst"],
-        [[len(gaps) // 3, len(gaps), share(np.mean(gaps)), share(max(gaps))]],
+def tiny_with_depots(seed: int) -> tuple[Case, Setting]:
+    """The same with two depots, three or four markets, shifts, service times and a truck that has a home."""
+    (case, setting), draw = tiny(seed), np.random.default_rng([11, seed])
+    available = case.available.copy()
+    available[2] += available[1]
+    available[1] = 0
+    items = tuple(
+        replace(item, depot_demand=tuple(draw.multinomial(item.demand, [0.5, 0.5]).tolist()))
+        if (seed + k) % 3
+        else item
+        for k, item in enumerate(case.items)
     )
+    speed = float(case.distance.max()) / 3
+    trucks = [
+        replace(truck, speed=speed, shift=float(draw.uniform(7, 11)), cost_per_hour=float(draw.uniform(0, 20)))
+        for truck in case.goods_vehicles
+    ]
+    trucks[-1] = replace(trucks[-1], depot=case.places[draw.integers(2)])
+    changes = {"items": items, "available": available, "goods_vehicles": tuple(trucks), "name": f"depots-{seed}"}
+    return replace(case, depots=2, service_time=draw.uniform(0.2, 1.2, len(case.places)), **changes), setting
+
+
+def tiny_rounds(seeds: range = range(1000, 1040)) -> str:
+    rows = []
+    for name, draw in (("One depot", tiny), ("Two depots, with shifts", tiny_with_depots)):
+        gaps = []
+        for case, setting in map(draw, seeds):
+            for known, paid, logistics in proofs.kept(case, partial(proofs.prove, case, [setting], 5)):
+                results = [solve(case, Setting(**known), Options(seed=seed)) for seed in range(3)]
+                gaps += [
+                    (each.figures.paid_cost - paid) / (logistics or 1) if each.plan else np.inf for each in results
+                ]
+        rows.append([name, len(gaps) // 3, len(gaps), share(np.mean(gaps)), share(max(gaps))])
+    return table(["Cases", "Proven", "Runs", "Mean gap", "Worst"], rows)
 
 
 def regional(seed: int) -> tuple[Case, Setting]:
@@ -123,17 +149,32 @@ def regional(seed: int) -> tuple[Case, Setting]:
     return case, replace(ROUNDS, **({"cap": level, "penalty": 3} if seed % 4 == 2 else {"max_emission": level}))
 
 
-def large_rounds() -> str:
+def _against_more_effort(kinds) -> str:
     load_solver("qiga", "rounds")
+    rows = []
+    for name, drawn, seeds in kinds:
+        gaps, seconds = zip(*(run for each in drawn for run in gaps_to_more_effort(*each, range(seeds))), strict=True)
+        rows.append([name, len(gaps), share(np.mean(gaps)), share(max(gaps)), f"{np.mean(seconds):.1f} s"])
+    return table(["Cases", "Runs", "Mean gap", "Worst", "Mean time"], rows)
+
+
+def four_depots() -> str:
+    folder = cases.ROOT / "conf" / "study"
+    words = [*GRAIN, f"instance.roads='{folder / 'bangladesh-roads.csv'}'"]
+    drawn = [
+        (
+            cases.load(folder / "bangladesh-prices.csv", *words, f"instance.seed={seed}"),
+            replace(ROUNDS, penalty=penalty),
+        )
+        for seed, penalty in ((11, 0.0), (12, 0.2))
+    ]
+    return _against_more_effort([("Four depots in Bangladesh, on roads", drawn, 5)])
+
+
+def large_rounds() -> str:
     alike = [
         (cases.load(None, *REGION, f"instance.seed={seed}"), replace(ROUNDS, penalty=penalty))
         for seed, penalty in ((11, 0.0), (12, 0.5), (13, 0.0), (14, 0.5))
     ]
-    rows = []
-    for name, drawn, seeds in (
-        ("100 markets, 20 truckloads", alike, 3),
-        ("Of many shapes", map(regional, range(1000, 1012)), 2),
-    ):
-        gaps, seconds = zip(*(run for each in drawn for run in gaps_to_more_effort(*each, range(seeds))), strict=True)
-        rows.append([name, len(gaps), share(np.mean(gaps)), share(max(gaps)), f"{np.mean(seconds):.1f} s"])
-    return table(["Cases", "Runs", "Mean gap", "Worst", "Mean time"], rows)
+    shapes = map(regional, range(1000, 1012))
+    return _against_more_effort([("100 markets, 20 truckloads", alike, 3), ("Of many shapes", shapes, 2)])

@@ -15,7 +15,7 @@ from solver.rounds.state import ANY_DEPOT, RoundsSearch
 
 def new_register(search: RoundsSearch) -> Floats:
     """(N, V): even odds, wherever there is stock and a vehicle to fetch it."""
-    return POPULATION.first_beta * np.outer(search.supply.offers > 0, search.trucks.most_rounds > 0)
+    return np.where(np.outer(search.supply.offers > 0, search.trucks.most_rounds > 0), POPULATION.first_beta, 0.0)
 
 
 def rotate(register: Floats, elite: Member) -> None:

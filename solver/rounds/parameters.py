@@ -18,12 +18,14 @@ class PopulationParams(NamedTuple):
     """Of the effort. The rest goes to the children."""
     children_per_member: int = 30
     least_work: float = 8e5
-    least_relaxed_work: float = 5e6
     least_children: int = 20
     """A child gets that much work, unless the whole effort would then make fewer children than these."""
-    child_heat: float = 0.3
-    last_heat: float = 0.3
-    """First temperatures, as shares of a founder's."""
+    relaxed_child: float = 0.4
+    relaxed_last: float = 0.8
+    """The relaxed search needs long runs. A child and the last run get these shares of the usual work."""
+    heat: float = 0.3
+    relaxed_heat: float = 0.6
+    """The first temperature of a child and of the last run, as a share of a founder's."""
     tournament: int = 2
     spacing: float = 0.15
     mutation_rate: float = 0.2
@@ -59,8 +61,8 @@ class RelaxedScheduleParams(NamedTuple):
     polish: float = 0.08
     """The first temperatures of the two parts, as shares of the cost of a usual leg."""
     tighten_from: float = 0.8
-    load_penalty: tuple[float, ...] = (0.7, 8.0, 500.0)
-    item_penalty: tuple[float, ...] = (0.15, 3.0, 500.0)
+    load_penalty: tuple[float, ...] = (0.3, 3.0, 500.0)
+    item_penalty: tuple[float, ...] = (0.07, 1.0, 500.0)
     """At the start, at `tighten_from` and at the end. At 1, a missing truckload is fined half the cost of a round."""
     least_slices: int = 30
 

@@ -20,7 +20,8 @@ class Evolution:
     def __init__(self, search: RoundsSearch, annealer: Annealer, options: Options) -> None:
         self.search, self.annealer, self.without = search, annealer, options.without
         self.draw, self.register = np.random.default_rng(options.seed), new_register(search)
-        size = POPULATION.members * (annealer.budget.work / annealer.usual_work) ** POPULATION.growth
+        self.effort = annealer.budget.work / annealer.usual_work
+        size = POPULATION.members * self.effort**POPULATION.growth
         self.population = Population(max(round(size), POPULATION.least_members), len(self.register))
         self.best_score, self.is_relaxed = math.inf, False
 
@@ -31,14 +32,31 @@ class Evolution:
             is_trial = founder < POPULATION.trials or not is_feasible(self.best_score)
             relaxed = self.search.supply.splits and founder % 2 == 1 if is_trial else self.is_relaxed
             self._raise_founder(POPULATION.founding_share * (founder + 1) / count, relaxed)
-            if self.annealer.budget.spent > 1:
+            if founder + 1 >= POPULATION.trials and self.annealer.budget.spent >= self._last_start():
                 break
 
+    def _last_start(self) -> float:
+        """The share of the effort after which the last run begins."""
+        if self.is_relaxed:
+            return 1 - max(POPULATION.last_share, POPULATION.relaxed_last / max(self.effort, 1.0))
+        return 1 - POPULATION.last_share
+
+    def _child_share(self) -> float:
+        if self.is_relaxed:
+            return POPULATION.relaxed_child / self.effort
+        share = 1 / (POPULATION.children_per_member * self.population.size)
+        return min(max(share, POPULATION.least_work / self.annealer.budget.work), 1 / POPULATION.least_children)
+
+    def _heat(self) -> float:
+        return POPULATION.relaxed_heat if self.is_relaxed else POPULATION.heat
+
     def breed(self) -> None:
-        budget, start, end = self.annealer.budget, POPULATION.founding_share, 1 - POPULATION.last_share
-        least = POPULATION.least_relaxed_work if self.is_relaxed else POPULATION.least_work
-        share = max(1 / (POPULATION.children_per_member * self.population.size), least / budget.work)
-        share = min(share, 1 / POPULATION.least_children)
+        budget, start, end, share = (
+            self.annealer.budget,
+            POPULATION.founding_share,
+            self._last_start(),
+            self._child_share(),
+        )
         for child in range(math.ceil((end - start) / share)):
             if (spent := budget.spent) >= end:
                 break
@@ -47,12 +65,12 @@ class Evolution:
                 continue
             to_come = min((end - spent) / (end - start), 1.0)
             self._put_child(mutation_rate=POPULATION.mutation_rate * to_come)
-            self._educate(spent + share, POPULATION.child_heat, self.is_relaxed, POPULATION.spacing * to_come)
+            self._educate(min(spent + share, end), self._heat(), self.is_relaxed, POPULATION.spacing * to_come)
 
     def finish(self) -> None:
         put(self.search, *self.population.members[:1])
         self.search.rounds.in_focus[:] = 1
-        self._run(1.0, POPULATION.last_heat, self.is_relaxed)
+        self._run(1.0, self._heat(), self.is_relaxed)
 
     def _raise_founder(self, until: float, relaxed: bool) -> None:
         count = 0 if "initialisation" in self.without else self.draw.integers(POPULATION.observed_rounds + 1)

@@ -23,12 +23,17 @@ MOST_ROUNDS, MOST_NUMBERS = 2500, 2**23
 """Bounds on the arrays: the rounds, and the quantities of one plan."""
 LEAST_POSITIONS = 8
 """Of a round, whatever those bounds say."""
+TRACE_OF_A_ROUND = 1e-10
+"""Every round costs this share of the farthest, so that of equal plans the one with fewer wins."""
 
 
 def new_rounds_search(case: Case, goal: Goal, seed: int) -> RoundsSearch:
     cost, emission = _farthest_round(case)
     supply = _supply(case, goal, shortage_cost=FINE.shortage * (cost + goal.penalty * emission))
-    trucks, objective = _trucks(case, goal.stance), objective_of(goal, cost, emission)
+    trucks, objective = (
+        _trucks(case, goal.stance, least_cost=TRACE_OF_A_ROUND * cost),
+        objective_of(goal, cost, emission),
+    )
     rounds = _rounds(case, supply, trucks)
     rounds.totals["fine"] = cost / emission if objective.limit < math.inf else 0.0
     return RoundsSearch(supply, trucks, objective, rounds, new_rng(seed))
@@ -56,13 +61,13 @@ def _are_rivals(counted: Vehicle, other: Vehicle) -> bool:
     return counted.count is not None and (counted.depot is None or other.works_from(counted.depot))
 
 
-def _trucks(case: Case, stance: float) -> Trucks:
+def _trucks(case: Case, stance: float, least_cost: float) -> Trucks:
     vehicles = case.goods_vehicles
     fleet = fleet_of([_with_driving_hours(v) for v in vehicles], stance, case.total_load)
     factors = np.array([at_stance(v.cost_range[0], 1.0, v.cost_range[1], stance) for v in vehicles])
     return Trucks(
         fleet=fleet,
-        per_round=np.array([v.cost_per_round for v in vehicles]) * factors,
+        per_round=np.array([v.cost_per_round for v in vehicles]) * factors + least_cost,
         per_hour=np.array([v.cost_per_hour for v in vehicles]) * factors,
         range=np.array([v.range * (1 + ROUNDING / 2) for v in vehicles]),
         pace=np.array([1 / v.speed for v in vehicles]),
