@@ -12,7 +12,8 @@ class PopulationParams(NamedTuple):
     """At the usual effort. Their number grows with this power of the effort."""
     least_members: int = 4
     trials: int = 4
-    """So many founders decide between the two local searches."""
+    trial_share: float = 0.04
+    """Where quantities are open, so many founders with this share each decide between the two local searches."""
     founding_share: float = 0.3
     last_share: float = 0.08
     """Of the effort. The rest goes to the children."""
@@ -20,12 +21,9 @@ class PopulationParams(NamedTuple):
     least_work: float = 8e5
     least_children: int = 20
     """A child gets that much work, unless the whole effort would then make fewer children than these."""
-    relaxed_child: float = 0.4
-    relaxed_last: float = 0.8
-    """The relaxed search needs long runs. A child and the last run get these shares of the usual work."""
-    heat: float = 0.3
-    relaxed_heat: float = 0.6
-    """The first temperature of a child and of the last run, as a share of a founder's."""
+    relaxed_founder: float = 0.4
+    relaxed_child: float = 0.06
+    """The relaxed search needs longer runs. They get these shares of the usual work, or of less."""
     tournament: int = 2
     spacing: float = 0.15
     mutation_rate: float = 0.2
@@ -37,10 +35,25 @@ class PopulationParams(NamedTuple):
     """The most drawn rounds that a founder starts with, their most stops, and the markets that a next is drawn from."""
 
 
+class RunParams(NamedTuple):
+    """How one run of annealing cools. Temperatures are shares of the cost of a usual leg."""
+
+    hot: float
+    relaxed_hot: float
+    tighten_from: float
+    load_penalty: tuple[float, ...]
+    item_penalty: tuple[float, ...]
+    """At the start, at `tighten_from` and at the end. At 1, a missing truckload is fined half the cost of a round."""
+    learns_multipliers: bool = False
+
+
+FOUNDER = RunParams(0.9, 0.33, 0.8, (0.3, 3.0, 500.0), (0.07, 1.0, 500.0), learns_multipliers=True)
+CHILD = RunParams(0.27, 0.11, 0.5, (2.0, 10.0, 500.0), (0.7, 3.0, 500.0))
+
+
 class ScheduleParams(NamedTuple):
-    hot: float = 0.9
     cold: float = 0.02
-    """A run's first and last temperature, as shares of the cost of a usual leg."""
+    """A run's last temperature."""
     least_leg: float = 0.1
     least_open_leg: float = 0.5
     """A usual leg costs at least this share of the mean one. The second holds where quantities are open."""
@@ -51,20 +64,23 @@ class ScheduleParams(NamedTuple):
     most_work: float = 1.6e8
     """About a second. It grows with the truckloads beyond `many_loads`."""
     many_loads: int = 50
+    if_capped: float = 3.0
+    most_if_capped: float = 8e7
+    """Under a cap or a limit, a small case gets this multiple of the work, up to so much."""
+    per_depot: float = 0.6
+    most_depots: int = 4
+    """Each further depot adds this share to the work, up to so many."""
     work_per_slice: int = 4_000_000
 
 
 class RelaxedScheduleParams(NamedTuple):
     share: float = 0.85
     """Of a run. The rest polishes the plan by ruin and recreate."""
-    hot: float = 0.6
     polish: float = 0.08
-    """The first temperatures of the two parts, as shares of the cost of a usual leg."""
-    tighten_from: float = 0.8
-    load_penalty: tuple[float, ...] = (0.3, 3.0, 500.0)
-    item_penalty: tuple[float, ...] = (0.07, 1.0, 500.0)
-    """At the start, at `tighten_from` and at the end. At 1, a missing truckload is fined half the cost of a round."""
-    least_slices: int = 30
+    """The first temperature of that."""
+    settled_from: float = 0.3
+    """From this share of a run until it tightens, the multipliers are near their right values."""
+    least_slices: int = 20
 
 
 class RuinParams(NamedTuple):

@@ -11,13 +11,14 @@ from solver.model.frontier import Frontier
 from solver.model.plan import Plan
 from solver.model.setting import Goal, setting_of
 from solver.options import Options
+from solver.rounds.parameters import CHILD
 from solver.rounds.schedule import Annealer
 from solver.rounds.setup import best_plan, load_plan, new_rounds_search
 from solver.search.cases import NO_POLICY
 
 RUNS, WORK_SHARE = 6, 0.04
 """And the share of a whole search's work that each does."""
-HEAT = 0.1
+COOLING = CHILD._replace(hot=0.09, relaxed_hot=0.06)
 JUST_UNDER = 1 - 1e-6
 """A run's limit, as a share of the emission of a known plan."""
 LEAST_GAIN = 0.1
@@ -47,7 +48,7 @@ def undominated_rounds(
         tried.add(limit)
         search = new_rounds_search(case, free._replace(limit=limit), options.seed + run)
         load_plan(case, search, min(starts, key=lambda start: abs(start[1] - limit))[0])
-        Annealer(case, search, brief).run(until=1.0, heat=HEAT, relaxed=search.supply.splits and run % 2 == 1)
+        Annealer(case, search, brief).run(COOLING, until=1.0, relaxed=search.supply.splits and run % 2 == 1)
         if plan := best_plan(case, search):
             figures = evaluate(case, setting_of(free, "rounds"), plan)
             if figures.cost < known.cost_within(figures.emission) - LEAST_GAIN * margin:

@@ -25,7 +25,7 @@ class Population:
         rank = sum(member.score <= child.score for member in self.members)
         self.members.insert(rank, child)
         self._traits.insert(rank, traits)
-        if len(self.members) > self.size:
+        while len(self.members) > self.size:
             self._remove(-1)
 
     def _remove(self, rank: int) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from solver.options import Options
 from solver.rounds.members import Member, best_member, put, visited
 from solver.rounds.operators import exchange_rounds, new_register, observe_round, rotate
-from solver.rounds.parameters import POPULATION
+from solver.rounds.parameters import CHILD, FOUNDER, POPULATION, RunParams
 from solver.rounds.population import Population
 from solver.rounds.schedule import Annealer
 from solver.rounds.state import RoundsSearch
@@ -28,55 +28,47 @@ class Evolution:
     def found(self) -> None:
         """Where quantities are open, the first founders try the two local searches. The better does the rest."""
         count = self.population.size
-        for founder in range(count):
-            is_trial = founder < POPULATION.trials or not is_feasible(self.best_score)
-            relaxed = self.search.supply.splits and founder % 2 == 1 if is_trial else self.is_relaxed
-            self._raise_founder(POPULATION.founding_share * (founder + 1) / count, relaxed)
-            if founder + 1 >= POPULATION.trials and self.annealer.budget.spent >= self._last_start():
-                break
-
-    def _last_start(self) -> float:
-        """The share of the effort after which the last run begins."""
-        if self.is_relaxed:
-            return 1 - max(POPULATION.last_share, POPULATION.relaxed_last / max(self.effort, 1.0))
-        return 1 - POPULATION.last_share
-
-    def _child_share(self) -> float:
-        if self.is_relaxed:
-            return POPULATION.relaxed_child / self.effort
-        share = 1 / (POPULATION.children_per_member * self.population.size)
-        return min(max(share, POPULATION.least_work / self.annealer.budget.work), 1 / POPULATION.least_children)
-
-    def _heat(self) -> float:
-        return POPULATION.relaxed_heat if self.is_relaxed else POPULATION.heat
+        share, trials = POPULATION.founding_share / count, POPULATION.trials if self.search.supply.splits else 0
+        for trial in range(trials):
+            self._raise_founder(min(share, POPULATION.trial_share), relaxed=trial % 2 == 1)
+        if self.is_relaxed:  # It needs long runs, so there are few. The first goes on from the best trial.
+            share, trials = POPULATION.relaxed_founder / max(self.effort, 1.0), 1
+            count = self.population.size = max(1, min(count, int(self.effort)))
+            put(self.search, *self.population.members[:1])
+            self._educate(FOUNDER, share, relaxed=True, spacing=0.0)
+        for _ in range(count - trials):
+            if self.annealer.budget.spent < 1:
+                self._raise_founder(share, self.is_relaxed)
 
     def breed(self) -> None:
-        budget, start, end, share = (
-            self.annealer.budget,
-            POPULATION.founding_share,
-            self._last_start(),
-            self._child_share(),
-        )
+        budget, end, share = self.annealer.budget, 1 - POPULATION.last_share, self._child_share()
+        start = budget.spent
         for child in range(math.ceil((end - start) / share)):
-            if (spent := budget.spent) >= end:
+            if budget.spent >= end:
                 break
-            if (not is_feasible(self.best_score) and child % 2 == 0) or not self.population.members:
-                self._raise_founder(spent + share, relaxed=False)
-                continue
-            to_come = min((end - spent) / (end - start), 1.0)
-            self._put_child(mutation_rate=POPULATION.mutation_rate * to_come)
-            self._educate(min(spent + share, end), self._heat(), self.is_relaxed, POPULATION.spacing * to_come)
+            to_come = (end - budget.spent) / (end - start)
+            if not self.population.members or (child % 2 == 0 and not is_feasible(self.best_score)):
+                self._raise_founder(share, relaxed=self.search.supply.splits and child % 4 == 0)
+            else:
+                self._put_child(mutation_rate=POPULATION.mutation_rate * to_come)
+                self._educate(CHILD, share, self.is_relaxed, spacing=POPULATION.spacing * to_come)
 
     def finish(self) -> None:
         put(self.search, *self.population.members[:1])
         self.search.rounds.in_focus[:] = 1
-        self._run(1.0, self._heat(), self.is_relaxed)
+        self._run(CHILD, 1.0, self.is_relaxed)
 
-    def _raise_founder(self, until: float, relaxed: bool) -> None:
+    def _child_share(self) -> float:
+        if self.is_relaxed:
+            return POPULATION.relaxed_child / max(self.effort, 1.0)
+        share = 1 / (POPULATION.children_per_member * self.population.size)
+        return min(max(share, POPULATION.least_work / self.annealer.budget.work), 1 / POPULATION.least_children)
+
+    def _raise_founder(self, share: float, relaxed: bool) -> None:
         count = 0 if "initialisation" in self.without else self.draw.integers(POPULATION.observed_rounds + 1)
         put(self.search, *(observe_round(self.search, self.register, self.draw) for _ in range(count)))
         self.search.rounds.in_focus[:] = 1
-        self._educate(until, 1.0, relaxed, spacing=0.0)
+        self._educate(FOUNDER, share, relaxed, spacing=0.0)
 
     def _put_child(self, mutation_rate: float) -> None:
         search, draw, focus = self.search, self.draw, self.search.rounds.in_focus
@@ -91,15 +83,16 @@ class Evolution:
             focus[:] = 1
         put(search, *parts)
 
-    def _educate(self, until: float, heat: float, relaxed: bool, spacing: float) -> None:
-        """Anneal the plan in the BEST slot, and offer it to the population."""
-        child = self._run(until, heat, relaxed)
+    def _educate(self, params: RunParams, share: float, relaxed: bool, spacing: float) -> None:
+        """Anneal the plan in the BEST slot for a share of the effort, and offer it to the population."""
+        child = self._run(params, share, relaxed)
         if child.score < self.best_score:
             self.best_score, self.is_relaxed = child.score, relaxed
             if "rotation" not in self.without:
                 rotate(self.register, child)
         self.population.admit(child, spacing)
 
-    def _run(self, until: float, heat: float, relaxed: bool) -> Member:
-        self.annealer.run(until=0.0 if "local_search" in self.without else until, heat=heat, relaxed=relaxed)
+    def _run(self, params: RunParams, share: float, relaxed: bool) -> Member:
+        until = 0.0 if "local_search" in self.without else min(self.annealer.budget.spent + share, 1.0)
+        self.annealer.run(params, until=until, relaxed=relaxed)
         return best_member(self.search)

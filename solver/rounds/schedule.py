@@ -8,7 +8,7 @@ from solver.model.bounds import truckloads
 from solver.model.case import Case
 from solver.options import Options
 from solver.rounds.annealing import anneal
-from solver.rounds.parameters import RELAXED, SCHEDULE
+from solver.rounds.parameters import RELAXED, SCHEDULE, RunParams
 from solver.rounds.relaxation import anneal_relaxed
 from solver.rounds.state import WORKING, RoundsSearch, Stage
 from solver.search.annealing import geometric_temperature
@@ -25,22 +25,25 @@ class Annealer:
         loads = truckloads(case)
         size = max(len(search.supply.markets), loads, SCHEDULE.least_size)
         usual = min(SCHEDULE.work_per_pair * size**2, SCHEDULE.most_work * max(1, loads / SCHEDULE.many_loads))
+        if search.objective.limit < math.inf or search.objective.penalty > search.objective.credit:
+            usual = max(usual, min(SCHEDULE.if_capped * usual, SCHEDULE.most_if_capped))
+        usual *= 1 + SCHEDULE.per_depot * (min(case.depots, SCHEDULE.most_depots) - 1)
         self.search, self.usual_work = search, usual
         self.budget = Budget(search.rounds.totals, PACE, lambda: options.effort * usual, options.time_limit, started)
 
-    def run(self, *, until: float, heat: float = 1.0, relaxed: bool = False) -> None:
-        """Anneal from the plan in the BEST slot until this share is spent. `heat` scales the first temperature."""
+    def run(self, params: RunParams, *, until: float, relaxed: bool = False) -> None:
+        """Anneal from the plan in the BEST slot until this share is spent."""
         anneal(self.search, restart=True, work=0, hot=0.0, cold=0.0)
-        start, first = self.budget.spent, heat * SCHEDULE.hot
+        start, first = self.budget.spent, params.hot
         if relaxed and start < until and self._priced_logistics() > 0:
-            self._relax(start + RELAXED.share * (until - start), heat)
+            self._relax(params, start + RELAXED.share * (until - start))
             first = RELAXED.polish
         for work, *shares in self.budget.slices(until, SCHEDULE.least_slices):
             leg = self._usual_leg()
             hot, cold = (leg * geometric_temperature(first, SCHEDULE.cold, share) for share in shares)
             anneal(self.search, restart=False, work=work, hot=hot, cold=cold)
 
-    def _relax(self, until: float, heat: float) -> None:
+    def _relax(self, params: RunParams, until: float) -> None:
         """Cool with the demand relaxed. The penalties rise slowly, and at the end so steeply that the demand is met."""
         search, supply, rounds = self.search, self.search.supply, self.search.rounds
         leg, carriage = self._usual_leg(), self._priced_logistics() / supply.total_load
@@ -48,14 +51,18 @@ class Annealer:
         if not rounds.multiplier.any():
             usual = supply.usual[supply.needs.item] @ (1, search.objective.credit)
             rounds.multiplier[:] = usual + carriage * supply.needs.weight
+        before, settled = rounds.multiplier.copy(), []
         for work, share, _ in self.budget.slices(until, RELAXED.least_slices):
             load_penalty, item_penalty = (
-                unit * math.exp(np.interp(share, (0, RELAXED.tighten_from, 1), np.log(levels)))
-                for levels in (RELAXED.load_penalty, RELAXED.item_penalty)
+                unit * math.exp(np.interp(share, (0, params.tighten_from, 1), np.log(levels)))
+                for levels in (params.load_penalty, params.item_penalty)
             )
-            temperature = leg * geometric_temperature(RELAXED.hot * heat, SCHEDULE.cold, share)
+            temperature = leg * geometric_temperature(params.relaxed_hot, SCHEDULE.cold, share)
             anneal_relaxed(search, Stage(temperature, load_penalty, item_penalty, carriage), work, last=False)
+            if params.learns_multipliers and RELAXED.settled_from < share < params.tighten_from:
+                settled.append(rounds.multiplier.copy())
         anneal_relaxed(search, Stage(), work=0, last=True)
+        rounds.multiplier[:] = np.mean(settled, axis=0) if settled else before  # The steep end throws them far off.
 
     def _priced_logistics(self) -> float:
         rounds = self.search.rounds

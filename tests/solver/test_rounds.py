@@ -11,6 +11,7 @@ from helpers import SHARED, case_of, needs_libraries, refusal, tiny_problem, wit
 
 from solver import Case, Formula, InvalidPlan, Item, Options, Plan, Setting, Stop, Vehicle, evaluate, solve
 from solver.model.setting import Goal
+from solver.rounds.parameters import FOUNDER
 from solver.rounds.schedule import Annealer
 from solver.rounds.setup import best_plan, new_rounds_search
 from solver.solvers import load_solver
@@ -159,8 +160,8 @@ def annealed(case, goal, relaxed, effort):
     load_solver("qiga", "rounds")
     search = new_rounds_search(case.covered, goal, 0)
     annealer = Annealer(case, search, Options(effort=effort))
-    annealer.run(until=0.0)
-    annealer.run(until=1.0, relaxed=relaxed)
+    annealer.run(FOUNDER, until=0.0)
+    annealer.run(FOUNDER, until=1.0, relaxed=relaxed)
     assert (search.rounds.missing >= 0).all() and (search.rounds.left >= 0).all()
     return float(search.rounds.totals["best"]), best_plan(case, search)
 
