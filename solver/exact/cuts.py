@@ -9,9 +9,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from solver.exact.formulation import Formulation, Power
-from solver.exact.programme import Answer
 from solver.model.case import Case, Floats
 from solver.model.plan import Plan
+from solver.search.programme import Answer
 
 MOST_COLUMNS, COLUMNS_PER_TRUCK = 2_000_000, 22
 """A larger programme is not built. Where goods ride along, a truck counts for so many on each arc, with its cuts."""

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.exact.programme import Programme, Term
 from solver.exact.rates import cost_factor, per_unit_of_load, power_rates, when_empty
 from solver.model.bounds import least_paid_cost
 from solver.model.case import ROUNDING, Case, Floats, Ints, Vehicle
 from solver.model.fuzzy import at_stance
 from solver.model.plan import Plan, Stop
 from solver.model.setting import Goal
+from solver.search.programme import Programme, Term
 
 LOAD_MARGIN = 1e-6
 """The share that is added to a load's bound where that comes from taking a root."""

@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.exact.programme import Answer, Programme, Term
 from solver.exact.rates import cost_factor, per_unit_of_load, power_rates, when_empty
 from solver.model.case import ROUNDING, Case, Floats, Ints, Vehicle
 from solver.model.evaluate import why_not_driven
 from solver.model.fuzzy import at_stance
 from solver.model.plan import Plan, Stop
 from solver.model.setting import Goal
+from solver.search.programme import Answer, Programme, Term
 
 MOST_MARKETS = 7
 FIRST_TANGENTS = 5

@@ -5,13 +5,13 @@ import time
 from typing import Protocol
 
 from solver.exact.cuts import TourRelaxation
-from solver.exact.programme import Answer
 from solver.exact.rounds import RoundsRelaxation
 from solver.model.bounds import PROVEN_GAP, least_paid_cost
 from solver.model.case import Case, Floats
 from solver.model.evaluate import InvalidPlan, evaluate
 from solver.model.plan import Plan
 from solver.model.setting import Goal, setting_of
+from solver.search.programme import Answer
 
 MOST_UNITS, MOST_LOAD = 10**6, 10**8
 """Of a demand. HiGHS's tolerances are absolute, so with more its bounds may be wrong, and none is claimed."""

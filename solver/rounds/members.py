@@ -22,16 +22,17 @@ class Member(NamedTuple):
         return Member(self.vehicle[numbers], self.size[numbers], self.stop[numbers], self.units[numbers], np.inf)
 
 
-def best_member(search: RoundsSearch) -> Member:
-    """A copy of the BEST slot."""
+def member_in(search: RoundsSearch, slot: int) -> Member:
+    """A copy of the slot's plan. Only that in the BEST slot has a score."""
     rounds = search.rounds
-    driven = np.flatnonzero(rounds.size[BEST])
-    size = rounds.size[BEST, driven]
+    driven = np.flatnonzero(rounds.size[slot])
+    size = rounds.size[slot, driven]
     positions = np.arange(size.max(initial=0) + 2)
     is_stop = (positions > 0) & (positions <= size[:, None])
-    stop = np.where(is_stop, rounds.stop[BEST, driven, : len(positions)], rounds.stop[BEST, driven, :1])
-    units = rounds.units[BEST, driven, : len(positions)] * is_stop[..., None]
-    return Member(rounds.vehicle[BEST, driven], size, stop, units, float(rounds.totals["best"]))
+    stop = np.where(is_stop, rounds.stop[slot, driven, : len(positions)], rounds.stop[slot, driven, :1])
+    units = rounds.units[slot, driven, : len(positions)] * is_stop[..., None]
+    score = float(rounds.totals["best"]) if slot == BEST else np.inf
+    return Member(rounds.vehicle[slot, driven], size, stop, units, score)
 
 
 def put(search: RoundsSearch, *parts: Member) -> None:
@@ -44,6 +45,13 @@ def put(search: RoundsSearch, *parts: Member) -> None:
         rounds.vehicle[BEST, slots], rounds.size[BEST, slots] = part.vehicle[:count], part.size[:count]
         rounds.stop[BEST, slots, :length], rounds.units[BEST, slots, :length] = part.stop[:count], part.units[:count]
         first += count
+
+
+def keep_better(search: RoundsSearch, member: Member) -> None:
+    """Put a member in the BEST slot, unless the plan there is as good."""
+    if member.score < search.rounds.totals["best"]:
+        put(search, member)
+        search.rounds.totals["best"] = member.score
 
 
 def traits_of(member: Member, places: int) -> frozenset[int]:

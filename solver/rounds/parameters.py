@@ -83,6 +83,20 @@ class RelaxedScheduleParams(NamedTuple):
     least_slices: int = 20
 
 
+class QuantityParams(NamedTuple):
+    promising: float = 0.02
+    """A run that ends within this share of the logistics cost from the best plan gets its best quantities."""
+    least_run: float = 5e5
+    """A run with less work gets none, unless it is the last."""
+    fine: float = 1e9
+    """For emission over the limit, as a multiple of the least shadow price."""
+    margin: float = 1e-5
+    """The share of the limit that is kept free for rounding."""
+    work: int = 150_000
+    work_per_purchase: int = 1000
+    """What solving one programme adds to the work clock."""
+
+
 class RuinParams(NamedTuple):
     removed: float = 10.0
     removed_if_open: float = 5.0
@@ -206,7 +220,7 @@ class WorkParams(NamedTuple):
 
 SCHEDULE, RELAXED, FINE, WORK = ScheduleParams(), RelaxedScheduleParams(), FineParams(), WorkParams()
 RUIN, RECREATE, SHORT_CUTS, RELAXATION = RuinParams(), RecreateParams(), ShortCutParams(), RelaxationParams()
-POPULATION = PopulationParams()
+POPULATION, QUANTITIES = PopulationParams(), QuantityParams()
 NEIGHBOURS = 80
 """The nearest markets that are listed for each place."""
 

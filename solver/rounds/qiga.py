@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from solver.options import Options
-from solver.rounds.members import Member, best_member, put, visited
+from solver.rounds.members import Member, keep_better, member_in, put, visited
 from solver.rounds.operators import exchange_rounds, new_register, observe_round, rotate
 from solver.rounds.parameters import CHILD, FOUNDER, POPULATION, RunParams
 from solver.rounds.population import Population
 from solver.rounds.schedule import Annealer
-from solver.rounds.state import RoundsSearch
+from solver.rounds.state import BEST, RoundsSearch
 from solver.search.violation import is_feasible
 
 
@@ -57,6 +57,8 @@ class Evolution:
         put(self.search, *self.population.members[:1])
         self.search.rounds.in_focus[:] = 1
         self._run(CHILD, 1.0, self.is_relaxed)
+        for best in self.population.members[:1]:  # A run chooses the vehicles anew, and so may end above its start.
+            keep_better(self.search, best)
 
     def _child_share(self) -> float:
         if self.is_relaxed:
@@ -95,4 +97,4 @@ class Evolution:
     def _run(self, params: RunParams, share: float, relaxed: bool) -> Member:
         until = 0.0 if "local_search" in self.without else min(self.annealer.budget.spent + share, 1.0)
         self.annealer.run(params, until=until, relaxed=relaxed)
-        return best_member(self.search)
+        return member_in(self.search, BEST)

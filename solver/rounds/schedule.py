@@ -8,9 +8,11 @@ from solver.model.bounds import truckloads
 from solver.model.case import Case
 from solver.options import Options
 from solver.rounds.annealing import anneal
-from solver.rounds.parameters import RELAXED, SCHEDULE, RunParams
+from solver.rounds.members import Member, keep_better, member_in, put
+from solver.rounds.parameters import QUANTITIES, RELAXED, SCHEDULE, RunParams
+from solver.rounds.quantities import with_best_quantities
 from solver.rounds.relaxation import anneal_relaxed
-from solver.rounds.state import WORKING, RoundsSearch, Stage
+from solver.rounds.state import BEST, WORKING, RoundsSearch, Stage
 from solver.search.annealing import geometric_temperature
 from solver.search.budget import Budget, Pace
 from solver.search.fleet import EMISSION
@@ -28,20 +30,36 @@ class Annealer:
         if search.objective.limit < math.inf or search.objective.penalty > search.objective.credit:
             usual = max(usual, min(SCHEDULE.if_capped * usual, SCHEDULE.most_if_capped))
         usual *= 1 + SCHEDULE.per_depot * (min(case.depots, SCHEDULE.most_depots) - 1)
-        self.search, self.usual_work = search, usual
+        self.search, self.usual_work, self.best_score = search, usual, math.inf
         self.budget = Budget(search.rounds.totals, PACE, lambda: options.effort * usual, options.time_limit, started)
 
     def run(self, params: RunParams, *, until: float, relaxed: bool = False) -> None:
         """Anneal from the plan in the BEST slot until this share is spent."""
         anneal(self.search, restart=True, work=0, hot=0.0, cold=0.0)
         start, first = self.budget.spent, params.hot
+        is_long = (until - start) * self.budget.work > QUANTITIES.least_run
         if relaxed and start < until and self._priced_logistics() > 0:
             self._relax(params, start + RELAXED.share * (until - start))
             first = RELAXED.polish
+            if is_long:
+                self._go_on_with_best_quantities(member_in(self.search, WORKING))
         for work, *shares in self.budget.slices(until, SCHEDULE.least_slices):
             leg = self._usual_leg()
             hot, cold = (leg * geometric_temperature(first, SCHEDULE.cold, share) for share in shares)
             anneal(self.search, restart=False, work=work, hot=hot, cold=cold)
+        totals = self.search.rounds.totals
+        is_promising = totals["best"] < self.best_score + QUANTITIES.promising * self._priced_logistics()
+        if self.search.supply.splits and is_promising and (is_long or until == 1):
+            self._go_on_with_best_quantities(member_in(self.search, BEST))
+        self.best_score = min(self.best_score, totals["best"])
+
+    def _go_on_with_best_quantities(self, member: Member) -> None:
+        """Make these rounds the working plan. The BEST slot keeps its plan if that is better."""
+        search, best = self.search, member_in(self.search, BEST)
+        if len(member.size):
+            put(search, with_best_quantities(search, member))
+            anneal(search, restart=True, work=0, hot=0.0, cold=0.0)
+        keep_better(search, best)
 
     def _relax(self, params: RunParams, until: float) -> None:
         """Cool with the demand relaxed. The penalties rise slowly, and at the end so steeply that the demand is met."""

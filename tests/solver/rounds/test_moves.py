@@ -26,10 +26,10 @@ from solver.rounds import (
     scoring,
     vehicles,
 )
-from solver.rounds.members import best_member, put
+from solver.rounds.members import member_in, put
 from solver.rounds.operators import exchange_rounds
 from solver.rounds.setup import new_rounds_search
-from solver.rounds.state import NO_POSITION, WORKING
+from solver.rounds.state import BEST, NO_POSITION, WORKING
 from solver.search.cases import NO_POLICY
 
 SEEDS, STEPS = range(10), 6
@@ -219,13 +219,13 @@ def test_an_exchange_of_vehicles_keeps_every_rule_and_only_gains():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_child_of_two_plans_keeps_every_rule_and_has_a_round_of_its_father(seed):
     trial = Trial(seed)
-    mother = best_member(trial.search)
+    mother = member_in(trial.search, BEST)
     for _ in range(STEPS):
         trial.rounds.totals.best = math.inf
         annealing.step(trial.search, temperature=1e3, ruining=True)
     scoring.add_up(trial.search.supply, trial.rounds)
     scoring.keep_if_best(trial.search.objective, trial.rounds)
-    father = best_member(trial.search)
+    father = member_in(trial.search, BEST)
     put(trial.search, *exchange_rounds(trial.search, mother, father, trial.draw))
     adoption.adopt(*trial.arrays)
     trial.checked()

@@ -65,6 +65,10 @@ class Programme:
         matrix.eliminate_zeros()
         self._blocks.append((matrix, np.full(count, low, np.float64), np.full(count, high, np.float64)))
 
+    def fix(self, columns: Ints, values: Floats) -> None:
+        """Hold these columns at these values when `relax` is called again."""
+        self._relaxation.changeColsBounds(len(columns), columns.astype(np.int32), values, values)
+
     def relax(self, deadline: float) -> Answer:
         """Solve without integrality, from the last basis."""
         highs = self._relaxation = self._relaxation or self._highs()
