@@ -1,7 +1,7 @@
 """The best quantities for given rounds, by linear programming.
 
 A step of annealing loads two or three rounds again. Where trucks are full and cheap stock is scarce, a saving may need
-a chain of shifts through many rounds, and only a programme over all of them finds it. Power terms are left out.
+a chain of shifts through many rounds, and only a programme over all of them finds it. It cannot price power terms.
 """
 
 import math
@@ -32,7 +32,7 @@ class Purchases(NamedTuple):
 
 
 def with_best_quantities(search: RoundsSearch, member: Member) -> Member:
-    """The same rounds, less the stops that then buy nothing. If they cannot meet the demand, they come nearest to it."""
+    """The same rounds, less the stops that then buy nothing. They may fall a little short of the demand."""
     purchases = _purchases(search, member)
     programme, units = _programme(search, member, purchases)
     bought, values = np.zeros(len(units)), None
@@ -72,7 +72,7 @@ def _programme(search: RoundsSearch, member: Member, purchases: Purchases) -> tu
 
     programme, stock, demand = Programme(), supply.stock[market, offer], supply.needs.units
     units = programme.columns(stock, cost + (objective.credit + objective.least_price) * emission)
-    short = programme.columns(demand, supply.shortage_cost / demand)
+    short = programme.columns(demand, supply.shortage_cost / np.maximum(demand, 1))
     programme.rows(len(demand), [(need, units, 1), (np.arange(len(demand)), short, 1)], low=demand, high=demand)
     programme.rows(len(member.size), [(number, units, weight)], high=_capacity(search, member))
     programme.rows(shelf.max() + 1, [(shelf, units, 1)], high=stock[np.unique(shelf, return_index=True)[1]])
@@ -87,7 +87,12 @@ def _programme(search: RoundsSearch, member: Member, purchases: Purchases) -> tu
 
 
 def _capacity(search: RoundsSearch, member: Member) -> Floats:
-    return search.trucks.fleet.capacity[member.vehicle]
+    """Of each round, less what no load of whole units can fill."""
+    capacity, weight = search.trucks.fleet.capacity[member.vehicle], search.supply.weight
+    grain = weight.min()
+    if np.all(weight % grain == 0):
+        return grain * np.floor(capacity / grain)
+    return capacity
 
 
 def _round_off(
@@ -96,17 +101,17 @@ def _round_off(
     """Set `bought` for the purchases that are `alike` in weight: round down, and then the largest remainders up."""
     supply, (number, _, offer, market, need, weight, shelf) = search.supply, purchases
     bought[alike] = np.floor(wanted[alike] + NEARLY_WHOLE)
-    remainder = wanted[alike] - bought[alike]
+    remainder, capacity = wanted[alike] - bought[alike], _capacity(search, member)
     for one in alike[np.argsort(-remainder, kind="stable")[: np.count_nonzero(remainder > NEARLY_WHOLE)]]:
         is_needed = bought[need == need[one]].sum() < supply.needs.units[need[one]]
         is_in_stock = bought[shelf == shelf[one]].sum() < supply.stock[market[one], offer[one]]
         load = (bought * weight)[number == number[one]].sum()
-        if is_needed and is_in_stock and load + weight[one] <= _capacity(search, member)[number[one]]:
+        if is_needed and is_in_stock and load + weight[one] <= capacity[number[one]]:
             bought[one] += 1
 
 
 def _without_empty_stops(member: Member) -> Member:
-    buys = member.units.any(axis=2)
+    buys = member.units.sum(axis=2) > 0
     is_kept = buys | (np.arange(buys.shape[1]) == 0)
     order, rows = np.argsort(~is_kept, axis=1, kind="stable"), np.arange(len(buys))[:, None]
     stop = np.where(is_kept, member.stop, member.stop[:, :1])[rows, order]

@@ -37,11 +37,12 @@ class Annealer:
         """Anneal from the plan in the BEST slot until this share is spent."""
         anneal(self.search, restart=True, work=0, hot=0.0, cold=0.0)
         start, first = self.budget.spent, params.hot
-        is_long = (until - start) * self.budget.work > QUANTITIES.least_run
+        is_linear = self.search.supply.splits and not self.search.trucks.bent
+        is_long = self._is_long(until)
         if relaxed and start < until and self._priced_logistics() > 0:
             self._relax(params, start + RELAXED.share * (until - start))
             first = RELAXED.polish
-            if is_long:
+            if is_linear and self._is_long(until):
                 self._go_on_with_best_quantities(member_in(self.search, WORKING))
         for work, *shares in self.budget.slices(until, SCHEDULE.least_slices):
             leg = self._usual_leg()
@@ -49,9 +50,13 @@ class Annealer:
             anneal(self.search, restart=False, work=work, hot=hot, cold=cold)
         totals = self.search.rounds.totals
         is_promising = totals["best"] < self.best_score + QUANTITIES.promising * self._priced_logistics()
-        if self.search.supply.splits and is_promising and (is_long or until == 1):
+        if is_linear and is_promising and (is_long or until == 1):
             self._go_on_with_best_quantities(member_in(self.search, BEST))
         self.best_score = min(self.best_score, totals["best"])
+
+    def _is_long(self, until: float) -> bool:
+        """Whether enough is left of a run to pay for a linear programme."""
+        return (until - self.budget.spent) * self.budget.work > QUANTITIES.least_run
 
     def _go_on_with_best_quantities(self, member: Member) -> None:
         """Make these rounds the working plan. The BEST slot keeps its plan if that is better."""
