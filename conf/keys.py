@@ -24,7 +24,7 @@ from conf.errors import InputError, suggestion
 MEASURES = ("crisp", "possibility", "necessity", "credibility")
 SHIPPING = ("direct", "along", "best", "rounds")
 SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
-OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation")
+OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation", "population")
 SOURCES = ("fuel", "power", "goods")
 PRICE_KEYS = ("policy.penalty", "policy.credit", "report.damage")
 GROUPS = ("study", "fleet", "solver", "cluster")

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 SOLVERS = ("qiga", "qiga_paper", "sga", "mga", "exact")
-OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation")
+OPERATORS = ("initialisation", "selection", "crossover", "mutation", "local_search", "rotation", "population")
 
 ALGORITHM_VERSION = 3
 """Part of the key of every stored solve. Raise it whenever a seed may come to give another plan."""
@@ -14,7 +14,8 @@ ALGORITHM_VERSION = 3
 class Options:
     """With no `time_limit` (seconds) the work is fixed, `effort` times the usual, and results repeat.
 
-    `without` names parts of `qiga` to leave out, for ablation studies.
+    `without` names parts of `qiga` to leave out, for ablation studies. Without its `population`, it is the best of
+    independent restarts of its local search.
     """
 
     name: str = "qiga"

@@ -24,6 +24,7 @@ class Evolution:
         size = POPULATION.members * self.effort**POPULATION.growth
         self.population = Population(max(round(size), POPULATION.least_members), len(self.register))
         self.best_score, self.is_relaxed = math.inf, False
+        self.restarts_only = "population" in self.without
 
     def found(self) -> None:
         """Where quantities are open, the first founders try the two local searches. The better does the rest."""
@@ -36,6 +37,9 @@ class Evolution:
             count = self.population.size = max(1, min(count, int(self.effort)))
             put(self.search, *self.population.members[:1])
             self._educate(FOUNDER, share, relaxed=True, spacing=0.0)
+        if self.restarts_only:
+            count, trials = max(count, POPULATION.least_members), 0
+            share = (1 - POPULATION.last_share - self.annealer.budget.spent) / count
         for _ in range(count - trials):
             if self.annealer.budget.spent < 1:
                 self._raise_founder(share, self.is_relaxed)
@@ -67,7 +71,8 @@ class Evolution:
         return min(max(share, POPULATION.least_work / self.annealer.budget.work), 1 / POPULATION.least_children)
 
     def _raise_founder(self, share: float, relaxed: bool) -> None:
-        count = 0 if "initialisation" in self.without else self.draw.integers(POPULATION.observed_rounds + 1)
+        is_blank = self.restarts_only or "initialisation" in self.without
+        count = 0 if is_blank else self.draw.integers(POPULATION.observed_rounds + 1)
         put(self.search, *(observe_round(self.search, self.register, self.draw) for _ in range(count)))
         self.search.rounds.in_focus[:] = 1
         self._educate(FOUNDER, share, relaxed, spacing=0.0)
