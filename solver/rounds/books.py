@@ -150,3 +150,13 @@ def spare_round(rounds: Rounds) -> int:
         if rounds.vehicle[WORKING, number] == NO_VEHICLE:
             return number
     return NO_ROUND
+
+
+@inline
+def enlist(rounds: Rounds, count: int, entry: int, key: float) -> int:
+    """Add to the `count` entries that are listed, by rising key. Returns how many had to move."""
+    at = count
+    while at and rounds.keys[at - 1] > key:
+        rounds.keys[at], rounds.listed[at], at = rounds.keys[at - 1], rounds.listed[at - 1], at - 1
+    rounds.keys[at], rounds.listed[at] = key, entry
+    return count - at

@@ -6,14 +6,12 @@ import numpy as np
 
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance
-from solver.rounds.books import buy, is_empty_stop, remove_stops
-from solver.rounds.parameters import RELAXATION, Loading
+from solver.rounds.books import buy, enlist, is_empty_stop, remove_stops
+from solver.rounds.parameters import RELAXATION, WORK, Loading
 from solver.rounds.pricing import gain, rate, refresh
 from solver.rounds.rules import course_of, depot_of, is_free, may_drive, need_of
 from solver.rounds.state import (
     ANY_DEPOT,
-    NO_OFFER,
-    NO_POSITION,
     NO_VEHICLE,
     WORKING,
     Rounds,
@@ -48,23 +46,20 @@ def _vehicle_to_fill(trucks: Trucks, rounds: Rounds, rng: Rng, number: int) -> i
 
 
 @kernel
-def _best_offer(
-    supply: Supply, rounds: Rounds, number: int, room: float, per_load: float, rule: int
-) -> tuple[int, int]:
-    """The position and the offer to buy from next, if any."""
+def _rank_offers(supply: Supply, rounds: Rounds, number: int, per_load: float, least: float) -> int:
+    """List the round's offers that gain more than `least` for a unit of weight, the best first. Returns how many."""
     size, driven, depot = rounds.size[WORKING, number], rounds.driven[number], depot_of(rounds, number)
-    best, chosen = 0.0 if rule == Loading.WHILE_IT_GAINS else -math.inf, (NO_POSITION, NO_OFFER)
+    count, shifts = 0, 0
     for at in range(1, size + 1):
         market, carriage = rounds.stop[WORKING, number, at], per_load * (driven[size + 1] - driven[at])
         for offer in range(supply.offers[market]):
-            need = need_of(supply, depot, market, offer)
-            is_wanted = rule != Loading.MISSING_UNITS or rounds.missing[need] > 0
-            if is_wanted and rounds.left[market, offer] > 0 and supply.needs.weight[need] <= room:
-                net = gain(supply, rounds, depot, market, offer) / supply.needs.weight[need] - carriage
-                if net > best:
-                    best, chosen = net, (at, offer)
-        rounds.totals.work += 1 + supply.offers[market] // 2
-    return chosen
+            net = gain(supply, rounds, depot, market, offer) / supply.weight[supply.item[market, offer]] - carriage
+            if net > least and rounds.left[market, offer] > 0:
+                shifts += enlist(rounds, count, at * supply.item.shape[1] + offer, key=-net)
+                count += 1
+        rounds.totals.work += 1 + supply.offers[market]
+    rounds.totals.work += WORK.purchase * count + shifts // WORK.shifts_per_unit
+    return count
 
 
 @kernel
@@ -83,16 +78,16 @@ def load(search: RoundsSearch, number: int, rule: int) -> None:
         count_lack(supply, rounds)
         room = min(room, rounds.lack[depot] + rounds.lack[ANY_DEPOT])
     per_load = rate(trucks, rounds, vehicle, PER_LOAD_DISTANCE)
-    while True:
-        at, offer = _best_offer(supply, rounds, number, room, per_load, rule)
-        if at == NO_POSITION:
-            break
+    least = 0.0 if rule == Loading.WHILE_IT_GAINS else -math.inf
+    for entry in rounds.listed[: _rank_offers(supply, rounds, number, per_load, least)]:
+        at, offer = divmod(entry, supply.item.shape[1])
         need = need_of(supply, depot, stop[at], offer)
         units = min(rounds.left[stop[at], offer], np.floor(room / supply.needs.weight[need]))
         if rule == Loading.MISSING_UNITS:
             units = min(units, rounds.missing[need])
-        buy(supply, rounds, number, at, offer, units)
-        room -= units * supply.needs.weight[need]
+        if units > 0:
+            buy(supply, rounds, number, at, offer, units)
+            room -= units * supply.needs.weight[need]
     for at in range(size, 0, -1):
         if is_empty_stop(supply, rounds, number, at):
             remove_stops(supply, rounds, number, at, count=1)

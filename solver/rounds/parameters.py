@@ -11,9 +11,14 @@ class PopulationParams(NamedTuple):
     growth: float = 0.4
     """At the usual effort. Their number grows with this power of the effort."""
     least_members: int = 4
-    trials: int = 4
-    trial_share: float = 0.04
-    """Where quantities are open, so many founders with this share each decide between the two local searches."""
+    trial_share: float = 0.03
+    """Where quantities are open, a founder of each local search with this share decides between the two."""
+    head_start: float = 0.12
+    least_work_for_head_start: float = 1e7
+    """The relaxed search gains more from longer runs. So it may lose that trial by this share of the logistics cost."""
+    open_rounds: int = 40
+    """Where quantities are open, the members have at most so many rounds together, times the effort."""
+    open_founding_share: float = 0.46
     founding_share: float = 0.3
     last_share: float = 0.08
     """Of the effort. The rest goes to the children."""
@@ -21,9 +26,8 @@ class PopulationParams(NamedTuple):
     least_work: float = 8e5
     least_children: int = 20
     """A child gets that much work, unless the whole effort would then make fewer children than these."""
-    relaxed_founder: float = 0.4
     relaxed_child: float = 0.06
-    """The relaxed search needs longer runs. They get these shares of the usual work, or of less."""
+    """The relaxed search needs longer runs. Each gets this share, divided by the number of members."""
     tournament: int = 2
     spacing: float = 0.15
     mutation_rate: float = 0.2
@@ -99,7 +103,7 @@ class QuantityParams(NamedTuple):
 
 class RuinParams(NamedTuple):
     removed: float = 10.0
-    removed_if_open: float = 5.0
+    removed_if_open: float = 6.0
     """The mean number of stops that a ruin removes. The second holds where quantities are open."""
     longest_string: float = 10.0
     least_strings: float = 2.0
@@ -109,8 +113,8 @@ class RuinParams(NamedTuple):
     """How often a stop inside a string stays, and then each further one."""
     trim: float = 0.15
     """How often one purchase is cut, in place of a string."""
-    any_round: float = 0.2
-    """How often a string leaves any round, and not a neighbouring one."""
+    most_sharing: int = 4
+    """Of the rounds that share a market, up to so many lose a string together."""
     reversal: float = 0.04
     best_vehicles: float = 0.5
     """How often the ruined rounds get their best vehicles before they are filled again."""
@@ -214,6 +218,8 @@ class WorkParams(NamedTuple):
     insertion: int = 10
     seller: int = 5
     detour: int = 6
+    purchase: int = 2
+    shifts_per_unit: int = 4
     relaxed_step: int = 40
     relaxed_item: int = 2
 

@@ -27,22 +27,30 @@ class Evolution:
         self.restarts_only = "population" in self.without
 
     def found(self) -> None:
-        """Where quantities are open, the first founders try the two local searches. The better does the rest."""
-        count = self.population.size
-        share, trials = POPULATION.founding_share / count, POPULATION.trials if self.search.supply.splits else 0
-        for trial in range(trials):
-            self._raise_founder(min(share, POPULATION.trial_share), relaxed=trial % 2 == 1)
-        if self.is_relaxed:  # It needs long runs, so there are few. The first goes on from the best trial.
-            share, trials = POPULATION.relaxed_founder / max(self.effort, 1.0), 1
-            count = self.population.size = max(1, min(count, int(self.effort)))
-            put(self.search, *self.population.members[:1])
-            self._educate(FOUNDER, share, relaxed=True, spacing=0.0)
+        """Where quantities are open, a plan of many rounds needs long runs, and so the members are few."""
+        population, budget, end = self.population, self.annealer.budget, POPULATION.founding_share
+        if self.search.supply.splits:
+            self._try_local_searches()
+            rounds = max((len(member.size) for member in population.members), default=1)
+            affordable = round(self.effort * POPULATION.open_rounds / rounds)
+            population.size, end = min(population.size, max(affordable, 1)), POPULATION.open_founding_share
+        count = population.size
         if self.restarts_only:
-            count, trials = max(count, POPULATION.least_members), 0
-            share = (1 - POPULATION.last_share - self.annealer.budget.spent) / count
-        for _ in range(count - trials):
-            if self.annealer.budget.spent < 1:
+            count, end = max(count, POPULATION.least_members), 1 - POPULATION.last_share
+        share = (end - budget.spent) / count
+        for _ in range(count):
+            if budget.spent < 1 or not population.members:
                 self._raise_founder(share, self.is_relaxed)
+
+    def _try_local_searches(self) -> None:
+        """Short runs decide whether the demand is relaxed from here on. That needs a choice of markets."""
+        plain = self._raise_founder(POPULATION.trial_share, relaxed=False)
+        if len(self.search.supply.sellers) > len(self.search.supply.weight):
+            head_start = POPULATION.head_start * self.annealer.priced_logistics()
+            if self.annealer.usual_work < POPULATION.least_work_for_head_start:
+                head_start = 0.0
+            relaxed = self._raise_founder(POPULATION.trial_share, relaxed=True)
+            self.is_relaxed = relaxed.score < plain.score + head_start
 
     def breed(self) -> None:
         budget, end, share = self.annealer.budget, 1 - POPULATION.last_share, self._child_share()
@@ -66,16 +74,16 @@ class Evolution:
 
     def _child_share(self) -> float:
         if self.is_relaxed:
-            return POPULATION.relaxed_child / max(self.effort, 1.0)
+            return POPULATION.relaxed_child / self.population.size
         share = 1 / (POPULATION.children_per_member * self.population.size)
         return min(max(share, POPULATION.least_work / self.annealer.budget.work), 1 / POPULATION.least_children)
 
-    def _raise_founder(self, share: float, relaxed: bool) -> None:
+    def _raise_founder(self, share: float, relaxed: bool) -> Member:
         is_blank = self.restarts_only or "initialisation" in self.without
         count = 0 if is_blank else self.draw.integers(POPULATION.observed_rounds + 1)
         put(self.search, *(observe_round(self.search, self.register, self.draw) for _ in range(count)))
         self.search.rounds.in_focus[:] = 1
-        self._educate(FOUNDER, share, relaxed, spacing=0.0)
+        return self._educate(FOUNDER, share, relaxed, spacing=0.0)
 
     def _put_child(self, mutation_rate: float) -> None:
         search, draw, focus = self.search, self.draw, self.search.rounds.in_focus
@@ -90,14 +98,15 @@ class Evolution:
             focus[:] = 1
         put(search, *parts)
 
-    def _educate(self, params: RunParams, share: float, relaxed: bool, spacing: float) -> None:
+    def _educate(self, params: RunParams, share: float, relaxed: bool, spacing: float) -> Member:
         """Anneal the plan in the BEST slot for a share of the effort, and offer it to the population."""
         child = self._run(params, share, relaxed)
         if child.score < self.best_score:
-            self.best_score, self.is_relaxed = child.score, relaxed
+            self.best_score = child.score
             if "rotation" not in self.without:
                 rotate(self.register, child)
         self.population.admit(child, spacing)
+        return child
 
     def _run(self, params: RunParams, share: float, relaxed: bool) -> Member:
         until = 0.0 if "local_search" in self.without else min(self.annealer.budget.spent + share, 1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from solver.jit.decorators import inline, kernel
 from solver.jit.rng import Rng, below, chance, heads, mostly_small, uniform
 from solver.model.case import ROUNDING
-from solver.rounds.books import add_stop, assign, buy, offer_of, open_at, spare_round, touch
+from solver.rounds.books import add_stop, assign, buy, enlist, offer_of, open_at, spare_round, touch
 from solver.rounds.parameters import ORDERS, RECREATE, SOURCES, WORK, Order, Source
 from solver.rounds.pricing import cheapest_position, premium, refresh, vehicle_change_cost, visit_cost
 from solver.rounds.rules import course_with, depot_of, is_free, is_new_stop, load_of, may_drive, need_of, works_from
@@ -98,9 +98,9 @@ def _better_in_round(
             continue
         fitted = Haul(haul.seller, haul.depot, room)
         load, cost = whole if whole[0] <= room else _basket(supply, rounds, fitted, buy_at=NO_VISIT)
-        cost += vehicle_change_cost(rounds, number, vehicle)
+        cost += vehicle_change_cost(rounds, number, vehicle) + rounds.totals.per_basket
         rounds.totals.work += WORK.vehicle
-        if vehicle != own and cost >= best.cost * load:  # A visit hardly ever lowers the cost.
+        if cost >= best.cost * load:  # A visit hardly ever lowers the cost.
             continue
         if at == NO_POSITION:
             at = cheapest_position(
@@ -246,10 +246,8 @@ def _sort_wanted(supply: Supply, rounds: Rounds, rng: Rng) -> int:
                 key = -supply.needs.weight[need] * rounds.missing[need]
             else:
                 key = -supply.needs.away[need] if order == Order.FARTHEST else supply.needs.away[need]
-            at, count = count, count + 1
-            while at and rounds.keys[at - 1] > key:
-                rounds.keys[at], rounds.wanted[at], at = rounds.keys[at - 1], rounds.wanted[at - 1], at - 1
-            rounds.keys[at], rounds.wanted[at] = key, need
+            enlist(rounds, count, need, key)
+            count += 1
     return count
 
 
@@ -259,10 +257,12 @@ def recreate(search: RoundsSearch, centre: int) -> None:
     supply, rounds, rng = search.supply, search.rounds, search.rng
     sparing = supply.splits and chance(rng, RECREATE.sparing_if_bent if search.trucks.bent else RECREATE.sparing)
     rounds.totals.tolerated = math.inf
+    if supply.splits:
+        rounds.totals.per_basket = uniform(rng) ** 2 * rounds.totals.logistics / max(rounds.totals.rounds, 1)
     if not chance(rng, RECREATE.any_price):
         carriage = rounds.totals.logistics / supply.total_load
         rounds.totals.tolerated = carriage * (RECREATE.least_premium + RECREATE.premium_spread * uniform(rng))
-    for need in rounds.wanted[: _sort_wanted(supply, rounds, rng)]:
+    for need in rounds.listed[: _sort_wanted(supply, rounds, rng)]:
         while rounds.missing[need] > 0:
             most = math.inf
             if sparing and chance(rng, RECREATE.small_basket):

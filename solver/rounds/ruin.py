@@ -13,7 +13,17 @@ from solver.rounds.books import assign, buy, copy_stop, position_of, remove_stop
 from solver.rounds.parameters import RUIN
 from solver.rounds.pricing import detour, refresh
 from solver.rounds.rules import depot_of, is_free, need_of, suits
-from solver.rounds.state import ANY_DEPOT, NO_MARKET, NO_POSITION, NO_ROUND, NO_VEHICLE, WORKING, RoundsSearch
+from solver.rounds.state import (
+    ANY_DEPOT,
+    NO_MARKET,
+    NO_POSITION,
+    NO_ROUND,
+    NO_VEHICLE,
+    WORKING,
+    Rounds,
+    RoundsSearch,
+    Supply,
+)
 from solver.rounds.vehicles import choose_vehicle
 
 
@@ -39,19 +49,44 @@ def remove_string(search: RoundsSearch, number: int, at: int, longest: float) ->
 
 
 @inline
+def _is_bought_from(supply: Supply, rounds: Rounds, market: int) -> bool:
+    for offer in range(supply.offers[market]):  # noqa: SIM110  Numba has no `any` for generators.
+        if rounds.left[market, offer] < supply.stock[market, offer]:
+            return True
+    return False
+
+
+@kernel
+def _remove_call(search: RoundsSearch, number: int, market: int, longest: float) -> None:
+    """Remove a string around a round's call at a market, if it has one and this step has not changed it."""
+    if not search.rounds.is_touched[number]:
+        at = position_of(search.rounds, number, market)
+        if at != NO_POSITION:
+            remove_string(search, number, at, longest)
+
+
+@inline
+def _remove_calls(search: RoundsSearch, market: int, longest: float) -> None:
+    """From the rounds that share a market, up to RUIN.most_sharing of them."""
+    totals = search.rounds.totals
+    start, most = below(search.rng, totals.rounds), totals.touched + RUIN.most_sharing
+    for turn in range(totals.rounds):
+        if totals.touched < most:
+            _remove_call(search, (start + turn) % totals.rounds, market, longest)
+    totals.work += totals.rounds
+
+
+@inline
 def _remove_neighbouring_strings(search: RoundsSearch, centre: int, strings: int, longest: float) -> None:
-    """One from each round near the centre, until so many rounds are changed."""
-    supply, rounds, rng = search.supply, search.rounds, search.rng
+    """One from each round near the centre, until so many are changed."""
+    supply, rounds = search.supply, search.rounds
     for market in supply.near[centre]:
         if rounds.totals.touched >= strings:
             break
-        number = rounds.round_of[market]
-        if supply.splits and chance(rng, RUIN.any_round):
-            number = below(rng, rounds.totals.rounds)
-        if rounds.size[WORKING, number] and not rounds.is_touched[number]:
-            at = position_of(rounds, number, market) if number == rounds.round_of[market] else 1
-            if at != NO_POSITION:
-                remove_string(search, number, at, longest)
+        if not supply.splits:
+            _remove_call(search, rounds.round_of[market], market, longest)
+        elif _is_bought_from(supply, rounds, market):
+            _remove_calls(search, market, longest)
 
 
 @kernel

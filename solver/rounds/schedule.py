@@ -39,7 +39,7 @@ class Annealer:
         start, first = self.budget.spent, params.hot
         is_linear = self.search.supply.splits and not self.search.trucks.bent
         is_long = self._is_long(until)
-        if relaxed and start < until and self._priced_logistics() > 0:
+        if relaxed and start < until and self.priced_logistics() > 0:
             self._relax(params, start + RELAXED.share * (until - start))
             first = RELAXED.polish
             if is_linear and self._is_long(until):
@@ -49,7 +49,7 @@ class Annealer:
             hot, cold = (leg * geometric_temperature(first, SCHEDULE.cold, share) for share in shares)
             anneal(self.search, restart=False, work=work, hot=hot, cold=cold)
         totals = self.search.rounds.totals
-        is_promising = totals["best"] < self.best_score + QUANTITIES.promising * self._priced_logistics()
+        is_promising = totals["best"] < self.best_score + QUANTITIES.promising * self.priced_logistics()
         if is_linear and is_promising and (is_long or until == 1):
             self._go_on_with_best_quantities(member_in(self.search, BEST))
         self.best_score = min(self.best_score, totals["best"])
@@ -69,7 +69,7 @@ class Annealer:
     def _relax(self, params: RunParams, until: float) -> None:
         """Cool with the demand relaxed. The penalties rise slowly, and at the end so steeply that the demand is met."""
         search, supply, rounds = self.search, self.search.supply, self.search.rounds
-        leg, carriage = self._usual_leg(), self._priced_logistics() / supply.total_load
+        leg, carriage = self._usual_leg(), self.priced_logistics() / supply.total_load
         unit = carriage * np.count_nonzero(rounds.size[WORKING]) / supply.total_load
         if not rounds.multiplier.any():
             usual = supply.usual[supply.needs.item] @ (1, search.objective.credit)
@@ -87,7 +87,7 @@ class Annealer:
         anneal_relaxed(search, Stage(), work=0, last=True)
         rounds.multiplier[:] = np.mean(settled, axis=0) if settled else before  # The steep end throws them far off.
 
-    def _priced_logistics(self) -> float:
+    def priced_logistics(self) -> float:
         rounds = self.search.rounds
         used = np.flatnonzero(rounds.size[WORKING])
         emission = rounds.figures[used, rounds.vehicle[WORKING, used], EMISSION].sum()
@@ -102,4 +102,4 @@ class Annealer:
         mean = 1 / max(size.sum() + len(used), 1)
         share = between / length / max((size - 1).sum(), 1) if length else mean
         least = SCHEDULE.least_open_leg if self.search.supply.splits else SCHEDULE.least_leg
-        return self._priced_logistics() * float(max(share, mean * least))
+        return self.priced_logistics() * float(max(share, mean * least))

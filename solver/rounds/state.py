@@ -26,6 +26,7 @@ GOODS = -1
 TOTALS = np.dtype(
     [(name, "i8") for name in ("rounds", "touched", "work", "steps")]  # `rounds` may count some that are empty
     + [(name, "f8") for name in ("shadow_price", "fine")]  # the fine is for each unit over the limit
+    + [("per_basket", "f8")]  # what any basket counts as costing in this step, which favours large ones
     + [("tolerated", "f8")]  # what a unit of load may cost above the usual, to be added to a basket in this step
     + [(name, "f8") for name in ("cost", "emission", "short", "logistics", "value", "best")]
 )
@@ -108,8 +109,8 @@ class Rounds(NamedTuple):
     round_of: Ints  # (N,) a round that visits the market, or did
     touched: Ints  # (R,) the rounds that this step has changed
     is_touched: Ints  # (R,)
-    wanted: Ints  # (Q,) the needs to meet, in order
-    keys: Floats  # (Q,) by which they are sorted
+    listed: Ints  # the needs to meet, or the offers to load, in order
+    keys: Floats  # by which they are sorted
     multiplier: Floats  # (Q,) what a missing unit costs while the demand is relaxed
     worth: Floats  # (Q,) of a unit, in this step of the relaxed search
     in_focus: Ints  # (N,) whether a ruin may have its centre there
