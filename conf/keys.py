@@ -160,6 +160,7 @@ KEYS: dict[str, Key] = {
     "design.seed": Key(0, _SEED, Scope.RUN),
     "trace.tolerance": Key(0.001, Number(high=1), Scope.RUN),
     "trace.searches": Key(None, Nullable(Number(high=10**9, whole=True)), Scope.RUN),
+    "baseline.searches": Key(None, Nullable(Number(high=1000, whole=True)), Scope.RUN),
     "cluster": Key("local", name, Scope.RUN),
     "cluster.workers": Key(None, Nullable(Number(1, 100_000, whole=True)), Scope.RUN),
     "cluster.address": Key(None, Nullable(name), Scope.RUN),

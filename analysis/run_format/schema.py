@@ -61,7 +61,10 @@ SCHEMAS = {
         | {"total_emission": REAL, "charges": REAL, "driven": DRIVEN}
     ),
     # The searches with no price and no limit that a pool needs, unless its trace has done their work.
-    "baselines": pa.schema({"pool_id": ID, "goal_stance": REAL, "direct_search": ID, "along_search": ID}),
+    # `repeat` numbers the further, independent searches of a baseline from 1. No trace stands in for those.
+    "baselines": pa.schema(
+        {"pool_id": ID, "goal_stance": REAL, "direct_search": ID, "along_search": ID, "repeat": WHOLE}
+    ),
     # What a finished trace knows of a pool, at a range of stances: no plan is cheaper than those known by `slack`,
     # unless `doubts` allow one. `proofs` bound all plans, if the solver proves. `request_id` hashes what was asked.
     "traces": pa.schema(

@@ -10,6 +10,7 @@ from solver.model.setting import Goal
 
 SLOTS = {"direct": 0, "rounds": 0, "along": 1}
 """A cell has at most two searches, stored as `direct_search` and `along_search`. Each way takes one of these slots."""
+SLOT_COLUMNS = ("direct_search", "along_search")
 NO_WAY = -1
 
 
@@ -29,10 +30,17 @@ class Variation(NamedTuple):
 
 VARIATION = [(name, "f8") for name in Variation._fields]
 SEARCH = np.dtype(
-    [("search_id", "u8"), ("setup", "i4"), ("way", "i4"), ("seed", "i8"), *VARIATION]
+    [("search_id", "u8"), ("setup", "i4"), ("way", "i4"), ("seed", "i8"), ("repeat", "i4"), *VARIATION]
     + [(name, "f8") for name in Goal._fields]
 )
-"""One search: an index into `Grid.setups`, one into `SHIPPING`, and the simplest goal."""
+"""One search: an index into `Grid.setups`, one into `SHIPPING`, and the simplest goal.
+
+`repeat` numbers the further searches of a baseline from 1, and is 0 for any other.
+"""
+BASELINE = np.dtype(
+    [("pool_id", "u8"), ("goal_stance", "f8"), *((slot, "u8") for slot in SLOT_COLUMNS), ("repeat", "i8")]
+)
+"""The searches with no policy for one pool at one stance."""
 
 
 class Rates(NamedTuple):
@@ -93,12 +101,20 @@ class Cells(NamedTuple):
             problems.append(self.without_instruments)
         return [self._replace(goal=goal, problems=p, search_ids=search_ids(p, goal, self.ways)) for p in problems]
 
+    def as_baselines(self, rows: Ints) -> np.ndarray:
+        """Some rows of cells with no policy, as `BASELINE` rows."""
+        baselines = np.zeros(len(rows), BASELINE)
+        baselines["pool_id"], baselines["goal_stance"] = self.pool_id[rows], self.goal.stance[rows]
+        for slot, ids in zip(SLOT_COLUMNS, self.search_ids, strict=True):
+            baselines[slot] = ids[rows]
+        return baselines
+
     def searches(self, wanted: Any = True) -> np.ndarray:
         """The distinct searches of the `wanted` cells, in their order."""
         wanted_ids = [np.where(wanted, ids, np.uint64(0)) for ids in self.search_ids]
         distinct, first = np.unique(np.stack(wanted_ids, axis=1), return_index=True)
         rows, slots = np.divmod(np.sort(first[distinct != 0]), len(self.search_ids))
-        searches = np.empty(len(rows), SEARCH)
+        searches = np.zeros(len(rows), SEARCH)
         searches["search_id"] = np.choose(slots, [ids[rows] for ids in self.search_ids])
         searches["way"] = self.ways[slots, rows]
         columns = {"setup": self.setup, "seed": self.values["seed"], **self.goal._asdict()}

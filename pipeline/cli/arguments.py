@@ -19,7 +19,7 @@ none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
   instance.date, .items, .depot, .depots, .price_type, .currency (for a price list)
   fleet.goods_vehicles.NAME.depot, .speed, .shift, .cost_per_hour (for shipping=rounds)
   solver, solver.time_limit, .effort, .without     design.zip, .alternatives, .samples, .method, .seed
-  trace.tolerance, .searches                       cluster.workers, .address
+  trace.tolerance, .searches, baseline.searches    cluster.workers, .address
   report, report.title, .question, .sources, .damage, .target, .total_cap, .interest, .firms, .levers
 """
 

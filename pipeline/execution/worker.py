@@ -14,6 +14,7 @@ from analysis.run_format.folder import Folder
 from conf.keys import SHIPPING
 from pipeline.cells.columns import Variation
 from pipeline.cells.pools import Subject
+from pipeline.cells.repeats import options_of
 from pipeline.cells.setups import Setup
 from pipeline.execution.batches import Batch, Kernels, ProbeBatch, Receipt, SearchBatch, TraceBatch
 from pipeline.inputs.building.recipe import build_case
@@ -81,7 +82,7 @@ class Worker:
         return Receipt(len(answers), answers, searches, errors, seconds, searching, unsaved)
 
     def _searches(self, batch: SearchBatch) -> Iterator[None]:
-        for search_id, index, way, seed, *terms in batch.searches.tolist():
+        for search_id, index, way, seed, repeat, *terms in batch.searches.tolist():
             setup, count = batch.setups[index], len(Variation._fields)
             variation, goal = Variation(*terms[:count]), Goal(*terms[count:])
             try:
@@ -89,7 +90,7 @@ class Worker:
                 result = solver.solve(
                     case,
                     setting_of(goal, SHIPPING[way], setup.instruments(variation)),
-                    replace(setup.options, seed=seed),
+                    options_of(setup.options, seed, repeat),
                 )
                 self._rows.append(search_row(search_id, case, result))
             except Exception as error:  # One bad cell must not take the others with it.

@@ -11,10 +11,11 @@ import pyarrow as pa
 from analysis.run_format.folder import Folder
 from analysis.run_format.schema import SCHEMAS
 from conf.keys import MEASURES, SHIPPING
-from pipeline.cells.columns import SEARCH, Cells, Rates
+from pipeline.cells.columns import SEARCH, SLOT_COLUMNS, Cells, Rates
 from pipeline.cells.demands import losses_of
 from pipeline.cells.grid import Grid
 from pipeline.cells.pools import POLICY_KEYS, Traces, policy_ids, pools_with_several_policies
+from pipeline.cells.repeats import Repeats
 from pipeline.hashing import Hashes, mix
 from pipeline.storage.parquet import add_tables, is_among, read_columns, sorted_ids
 from pipeline.storage.searches import searches_done
@@ -58,7 +59,7 @@ def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
     is_appraised = has_policy_axis or grid.needs_baselines
     several = _several_policies(grid, folder) if has_policy_axis or latest else np.zeros(0, np.uint64)
     traced = several[:0] if grid.study.run_setting("trace.searches") == 0 else several
-    cells, searches, stances, traces = _Seen(), _Seen(), _Seen(), Traces(grid)
+    cells, searches, stances, traces, repeats = _Seen(), _Seen(), _Seen(), Traces(grid), Repeats(grid)
     pending, for_baselines, baselines = [], [np.zeros(0, SEARCH)], []
 
     def new_stances(chunk: Cells) -> np.ndarray:
@@ -77,7 +78,10 @@ def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
                 has_baseline = is_among(chunk.pool_id, several) | is_appraised
                 for free in chunk.baselines():
                     rows = new_stances(free)
-                    baselines.append(_baseline_table(free, rows[has_baseline[rows]]))
+                    rows = rows[has_baseline[rows]]
+                    baselines.append(free.as_baselines(rows))
+                    if free.problems is chunk.without_policy:
+                        repeats.add(free, rows)
                     for_baselines.append(free.searches(has_baseline & ~is_among(free.pool_id, traced)))
                 if chunk.problems is not chunk.without_instruments:
                     new_stances(chunk)
@@ -87,10 +91,14 @@ def plan_work(grid: Grid, folder: Folder | None, write: bool) -> Work:
 
     if folder and write:
         add_tables(folder, "cells", new_cells())
-        add_tables(folder, "baselines", _not_stored(folder, baselines))
     else:
         for _ in new_cells():
             pass
+    for repeated, needed in repeats.each(traced):
+        baselines.append(repeated)
+        for_baselines.append(needed)
+    if folder and write:
+        add_tables(folder, "baselines", _new_baselines(folder, baselines))
     traces.close()
     count, extra = len(searches.ids), np.concatenate(for_baselines)
     extra = extra[searches.add(extra["search_id"])]
@@ -131,15 +139,12 @@ def _several_policies(grid: Grid, folder: Folder | None) -> Hashes:
     return pools_with_several_policies((pool_id, policy_ids(*policy)) for pool_id, *policy in itertools.chain(new, old))
 
 
-def _baseline_table(cells: Cells, rows: np.ndarray) -> pa.Table:
-    columns = (cells.pool_id, cells.goal.stance, *cells.search_ids)
-    return pa.table([column[rows] for column in columns], schema=SCHEMAS["baselines"])
-
-
-def _not_stored(folder: Folder, baselines: list[pa.Table]) -> Iterator[pa.Table]:
-    stored = sorted_ids(mix(*columns) for columns in read_columns(folder, "baselines", SCHEMAS["baselines"].names))
-    for table in baselines:
-        yield table.filter(~is_among(mix(*(column.to_numpy() for column in table.columns)), stored))
+def _new_baselines(folder: Folder, baselines: list[np.ndarray]) -> Iterator[pa.Table]:
+    key, schema = ["pool_id", "goal_stance", *SLOT_COLUMNS], SCHEMAS["baselines"]
+    stored = sorted_ids(mix(*columns) for columns in read_columns(folder, "baselines", key))
+    for rows in baselines:
+        new = rows[~is_among(mix(*(rows[name] for name in key)), stored)]
+        yield pa.table({name: new[name] for name in schema.names}, schema=schema)
 
 
 def _table(grid: Grid, cells: Cells, rows: np.ndarray, planned_at: int) -> pa.Table:

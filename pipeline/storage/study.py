@@ -41,7 +41,8 @@ def store_study(folder: Folder, grid: Grid, command: str) -> None:
                 config[key] = plain[0]
             if is_setup_key(key) and key not in OWN_COLUMNS:
                 columns[key] = _column_type(key, [*plain, block.defaults.get(key)])
-    config |= {key: study.run_setting(key) for key in KEYS if key.startswith(("design.", "trace.", "study", "report."))}
+    recorded = ("design.", "trace.", "baseline.", "study", "report.")
+    config |= {key: study.run_setting(key) for key in KEYS if key.startswith(recorded)}
     record = {
         "config": {key: value for key, value in config.items() if key not in axes},
         "axes": axes,

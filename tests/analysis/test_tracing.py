@@ -10,6 +10,7 @@ import pytest
 from helpers import DATA, ROOT, ask, case_of, ok, refusal, rows
 
 from pipeline import sweep
+from pipeline.cells.repeats import MOST_REPEATS
 from solver import Options, Setting, solve
 
 pytestmark = pytest.mark.usefixtures("own_ray")
@@ -105,7 +106,7 @@ def test_a_trace_that_runs_out_says_so_and_its_doubtful_cells_are_searched():
 def test_without_tracing_each_cell_is_searched_and_still_has_its_baseline():
     folder = sweep("policy.penalty=2,3,4,5", "trace.searches=0", "report=false", files=ROOT / "examples/markets.csv")
     found = rows(folder, "SELECT DISTINCT own_search, round(baseline_emission, 2) AS baseline FROM solves")
-    assert found == [{"own_search": True, "baseline": 139.94}] and searches(folder) == 10
+    assert found == [{"own_search": True, "baseline": 139.94}] and searches(folder) == 10 + 2 * MOST_REPEATS
     assert ask(folder, "price_for_cut", "cut=0.1")[0]["searched"] is False
 
 

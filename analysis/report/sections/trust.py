@@ -2,7 +2,7 @@
 
 from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.words import NOISE, capital, counted, listed, percent
+from analysis.report.words import NOISE, capital, counted, listed, number, percent
 
 MEANINGS = {
     "optimal": "A plan, proven the best",
@@ -51,6 +51,8 @@ def section(context: Context) -> Section | None:
         text = f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them."
         weight = weights.FAILED_CELLS if "error" in counts else weights.CELLS_WITHOUT_PLAN
         found.findings.append(Finding(text, weight=weight, sureness=""))
+    if doubt := baseline_doubt(context):
+        found.findings.append(Finding(doubt, weight=weights.UNSURE_BASELINE, sureness=""))
     found.findings += [Finding(note.text, weight=weights.DETAIL) for note in context.tracing if not note.commands]
     for row in (row for row in context.ask("traces").rows if row["shortfall"] and row["shortfall"] > row["tolerance"]):
         text = (
@@ -68,6 +70,24 @@ def section(context: Context) -> Section | None:
     _add_seeds(context, found)
     _add_exact(context, found)
     return found
+
+
+def baseline_doubt(context: Context) -> str | None:
+    """A sentence, where plans that the search cannot tell from a baseline by their cost differ widely in emission."""
+    row, words = next(iter(context.ask("baseline_noise").rows), None), context.words
+    if not row or not row["unsure"]:
+        return None
+    doubt = "is itself unsure, and so is every cut:"
+    if row["baselines"] > 1:
+        doubt = (
+            f"is itself unsure for {row['unsure']:,} of {row['baselines']:,} baselines, and so is every cut measured "
+            "from those: at the widest,"
+        )
+    cost = "the same as"
+    if row["baseline_noise"]:
+        cost = f"within the search's noise ({words.money(row['baseline_noise'])}) of"
+    span = f"{number(row['baseline_emission_low'])} to {words.emission(row['baseline_emission_high'])}"
+    return f"The emission with no policy {doubt} plans that cost {cost} the baseline emit from {span}."
 
 
 def _add_seeds(context: Context, found: Section) -> None:

@@ -49,11 +49,11 @@ CREATE TABLE pooling.failed_traces AS
 SELECT pool_id, min(error) AS error FROM stored_traces
 ANTI JOIN pooling.traces USING (pool_id, request_id) WHERE error IS NOT NULL GROUP BY pool_id;
 
--- A question stands for the cells of a pool that pose the same problem, or for a baseline.
+-- A question stands for the cells of a pool that pose the same problem, for a baseline, or for a repeat of one.
 CREATE TABLE pooling.questions AS
 SELECT row_number() OVER () AS question, pool_id, direct_search, along_search, min(goal_stance) AS stance,
     coalesce(min(goal_cap), 0) AS cap, coalesce(min(goal_penalty), 0) AS penalty, coalesce(min(goal_credit), 0) AS credit,
-    min(max_emission) AS max_emission
+    min(max_emission) AS max_emission, max(repeat) AS repeat
 FROM (
     SELECT pool_id, direct_search, along_search, goal_stance, goal_cap, goal_penalty, goal_credit, max_emission
     FROM pooling.cells UNION ALL BY NAME FROM stored_baselines

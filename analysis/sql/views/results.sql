@@ -27,13 +27,7 @@ LEFT JOIN pooling.best AS best USING (question)
 LEFT JOIN pooling.own_best AS own USING (question)
 LEFT JOIN pooling.traced_best AS traced USING (question);
 
-CREATE TABLE pooling.baselines AS
-SELECT DISTINCT ON (answers.pool_id, stance) answers.pool_id, stance AS goal_stance,
-    at_stance(cost_low, cost_mode, cost_high, stance) AS baseline_cost, emission AS baseline_emission,
-    coalesce(total_emission, emission) AS baseline_total_emission, travel_cost + transport_cost AS baseline_freight_cost,
-    search_id AS baseline_search
-FROM pooling.questions JOIN pooling.answers AS answers USING (question, pool_id) JOIN pooling.searches ON search_id = results_plan
-WHERE penalty = 0 AND credit = 0 AND max_emission IS NULL;
+{% include "views/baselines.sql" %}
 
 {% for view in ("solves", "results") %}
 CREATE VIEW {{ view }} AS
@@ -80,7 +74,7 @@ SELECT
     {% for loss in ("consumer_loss", "deadweight_loss") %}
     coalesce({{ loss }}, CASE WHEN penalty = 0 OR NOT passes_prices THEN 0 END) AS {{ loss }},
     {% endfor %}
-    hex_id(baseline_search) AS baseline_plan_id
+    hex_id(baseline_search) AS baseline_plan_id, baseline_noise, baseline_emission_low, baseline_emission_high
 FROM priced
 JOIN pooling.setups USING (setup_id);
 {% endfor %}
