@@ -12,7 +12,7 @@ instance:
 substitution:
   pass_through: 1
 solver:
-  effort: 0.6
+  effort: 0.5
 design:
   zip: [substitution.own, substitution.cross]
 axes:
