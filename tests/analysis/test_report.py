@@ -214,13 +214,22 @@ def test_a_search_that_is_noisier_than_the_tolerance_is_said_to_be(own_ray):
     assert "small steps are unsure" in Path(folder, "report.html").read_text()
 
 
-def test_a_format_2_folder_opens_whole():
-    shutil.copytree(DATA / "run-format-2", "run")
-    counts = "SELECT count(*) n, round(sum(paid_cost), 4) paid, round(sum(abated), 4) abated FROM appraisal"
+@pytest.mark.parametrize(
+    ("folder", "figures", "depots"),
+    [
+        ("run-format-2", {"n": 4, "paid": 56667.7145, "abated": 223.7998, "charges": 0, "measured": 0}, 1),
+        ("run-format-3", {"n": 3, "paid": 27565.4463, "abated": 115.4242, "charges": 7.5986, "measured": 3}, 2),
+    ],
+)
+def test_a_folder_of_a_later_format_opens_whole(folder, figures, depots):
+    shutil.copytree(DATA / folder, "run")
+    counts = """SELECT count(*) n, round(sum(paid_cost), 4) paid, round(sum(abated), 4) abated,
+        round(sum(charges), 4) charges, count(baseline_noise) measured FROM appraisal"""
     saved = rows("run", counts)
     shutil.rmtree("run/tables")
-    assert saved == rows("run", counts) == [{"n": 4, "paid": 56667.7145, "abated": 223.7998}]
-    assert rows("run", "SELECT max(round) > 1 AS several FROM stops") == [{"several": True}]
+    assert saved == rows("run", counts) == [figures]
+    stops = "SELECT max(round) > 1 AS several, count(DISTINCT depot) AS depots FROM stops"
+    assert rows("run", stops) == [{"several": True, "depots": depots}]
     assert ok("report", "run").code == 0 and ask("run", "traces")[0]["state"] == "traced"
 
 
