@@ -7,9 +7,18 @@ import os
 from solver.solvers import load_solver
 
 TABLES = {
-    "quality": ("proven", "exact", "tpplib", "tsplib", "large", "ablation"),
-    "hard_kinds": ("many_shapes", "short_cuts", "latency"),
-    "rounds": ("vrplib", "several_depots", "four_depots", "tiny_rounds", "large_rounds"),
+    "quality": ("proven", "exact", "tpplib", "tsplib", "large"),
+    "ablation": ("ablation", "restarts"),
+    "hard_kinds": ("many_shapes", "short_cuts", "latency", "long_tours_along", "large_latency"),
+    "rounds": (
+        "vrplib",
+        "mixed_fleets",
+        "split_pickups",
+        "several_depots",
+        "four_depots",
+        "tiny_rounds",
+        "large_rounds",
+    ),
     "scale": ("sizes", "huge", "compiling"),
     "tuning": ("tuning",),
     "sweeps": ("workers", "driver", "multirun", "short_sweep", "large_plans"),

@@ -4,9 +4,10 @@ from collections import Counter
 
 import numpy as np
 
-from benchmarks import cases, mixed, proofs
+from benchmarks import cases, proofs
 from benchmarks.tables import share, table
 from solver import Options, Setting, solve
+from solver.solvers import load_solver
 
 SEEDS = (0, 1, 2)
 SECONDS = 2.0
@@ -105,6 +106,16 @@ def gaps_to_more_effort(case, setting: Setting, seeds) -> list[tuple[float, floa
     return [((result.figures.paid_cost - best.paid_cost) / logistics, result.seconds) for result in results]
 
 
+def against_more_effort(kinds) -> str:
+    """A row for each kind: its name, its cases with their settings, and the number of seeds."""
+    rows = []
+    for name, drawn, seeds in kinds:
+        load_solver("qiga", drawn[0][1].shipping)
+        gaps, seconds = zip(*(run for each in drawn for run in gaps_to_more_effort(*each, range(seeds))), strict=True)
+        rows.append([name, *_summary(gaps), f"{np.mean(seconds):.1f} s"])
+    return table(["Cases", "Runs", "Mean gap", "Worst", "Mean time"], rows)
+
+
 def large() -> str:
     """Default effort against the best that 30 times the effort, or any of the runs, finds."""
     groups: dict[tuple[str, int, str], list[tuple[float, float]]] = {}
@@ -117,33 +128,3 @@ def large() -> str:
         for group, runs in groups.items()
     ]
     return table(["Family", "Markets", "Shipping", "Runs", "Mean gap", "Worst", "Mean time"], rows)
-
-
-def ablation() -> str:
-    """Each operator left out in turn, at the default effort."""
-    best = cases.best_known("tpplib")
-    hard = [path for path in best if int(path.name.split(".")[1]) >= 200][::8]
-    sets = {
-        "TPPLIB, 200 markets and more": [(cases.load(path), Setting()) for path in hard],
-        "Green, 100 and 200 markets": [(case, setting) for _, case, setting in large_settings()][::2],
-        "Small, of many shapes": [(case, setting) for case, setting, _ in mixed.proven(mixed.HELD_OUT[:50])],
-    }
-    five = ("initialisation", "selection", "crossover", "mutation", "rotation")
-    variants = {"Nothing": (), **{name.capitalize(): (name,) for name in five}, "All five": five}
-    variants["Local search"] = ("local_search",)
-    columns = []
-    for problems in sets.values():
-        gaps = []
-        for case, setting in problems:
-            runs = [
-                [solve(case, setting, Options(seed=s, without=v)).figures for s in SEEDS] for v in variants.values()
-            ]
-            top = min((figures for row in runs for figures in row if figures), key=lambda figures: figures.paid_cost)
-            scale = top.travel_cost + top.transport_cost if case.goods_vehicles else top.paid_cost
-            gaps.append([[(f.paid_cost - top.paid_cost) / scale if f else np.nan for f in row] for row in runs])
-        by_variant = np.array(gaps).transpose(1, 0, 2).reshape(len(variants), -1)
-        errors = np.nanstd(by_variant, axis=1) / np.sqrt(by_variant.shape[1])
-        columns.append(
-            [f"{100 * m:.2f}% ± {100 * e:.2f}" for m, e in zip(np.nanmean(by_variant, axis=1), errors, strict=True)]
-        )
-    return table(["Left out", *sets], zip(variants, *columns, strict=True))

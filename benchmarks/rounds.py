@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks import cases, mixed, proofs, routing_sets
-from benchmarks.quality import gaps_to_more_effort
+from benchmarks.quality import against_more_effort
 from benchmarks.tables import share, table
 from solver import Case, Item, Options, Setting, solve
 from solver.solvers import load_solver
@@ -15,6 +15,8 @@ GRAIN = ["fleet=freight", "instance.items=['Rice (coarse)','Wheat flour']", "ins
 GRAIN += ["instance.availability=[4000,16000]", "instance.price_scale=0.0078"]
 GRAIN += ["instance.depots=['Dhaka Sadar','Chittagong Sadar','Khulna Sadar','Sylhet Sadar']"]
 ROUNDS = Setting(shipping="rounds")
+HELD_OUT = range(1000, 1012)
+"""Draws of `regional` that were not used for tuning."""
 REGION = ["fleet=freight", "instance.markets=100", "instance.width=300", "instance.weight=100"]
 REGION += ["instance.demand=[2700,2300]", "instance.price_spread=0.05"]
 
@@ -59,6 +61,15 @@ def _public_set(name: str, read, has_peer: bool = True) -> str:
     ]
     peer = ["PyVRP's mean gap", "PyVRP's worst"] if has_peer else []
     return table(["Instances", "Runs", "Mean gap", "Worst", *peer], rows)
+
+
+def mixed_fleets() -> str:
+    return _public_set("mixed-fleets", routing_sets.mixed_fleet)
+
+
+def split_pickups() -> str:
+    """PyVRP splits no loads."""
+    return _public_set("split-pickups", routing_sets.split_pickups, has_peer=False)
 
 
 def several_depots() -> str:
@@ -149,15 +160,6 @@ def regional(seed: int) -> tuple[Case, Setting]:
     return case, replace(ROUNDS, **({"cap": level, "penalty": 3} if seed % 4 == 2 else {"max_emission": level}))
 
 
-def _against_more_effort(kinds) -> str:
-    load_solver("qiga", "rounds")
-    rows = []
-    for name, drawn, seeds in kinds:
-        gaps, seconds = zip(*(run for each in drawn for run in gaps_to_more_effort(*each, range(seeds))), strict=True)
-        rows.append([name, len(gaps), share(np.mean(gaps)), share(max(gaps)), f"{np.mean(seconds):.1f} s"])
-    return table(["Cases", "Runs", "Mean gap", "Worst", "Mean time"], rows)
-
-
 def four_depots() -> str:
     folder = cases.ROOT / "conf" / "study"
     words = [*GRAIN, f"instance.roads='{folder / 'bangladesh-roads.csv'}'"]
@@ -168,7 +170,7 @@ def four_depots() -> str:
         )
         for seed, penalty in ((11, 0.0), (12, 0.2))
     ]
-    return _against_more_effort([("Four depots in Bangladesh, on roads", drawn, 5)])
+    return against_more_effort([("Four depots in Bangladesh, on roads", drawn, 5)])
 
 
 def large_rounds() -> str:
@@ -176,5 +178,5 @@ def large_rounds() -> str:
         (cases.load(None, *REGION, f"instance.seed={seed}"), replace(ROUNDS, penalty=penalty))
         for seed, penalty in ((11, 0.0), (12, 0.5), (13, 0.0), (14, 0.5))
     ]
-    shapes = map(regional, range(1000, 1012))
-    return _against_more_effort([("100 markets, 20 truckloads", alike, 3), ("Of many shapes", shapes, 2)])
+    shapes = list(map(regional, HELD_OUT))
+    return against_more_effort([("100 markets, 20 truckloads", alike, 3), ("Of many shapes", shapes, 2)])

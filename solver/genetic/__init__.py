@@ -1,1 +1,1 @@
-"""The genetic algorithms. They breed orders of markets, and leave purchases and vehicles to the search they serve."""
+"""The tuning numbers of the QiGA, the qubits of a single tour, and the genetic algorithms that have no local search."""

@@ -1,1 +1,1 @@
-"""Numba plumbing: decorators, a safe cache, references to named tuples, interfaces, and random numbers."""
+"""Numba plumbing: decorators, a safe cache, references to named tuples, and random numbers."""

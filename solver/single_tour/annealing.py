@@ -156,7 +156,7 @@ def _disturb(search: Search) -> bool:
     if problem.along and problem.takes_all and size >= STEP.resequence_from:
         is_linear = len(problem.goods.capacity) == 1 and not (problem.bent or len(problem.goods.surcharge))
         if is_linear:
-            share, heat = STEP.resequence_linear, SEQUENCING.heat * youth
+            share, heat = STEP.resequence_linear, youth * (SEQUENCING.bred_heat if run.is_bred else SEQUENCING.heat)
         else:
             share, heat = 0.0 if problem.bent else STEP.resequence_otherwise, 0.0
         if chance(rng, share):

@@ -9,9 +9,8 @@ from solver.model.setting import Goal
 from solver.options import Options
 from solver.search.tour import link
 from solver.single_tour.freight.repair import basket, largest_load
-from solver.single_tour.genome import register_inputs
 from solver.single_tour.route import clear, copy, priced_value, reload_all
-from solver.single_tour.setup import new_search
+from solver.single_tour.setup import new_search, register_inputs
 from solver.single_tour.state import BEST, WORKING, Search
 from solver.single_tour.trips import set_shadow_price
 from solver.single_tour.vehicles import choose_vehicles

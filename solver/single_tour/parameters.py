@@ -173,8 +173,9 @@ class ChainParams(NamedTuple):
 
 
 class SequencingParams(NamedTuple):
-    heat: float = 0.15
-    """The first temperature of a run, as a share of the mean leg's cost."""
+    heat: float = 0.5
+    bred_heat: float = 0.2
+    """The first temperature of a run, as a share of the mean leg's cost: for a child without parents, and with."""
     steps_per_stop: float = 0.024
     neighbours: int = 8
     reach: float = 1.5

@@ -9,7 +9,7 @@ from solver.jit.rng import new_rng
 from solver.model.case import Case, Floats, Vehicle
 from solver.model.setting import Goal
 from solver.search.cases import is_bent, nearest_first, offers_of, share_of_short_cuts, tolerance_of, usual_price
-from solver.search.fleet import Fleet, empty_fare, fleet_of
+from solver.search.fleet import COST, PER_DISTANCE, Fleet, empty_fare, fleet_of
 from solver.search.objective import objective_of
 from solver.single_tour import state
 from solver.single_tour.parameters import NEIGHBOURHOOD, RELOADING
@@ -44,7 +44,7 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int) -
     tolerated, loading = np.zeros(1, [("tolerated", "f8")])[0], _loading(problem)
     going_rate, candidates = usual_price(case, problem.price.T), np.zeros((REROUTING_CANDIDATES, 5))
     buyer = state.Buyer(going_rate, np.zeros(len(case.items)), tolerated, candidates, loading)
-    sequence = state.Sequence(np.zeros(2), np.zeros((places + 1, 5)), np.zeros(places + 1, np.int64))
+    sequence = state.Sequence(np.zeros(2), np.zeros((5, places + 1)), np.zeros(places + 1, np.int64))
     knapsack = state.Knapsack(
         choices=np.zeros((2 * places, max(len(goods.capacity), len(case.travel_vehicles)), 2)),
         chosen=np.zeros(2 * places, np.int64),
@@ -54,6 +54,15 @@ def new_search(case: Case, goal: Goal, shipping: str, seed: int, parents: int) -
     run, seen = np.zeros(1, state.RUN)[0], np.zeros(SEEN_SLOTS)
     run["shadow_price"] = goal.credit + problem.objective.least_price
     return Search(problem, tariff, route, rows, buyer, sequence, knapsack, store, run, seen, clock, new_rng(seed))
+
+
+def register_inputs(problem: state.Problem) -> tuple[Floats, Floats]:
+    """Each leg's cost by the mean travel vehicle, and each place's stock."""
+    travel = problem.travel
+    leg_cost = problem.distance * travel.terms[:, COST, PER_DISTANCE].mean()
+    if travel.surcharge.size:
+        leg_cost += travel.surcharge.mean(axis=0)
+    return leg_cost, problem.stock.sum(axis=0)
 
 
 def _problem(case: Case, goal: Goal, *, along: bool, covering: bool) -> state.Problem:

@@ -43,6 +43,7 @@ RUN = np.dtype(
         ("stride", "f8"),  # the last relative change of that estimate
         ("small_loss", "f8"),  # a typical small loss of one step
         ("start", "f8"),  # this run's first temperature, as a multiple of that
+        ("is_bred", "i8"),  # whether this child has parents
         ("steps_per_child", "i8"),
         ("steps", "i8"),
         ("steps_left", "i8"),
@@ -167,7 +168,7 @@ class Sequence(NamedTuple):
     """The order of the stops, with a leg's cost taken as linear in its load."""
 
     rates: Floats  # (2,) for each distance, and for each distance and unit of load
-    sums: Floats  # (N + 1, 5) running sums along the tour, both ways
+    sums: Floats  # (5, N + 1) running sums along the tour, both ways
     accepted: Ints  # (N + 1,) a tour
 
 

@@ -9,7 +9,7 @@ from solver.single_tour.state import BEST, Search
 
 PACE = Pace(per_slice=1_000_000, per_second=40_000_000)
 LONG_TOUR_PLACES = 60
-"""Where goods ride along among more places, quite different tours compete. They get more members, and more work."""
+"""Where goods ride along among more places, quite different tours compete. They are bred in their own way."""
 
 
 class UsualWorkParams(NamedTuple):

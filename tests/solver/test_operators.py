@@ -4,13 +4,12 @@ import pytest
 from helpers import case_of
 
 from solver import Options
-from solver.genetic import operators
-from solver.genetic.chromosome import FIRST_MEMBER
 from solver.genetic.register import printed_register
 from solver.jit.reference import by_reference
 from solver.model.setting import Goal
 from solver.single_tour import qiga
-from solver.single_tour.genome import register_inputs
+from solver.single_tour.breeding import operators
+from solver.single_tour.setup import register_inputs
 from solver.single_tour.state import POPULATION
 
 INITIALISE, SELECT, CROSS, MUTATE = range(4)
@@ -22,11 +21,11 @@ def apply(search, population, operator, argument):
     if operator == INITIALISE:
         operators.quantum_initialisation(s, breeding)
     elif operator == CROSS:
-        operators.ivf_crossover(s, breeding, (FIRST_MEMBER, FIRST_MEMBER + 1, FIRST_MEMBER + 2))
+        operators.ivf_crossover(s, breeding, (POPULATION, POPULATION + 1, POPULATION + 2))
     elif operator == SELECT:
-        return operators.quantum_selection(breeding) - FIRST_MEMBER
+        return operators.quantum_selection(s, breeding) - POPULATION
     else:
-        return int(operators.sigmoid_mutation(s, breeding.genome, argument))
+        return int(operators.sigmoid_mutation(s, argument))
     return 0
 
 
@@ -73,7 +72,7 @@ def test_quantum_selection_goes_by_cost_first_and_beta_second():
     search.store.totals["score"][POPULATION : POPULATION + 2] = (1, 2)
     shares = []
     for mean_beta in ((0.9, 0.1), (0.1, 0.9)):
-        population.mean_beta[FIRST_MEMBER : FIRST_MEMBER + 2] = mean_beta
+        population.mean_beta[POPULATION : POPULATION + 2] = mean_beta
         shares.append(np.mean([apply(search, population, SELECT, 0) for _ in range(4000)]))
     assert shares == pytest.approx([0.25, 0.375], abs=0.03)
 

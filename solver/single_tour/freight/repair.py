@@ -198,7 +198,7 @@ def _even_out(problem: Problem, tariff: Tariff, route: Route, item: int, top_up:
 
 
 @kernel
-def _is_short(route: Route) -> bool:
+def is_short(route: Route) -> bool:
     short = False
     for missing in route.missing:
         short |= missing > 0
@@ -215,7 +215,7 @@ def restock(
     for offset in range(items):
         _even_out(problem, tariff, route, (first + offset) % items, top_up, spared)
     evictions = 0
-    while _is_short(route):
+    while is_short(route):
         if not (
             fetch_best(problem, tariff, route, buyer, rng, centre, generous=False)
             or _fetch_anywhere(problem, tariff, route, buyer, rng)

@@ -26,8 +26,8 @@ from solver.single_tour.tour.stretches import (
 from solver.single_tour.tour.three_opt import next_active
 from solver.single_tour.trips import goods_fare
 
-LOAD, LENGTH, COST, BACK_LENGTH, BACK_COST = range(5)
-"""Columns of `sums`: the load on leaving a position, and sums over the legs before it. A leg backwards is priced with
+LENGTH, COST, BACK_LENGTH, BACK_COST, LOAD = range(5)
+"""Rows of `sums`: sums over the legs before a position, and the load on leaving it. A leg backwards is priced with
 minus the load that it has now."""
 EMPTY_RATE, LOAD_RATE = range(2)
 LEAST_LENGTH = 1e-300
@@ -41,11 +41,13 @@ def _leg(problem: Problem, tariff: Tariff, sequence: Sequence, here: int, there:
 
 
 @kernel
-def _sum_from(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, first: int) -> None:
-    sums, tour = sequence.sums, route.tour
-    load, length, cost = sums[first, LOAD], sums[first, LENGTH], sums[first, COST]
-    back_length, back_cost = sums[first, BACK_LENGTH], sums[first, BACK_COST]
-    for position in range(first + 1, route.totals.size + 2):
+def _sum_legs(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, first: int, last: int) -> None:
+    """Bring the sums up to date after a change of the legs from `first` to `last`. The later ones only shift."""
+    sums, tour, end = sequence.sums, route.tour, route.totals.size + 2
+    before = sums[LENGTH, last + 1], sums[COST, last + 1], sums[BACK_LENGTH, last + 1], sums[BACK_COST, last + 1]
+    load, length, cost = sums[LOAD, first], sums[LENGTH, first], sums[COST, first]
+    back_length, back_cost = sums[BACK_LENGTH, first], sums[BACK_COST, first]
+    for position in range(first + 1, last + 2):
         here, there = tour[position - 1], tour[position]
         back, ahead = (here, there) if problem.symmetric else (there, here)
         length += problem.distance[here, there]
@@ -53,9 +55,13 @@ def _sum_from(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence
         back_length += problem.distance[back, ahead]
         back_cost += _leg(problem, tariff, sequence, back, ahead, -load)
         load += route.load[there]
-        sums[position, LOAD], sums[position, LENGTH], sums[position, COST] = load, length, cost
-        sums[position, BACK_LENGTH], sums[position, BACK_COST] = back_length, back_cost
-    route.clock.work += (route.totals.size - first) // 5
+        sums[LOAD, position], sums[LENGTH, position], sums[COST, position] = load, length, cost
+        sums[BACK_LENGTH, position], sums[BACK_COST, position] = back_length, back_cost
+    for column in range(LENGTH, LOAD):
+        later, shift = sums[column, last + 2 : end], sums[column, last + 1] - before[column]
+        for index in range(len(later)):
+            later[index] += shift
+    route.clock.work += (last - first) // 5 + (end - last) // 32
 
 
 @inline
@@ -63,37 +69,40 @@ def _within(sequence: Sequence, i: int, j: int, turned: int, load: float) -> flo
     """The cost inside the stretch (i, j], entered with `load`."""
     sums, load_rate = sequence.sums, sequence.rates[LOAD_RATE]
     if turned:
-        length = sums[j, BACK_LENGTH] - sums[i + 1, BACK_LENGTH]
-        return sums[j, BACK_COST] - sums[i + 1, BACK_COST] + load_rate * length * (load + sums[j, LOAD])
-    length = sums[j, LENGTH] - sums[i + 1, LENGTH]
-    return sums[j, COST] - sums[i + 1, COST] + load_rate * length * (load - sums[i, LOAD])
+        length = sums[BACK_LENGTH, j] - sums[BACK_LENGTH, i + 1]
+        return sums[BACK_COST, j] - sums[BACK_COST, i + 1] + load_rate * length * (load + sums[LOAD, j])
+    length = sums[LENGTH, j] - sums[LENGTH, i + 1]
+    return sums[COST, j] - sums[COST, i + 1] + load_rate * length * (load - sums[LOAD, i])
 
 
 @inline
-def cost_after(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: Move) -> float:
-    """What legs `i` to `k` would cost after a 2-opt or Or-opt move."""
+def change(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: Move) -> float:
+    """What a 2-opt or Or-opt move would cost, with a margin for rounding."""
     i, j, k, how = move
     sums = sequence.sums
-    cost, here, load = 0.0, route.tour[i], sums[i, LOAD]
+    cost, here, load = 0.0, route.tour[i], sums[LOAD, i]
     if j < k:
         first, last = stretch_ends(route, j, k, how & TURN_B)
         cost = _leg(problem, tariff, sequence, here, first, load) + _within(sequence, j, k, how & TURN_B, load)
-        here, load = last, load + sums[k, LOAD] - sums[j, LOAD]
+        here, load = last, load + sums[LOAD, k] - sums[LOAD, j]
     first, last = stretch_ends(route, i, j, how & TURN_A)
     cost += _leg(problem, tariff, sequence, here, first, load) + _within(sequence, i, j, how & TURN_A, load)
-    return cost + _leg(problem, tariff, sequence, last, route.tour[k + 1], sums[k, LOAD])
+    cost += _leg(problem, tariff, sequence, last, route.tour[k + 1], sums[LOAD, k])
+    return cost - (sums[COST, k + 1] * ROUNDING_GUARD - sums[COST, i])
 
 
 @kernel
-def _attempt(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: Move) -> bool:
-    if not is_possible(route, move):
-        return False
-    now = sequence.sums[move.k + 1, COST] * ROUNDING_GUARD - sequence.sums[move.i, COST]
-    if cost_after(problem, tariff, route, sequence, move) >= now - problem.tolerance:
-        return False
+def _make(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: Move) -> None:
     reorder_stops(route, move)
-    _sum_from(problem, tariff, route, sequence, move.i)
-    return True
+    _sum_legs(problem, tariff, route, sequence, move.i, move.k)
+
+
+@inline
+def _attempt(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence, move: Move) -> bool:
+    gains = is_possible(route, move) and change(problem, tariff, route, sequence, move) < -problem.tolerance
+    if gains:
+        _make(problem, tariff, route, sequence, move)
+    return gains
 
 
 @inline
@@ -137,12 +146,12 @@ def _descend(problem: Problem, tariff: Tariff, route: Route, sequence: Sequence,
         place = next_active(route)
         if route.position[place] > 0:
             _improve_at(problem, tariff, route, sequence, rng, place)
-    return sequence.sums[route.totals.size + 1, COST]
+    return sequence.sums[COST, route.totals.size + 1]
 
 
 @kernel
-def _perturb(problem: Problem, route: Route, rng: Rng) -> int:
-    """Swap two stretches, at cuts that are close on the map or in the order. Returns the first cut."""
+def _kick(problem: Problem, route: Route, rng: Rng) -> Move:
+    """A swap of two stretches, at cuts that are close on the map or in the order."""
     one, size = route.position[any_stop(route, rng)], route.totals.size
     two = min(one + 1 + below(rng, SEQUENCING.cut_span), size)
     three = max(one - 1 - below(rng, SEQUENCING.cut_span), 0)
@@ -155,11 +164,7 @@ def _perturb(problem: Problem, route: Route, rng: Rng) -> int:
             three = size if below(rng, 2) else 0
     i, k = max(min(one, two, three), 0), max(one, two, three)
     j = one + two + three - i - k
-    if i < j < k:
-        reorder_stops(route, Move(i, j, k, SWAP + below(rng, TURN_A + TURN_B + 1)))
-    elif i < k:
-        reorder_stops(route, two_opt_move(i, k))
-    return i
+    return Move(i, j, k, SWAP + below(rng, TURN_A + TURN_B + 1)) if i < j < k else two_opt_move(i, k)
 
 
 @kernel
@@ -179,19 +184,21 @@ def resequence(
     """Take steps of simulated annealing. `heat` is the temperature, as a share of the mean leg's cost."""
     tour, accepted, size = route.tour, sequence.accepted, route.totals.size
     _fit_rates(problem, tariff, route, sequence)
-    _sum_from(problem, tariff, route, sequence, 0)
+    _sum_legs(problem, tariff, route, sequence, 0, size)
     cost = _descend(problem, tariff, route, sequence, rng)
     for _ in range(steps):
+        route.clock.work += size // 32
         for position in range(size + 1):
             accepted[position] = tour[position]
-        _sum_from(problem, tariff, route, sequence, _perturb(problem, route, rng))
+        _make(problem, tariff, route, sequence, _kick(problem, route, rng))
         new = _descend(problem, tariff, route, sequence, rng)
         if new <= cost + tolerated_loss(rng, temperature=heat * cost / size):
             cost = new
             continue
-        first = size
-        for position in range(size, 0, -1):
+        first, last = size, 0
+        for position in range(1, size + 1):
             if tour[position] != accepted[position]:
-                tour[position], route.position[accepted[position]], first = accepted[position], position, position - 1
-        _sum_from(problem, tariff, route, sequence, first)
+                tour[position], route.position[accepted[position]] = accepted[position], position
+                first, last = min(first, position - 1), position
+        _sum_legs(problem, tariff, route, sequence, min(first, last), last)
     reload(problem, tariff, route, 0, size)

@@ -112,9 +112,8 @@ def predict(s, do):
         stretches.rearrange(problem, tariff, route, move)
     elif do == Do.SEQUENCE_ESTIMATE:
         sequencing._fit_rates(problem, tariff, route, s.sequence)
-        sequencing._sum_from(problem, tariff, route, s.sequence, 0)
-        now = s.sequence.sums[move.k + 1, sequencing.COST] - s.sequence.sums[move.i, sequencing.COST]
-        change = sequencing.cost_after(problem, tariff, route, s.sequence, move) - now
+        sequencing._sum_legs(problem, tariff, route, s.sequence, 0, route.totals.size)
+        change = sequencing.change(problem, tariff, route, s.sequence, move)
         stretches.rearrange(problem, tariff, route, move)
     elif do == Do.FETCH:
         market, limit = new if below(rng, 2) else stop, repair.largest_load(problem)

@@ -1,18 +1,20 @@
-"""The QiGA's population: who is admitted, and what the register learns from the best."""
+"""The QiGA's population: who is admitted, and what the register learns from the best.
+
+The child is the working route, the elite is the store's BEST, and the members are its slots from POPULATION on.
+"""
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.genetic.chromosome import ELITE, FIRST_MEMBER, Chromosomes, Loads, save
 from solver.genetic.parameters import ADMISSION, VARIATION, PopulationParams
 from solver.genetic.register import Register
 from solver.jit.decorators import inline, kernel
-from solver.jit.rng import Rng
 from solver.model.case import Floats
 from solver.options import OPERATORS, Options
-from solver.search.cases import Nearest
+from solver.single_tour.route import copy
+from solver.single_tour.state import BEST, POPULATION, WORKING, Route, Search, Store
 
 PROGRESS = np.dtype(
     [
@@ -35,21 +37,10 @@ class Operators(NamedTuple):
     mutation: bool
     local_search: bool
     rotation: bool
-
-
-class Genome(NamedTuple):
-    """What a search shows the genetic algorithm of its arrays."""
-
-    child: Chromosomes
-    stored: Chromosomes
-    near: Nearest
-    loads: Loads
-    tolerance: float  # smaller gains are rounding
-    rng: Rng
+    population: bool
 
 
 class Population(NamedTuple):
-    genome: Genome
     register: Register
     learnt: Register  # (N, N) how far the rotation gates have turned each qubit towards the elite, from 0 to 1
     mean_beta: Floats  # (slot,) mean β² of its legs
@@ -58,15 +49,15 @@ class Population(NamedTuple):
     operators: Operators
 
 
-def new_population(genome: Genome, register: Register, params: PopulationParams, options: Options) -> Population:
+def new_population(register: Register, params: PopulationParams, options: Options) -> Population:
+    without = set(options.without) | ({"rotation"} if "population" in options.without else set())
     return Population(
-        genome=genome,
         register=register,
         learnt=np.zeros_like(register),
-        mean_beta=np.zeros(FIRST_MEMBER + params.members),
+        mean_beta=np.zeros(POPULATION + params.members),
         progress=np.zeros(1, PROGRESS)[0],
         params=params,
-        operators=Operators(*(name not in options.without for name in OPERATORS)),
+        operators=Operators(*(name not in without for name in OPERATORS)),
     )
 
 
@@ -78,46 +69,46 @@ def beta_squared(population: Population, here: int, there: int) -> float:
 
 
 @kernel
-def admit(search: Any, population: Population) -> None:
+def admit(search: Search, population: Population) -> None:
     """Take in the scored child, as the elite or a member if it is good enough, and learn from the elite."""
-    _count_matches(population)
-    if population.genome.child.totals.score < population.genome.stored.totals[ELITE].score:
-        save(search, ELITE)
+    _count_matches(search, population)
+    if search.route.totals.score < search.store.totals[BEST].score:
+        copy(search.store, WORKING, BEST)
     _replace_rival(search, population)
     if population.operators.rotation:
-        _rotate(population)
+        _rotate(search.store, population)
 
 
 @inline
-def _margin(child: Chromosomes) -> float:
+def _margin(child: Route) -> float:
     return max(ADMISSION.equal_logistics * child.totals.logistics, ADMISSION.equal_score * child.totals.score)
 
 
 @inline
-def is_breakthrough(genome: Genome) -> bool:
+def is_breakthrough(search: Search) -> bool:
     """Whether the child is clearly better than the elite."""
-    return genome.child.totals.score < genome.stored.totals[ELITE].score - _margin(genome.child)
+    return search.route.totals.score < search.store.totals[BEST].score - _margin(search.route)
 
 
 @kernel
-def _count_matches(population: Population) -> None:
-    genome, progress = population.genome, population.progress
-    if is_breakthrough(genome):
+def _count_matches(search: Search, population: Population) -> None:
+    progress = population.progress
+    if is_breakthrough(search):
         progress.matches = progress.independent_matches = 0
-    elif genome.child.totals.score <= genome.stored.totals[ELITE].score + _margin(genome.child):
+    elif search.route.totals.score <= search.store.totals[BEST].score + _margin(search.route):
         progress.matches += 1
-        if progress.generation <= population.params.members:
+        if not search.annealing.is_bred:
             progress.independent_matches += 1
 
 
 @kernel
-def _similarity(genome: Genome, member: int) -> float:
+def _similarity(search: Search, member: int) -> float:
     """The share of the child's markets and legs that a member has too."""
-    tour, size = genome.child.tour, genome.child.totals.size
-    other, other_size = genome.stored.tour[member], genome.stored.totals[member].size
+    tour, size = search.route.tour, search.route.totals.size
+    other, other_size = search.store.tour[member], search.store.totals[member].size
     shared = 0
     for position in range(size + 1):
-        at, there = genome.stored.position[member, tour[position]], tour[position + 1]
+        at, there = search.store.position[member, tour[position]], tour[position + 1]
         if at >= 0:
             shared += 1
             if there == other[at + 1] or there == other[at - 1 if at else other_size]:
@@ -126,27 +117,27 @@ def _similarity(genome: Genome, member: int) -> float:
 
 
 @kernel
-def _replace_rival(search: Any, population: Population) -> None:
+def _replace_rival(search: Search, population: Population) -> None:
     """Let the child replace its near twin or else the worst member, if it beats that one."""
-    genome, progress = population.genome, population.progress
-    child, totals = genome.child, genome.stored.totals
-    best, worst, twin, closest = math.inf, FIRST_MEMBER, -1, ADMISSION.twin_similarity
-    for member in range(FIRST_MEMBER, FIRST_MEMBER + progress.members):
+    progress = population.progress
+    child, totals = search.route, search.store.totals
+    best, worst, twin, closest = math.inf, POPULATION, -1, population.params.twin_similarity
+    for member in range(POPULATION, POPULATION + progress.members):
         best = min(best, totals[member].score)
         if totals[member].score > totals[worst].score:
             worst = member
-        alike = _similarity(genome, member)
+        alike = _similarity(search, member)
         if alike > closest:
             twin, closest = member, alike
-    improves = child.totals.score < best - ADMISSION.least_improvement * genome.tolerance
+    improves = child.totals.score < best - ADMISSION.least_improvement * search.problem.tolerance
     progress.since_improvement = 0 if improves else progress.since_improvement + 1
     rival = twin if twin >= 0 else worst
     if twin < 0 and progress.members < population.params.members:
-        rival = FIRST_MEMBER + progress.members
+        rival = POPULATION + progress.members
         progress.members += 1
     elif child.totals.score >= totals[rival].score:
         return
-    save(search, rival)
+    copy(search.store, WORKING, rival)
     total = 0.0
     for position in range(child.totals.size):
         total += population.register[child.tour[position], child.tour[position + 1]]
@@ -154,9 +145,10 @@ def _replace_rival(search: Any, population: Population) -> None:
 
 
 @kernel
-def _rotate(population: Population) -> None:
+def _rotate(store: Store, population: Population) -> None:
     """The rotation gate (Han and Kim 2002): turn the qubits of the elite's legs towards being taken."""
-    stored = population.genome.stored
-    for position in range(stored.totals[ELITE].size + 1):
-        here, there = stored.tour[ELITE, position], stored.tour[ELITE, position + 1]
+    for position in range(store.totals[BEST].size + 1):
+        here, there = store.tour[BEST, position], store.tour[BEST, position + 1]
+        if population.params.backwards:
+            here, there = there, here
         population.learnt[here, there] += VARIATION.rotation * (1 - population.learnt[here, there])

@@ -1,0 +1,1 @@
+"""The population of the QiGA for a single tour, and its operators."""
