@@ -10,6 +10,7 @@ from benchmarks.tables import share, table
 from solver import Case, Formula, Item, Options, Setting, Vehicle, solve
 
 ALONG = Setting(shipping="along")
+BY_DISTANCE = (Vehicle("purchaser", Formula(per_distance=1)),)
 BY_LOAD = (Vehicle("", Formula(per_load_distance=1)),)
 
 
@@ -61,7 +62,7 @@ def scattered() -> list[Case]:
         distance = np.linalg.norm(points[:, None] - points, axis=2).round()
         available = np.r_[0, np.ones(places - 1, int)][:, None]
         names, items = tuple(map(str, range(places))), (Item("parcel", places - 1),)
-        drawn.append(Case(f"scattered-{places}", names, distance, items, 0.0 * available, available, (), BY_LOAD))
+        drawn.append(Case("scattered", names, distance, items, 0.0 * available, available, BY_DISTANCE, BY_LOAD))
     return drawn
 
 
