@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test test-slow test-all lint
 
 demo: .venv/.installed
-	$(BIN)/greentpp sweep study=demo
+	$(BIN)/greentpp sweep study=overview
 
 test: .venv/.installed
 	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"

@@ -169,6 +169,7 @@ KEYS: dict[str, Key] = {
     "report.title": Key(None, Nullable(name), Scope.RUN),
     "report.question": Key(None, Nullable(name), Scope.RUN),
     "report.sources": Key((), ListOf(name, "[a,b]"), Scope.RUN),
+    "report.orders_per_year": Key(None, Nullable(Number(above=True)), Scope.RUN),
     "report.damage": Key(None, Nullable(Number()), Scope.RUN),
     "report.target": Key(None, Nullable(Number(high=1)), Scope.RUN),
     "report.total_cap": Key(None, Nullable(one_or_more(Number(), "[9000,8500]")), Scope.RUN),

@@ -13,7 +13,8 @@ PER_UNIT = re.compile(r"(?i) ?/ ?(g|kg|t|tonnes?)(?: ?CO2e?)?\b")
 _NUMBER = re.compile(r"(?<![\w.])(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 
 
-def _size(unit: str | None) -> Decimal | None:
+def size_in_kg(unit: str | None) -> Decimal | None:
+    """None if the unit is no mass."""
     word = re.match(r"(?i)(g|kg|tonnes?|t)(?= |CO2|$)", unit or "")
     return _IN_KG[word[1].lower()] if word else None
 
@@ -25,7 +26,7 @@ def without_units(text: str, unit: str | None, where: str) -> str:
     """
     if not PER_UNIT.search(text):
         return text
-    if (size := _size(unit)) is None:
+    if (size := size_in_kg(unit)) is None:
         raise InputError(
             f"{where}: {text} needs fleets whose emission is all in one of g, kg or t. Give a bare number."
         )
@@ -43,7 +44,7 @@ def without_units(text: str, unit: str | None, where: str) -> str:
 
 def warn_if_absurd(price: float, unit: str | None, where: str) -> None:
     """Of a bare number that would be above 10,000 a tonne, or below 0.5."""
-    size = _size(unit)
+    size = size_in_kg(unit)
     per_tonne = price * float(1000 / size) if size else 0.0
     if per_tonne > 10_000 and size != 1000:
         log.warning(

@@ -106,7 +106,7 @@ def _status(run: Run) -> None:
 
 def report(arguments: argparse.Namespace) -> None:
     from analysis.report.page import write_report
-    from analysis.report.parts import BRIEF
+    from analysis.report.parts import REQUEST
 
-    held, brief = named_values(arguments.settings), {name: getattr(arguments, name) for name in BRIEF}
-    read_run(arguments.folder, lambda run: print(write_report(run, held, brief)))
+    held, request = named_values(arguments.settings), {name: getattr(arguments, name) for name in REQUEST}
+    read_run(arguments.folder, lambda run: print(write_report(run, held, request, arguments.brief)))

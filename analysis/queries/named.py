@@ -120,18 +120,6 @@ class Question:
         raise InputError(f"{self.name}: {problem}")
 
 
-class Computed(Question):
-    """Rows that a command of their own gives, and no SQL."""
-
-    def __init__(self, axes: Axes, command: str, rows: list[Row]) -> None:
-        self.axes, self.held, self._command = axes, {}, command
-        self._answer = list(rows[0]), [tuple(row.values()) for row in rows]
-
-    @property
-    def command(self) -> str:
-        return self._command
-
-
 def named_sql(axes: Axes, name: str, parameters: Mapping[str, Any]) -> str:
     """A named query's SQL, for the designs that it declares."""
     query = catalogue()[name]

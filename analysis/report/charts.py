@@ -12,7 +12,10 @@ _BY_ENERGY = {
     "fuel": ["#d55e00", "#7a2e00", "#f0b04f", "#b08968", "#cc79a7", "#a81d1d", "#c9a400", "#f28e7b"],
     "power": ["#0072b2", "#56b4e9", "#0b2f57", "#9fd3e6", "#5e4fa2", "#2a8f9d", "#a79be0", "#4f6d8c"],
 }
-WIDTH, HEIGHT = 340, 200
+WIDTH, HEIGHT, LOW = 340, 200, 140
+BAR_HEIGHT, MOST_BARS_NAMED = 20, 40
+FLATTENING = 20
+"""A series that is this many times smaller than another would look like zero beside it."""
 _TICKS = {"format": ",~r", "labelSeparation": 8, "labelFlush": False}
 _TIP = "tip: "
 _UNSHOWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
@@ -20,7 +23,7 @@ _STYLE = {
     "font": "Helvetica, Arial, sans-serif",
     "view": {"stroke": None},
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400, "gridColor": "#e9ecec", "tickCount": 5},
-    "legend": {"orient": "top", "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400, "labelLimit": 170},
+    "legend": {"orient": "top", "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400, "labelLimit": WIDTH},
     "range": {"category": COLOURS},
 }
 
@@ -83,16 +86,59 @@ def painted(palette: Mapping[str, str], shown: Iterable[str], title: str | None 
     return colours(names, title, [palette[name] for name in names])
 
 
-def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", legend: str | None = None) -> Spec:
-    """Dots, joined by lines (`linear`, `step-after`) or not at all (None)."""
+def by_size(points: Sequence[Point]) -> list[list[Point]]:
+    """Groups of series that can share a scale, the largest first. A series of zeros joins the first."""
+    sizes = dict.fromkeys((point.series for point in points), 0.0)
+    for point in points:
+        sizes[point.series] = max(sizes[point.series], abs(point.y or 0))
+    least = max(sizes.values(), default=0) / FLATTENING
+    small = {name for name, size in sizes.items() if 0 < size < least}
+    if not small:
+        return [list(points)]
+    return [[p for p in points if p.series not in small], *by_size([p for p in points if p.series in small])]
+
+
+def has_two_dots(spec: Spec) -> bool:
+    """Whether a chart of lines has too few dots to show more than a sentence does."""
+    return bool(spec.get("usermeta", {}).get("has_two_dots"))
+
+
+def lines(
+    points: Sequence[Point],
+    x: str,
+    y: str,
+    join: str | None = "linear",
+    legend: str | None = None,
+    palette: Mapping[str, str] | None = None,
+    dashed_x: float | None = None,
+    from_zero: bool = False,
+) -> Spec:
+    """Dots, joined by lines (`linear`, `step-after`) or not at all (None). Far smaller series get a panel below."""
+    palette = palette or dict(zip(dict.fromkeys(point.series for point in points), itertools.cycle(COLOURS)))
+    panels = [
+        _panel(group, x, y, join, painted(palette, (point.series for point in group), legend), dashed_x, from_zero)
+        for group in by_size(points)
+    ]
+    spec = panels[0]
+    if len(panels) > 1:
+        low = [{key: part for key, part in panel.items() if key != "config"} | {"height": LOW} for panel in panels]
+        spec = {"vconcat": low, "resolve": {"scale": {"color": "independent"}}, "config": _STYLE}
+    return spec | {"usermeta": {"has_two_dots": len({point.x for point in points if point.y is not None}) <= 2}}
+
+
+def _panel(
+    points: Sequence[Point], x: str, y: str, join: str | None, colour: Spec, dashed_x: float | None, from_zero: bool
+) -> Spec:
     xs = [point.x for point in points]
     across = category("x", x, xs) if any(isinstance(value, str) for value in xs) else amount("x", x)
-    encoding = {"x": across, "y": amount("y", y), "color": colours([point.series for point in points], legend)}
-    if len({point.y for point in points if point.y is not None}) == 1:
+    encoding = {"x": across, "y": amount("y", y), "color": colour}
+    if from_zero or len({point.y for point in points if point.y is not None}) == 1:
         encoding["y"]["scale"] = {"zero": True}
     counts = [point.y for point in points if point.y is not None]
     if counts and all(isinstance(count, int) for count in counts) and 0 < max(counts) - min(counts) < 6:
         encoding["y"]["axis"]["values"] = list(range(min(counts), max(counts) + 1))
+    if all(isinstance(value, int) for value in xs):
+        across["axis"]["tickMinStep"] = 1
     layers: list[Spec] = []
     if any(point.low is not None for point in points):
         band = {"x": across, "y": amount("low", y), "y2": {"field": "high"}, "color": encoding["color"]}
@@ -108,45 +154,31 @@ def lines(points: Sequence[Point], x: str, y: str, join: str | None = "linear", 
         layers.append({"mark": line, "encoding": encoding})
     dots = {"type": "circle", "size": 46 if len(points) < 90 else 14, "opacity": 1 if join else 0.75}
     layers.append({"mark": dots, "encoding": encoding | TIPPED})
+    if dashed_x is not None:
+        rule = {"type": "rule", "strokeDash": [4, 4], "color": "#666666", "aria": False}
+        layers.append({"data": {"values": [{}]}, "mark": rule, "encoding": {"x": {"datum": dashed_x}}})
     return chart([point._asdict() for point in points], layers)
 
 
-def bars(
-    points: Sequence[Point], x: str | None, y: str | None, stacked: bool, palette: Mapping[str, str] | None = None
-) -> Spec:
-    """Bars that lie on their side: `x` names them, so that long names can be read."""
+def bars(points: Sequence[Point], x: str | None, y: str | None, palette: Mapping[str, str] | None = None) -> Spec:
+    """Stacked bars that lie on their side: `x` names them, so that long names can be read."""
     names, series = [point.x for point in points], list(dict.fromkeys([*(palette or ()), *(p.series for p in points)]))
     encoding = {"y": category("x", x, names, 0), "x": amount("y", y, zero=True), "color": colours(series)}
     if palette:
         encoding["color"] = painted(palette, (point.series for point in points))
-    encoding["y"]["axis"]["labelOverlap"] = len(set(names)) > 40
-    if not stacked and len(series) > 1:
-        encoding["yOffset"] = {"field": "series", "scale": {"domain": series}}
-    height = min(len(set(names)), 40) * (20 if stacked else 8 + 11 * len(series))
+    encoding["y"]["axis"]["labelOverlap"] = len(set(names)) > MOST_BARS_NAMED
+    height = min(len(set(names)), MOST_BARS_NAMED) * BAR_HEIGHT
     rows = [point._asdict() | {"rank": series.index(point.series)} for point in points]
     encoding["order"] = {"field": "rank"}
     return chart(rows, [{"mark": "bar", "encoding": encoding | TIPPED}], WIDTH - 60, max(height, 50))
 
 
-def heat_map(points: Sequence[Point], x: str, y: str, fill: str, states: dict[str, str] | None = None) -> Spec:
-    """Tiles at (`x`, `series`), coloured by the number `y` or, given `states`, by its name. None is grey."""
+def tiles(points: Sequence[Point], x: str, y: str, palette: Mapping[str, str]) -> Spec:
+    """Tiles at (`x`, `series`), coloured by the name in `y`."""
     rows = list(dict.fromkeys(point.series for point in points))
-    place = {"x": category("x", x, [point.x for point in points]), "y": category("series", y, rows[::-1], 0)}
-    if states:
-        present = {name: colour for name, colour in states.items() if any(point.y == name for point in points)}
-        colour = colours(list(present), None, list(present.values())) | {"field": "y"}
-    else:
-        legend = {"title": fill, "format": ",~r", "gradientLength": 240, "titleLimit": 300, "tickCount": 4}
-        colour = {"field": "y", "type": "quantitative", "scale": {"scheme": "yellowgreenblue"}, "legend": legend}
-    ground = {"mark": {"type": "rect", "color": "#d5d5d5"}, "encoding": place | TIPPED}
-    tiles = {
-        "mark": "rect",
-        "transform": [{"filter": "datum.y != null"}],
-        "encoding": place | TIPPED | {"color": colour},
-    }
-    return chart(
-        [point._asdict() for point in points], [ground | {"transform": [{"filter": "datum.y == null"}]}, tiles]
-    )
+    encoding = {"x": category("x", x, [point.x for point in points]), "y": category("series", y, rows[::-1], 0)}
+    encoding["color"] = painted(palette, (point.y for point in points)) | {"field": "y"}
+    return chart([point._asdict() for point in points], [{"mark": "rect", "encoding": encoding | TIPPED}])
 
 
 def legible(text: str) -> str:

@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live
 from analysis.report.words import NOISE, capital, listed, number, percent
-from analysis.run.columns import POLICY
 
-LEAST_EFFECT = 0.01
-"""An axis that moves emission by no more than this share is a detail."""
+LEAST_EMISSION, LEAST_COST = 0.01, 0.002
+"""Smaller changes count as the search's noise: as shares of the emission, and of the freight bill."""
 BILLS = {"carbon_cost": "the carbon bill", "charges": "tolls and subsidies"}
 
 
@@ -28,18 +27,30 @@ def positions(context: Context, column: str, rows: list[Row]) -> list[Any]:
     return [context.words.bare(column, value) for value in values]
 
 
+def moves(context: Context, outcome: str, rows: list[Row]) -> bool:
+    """Whether an outcome differs between these cells by more than the search's noise."""
+    values, cell = [row[outcome] for row in rows if row[outcome] is not None], context.reference
+    if not values:
+        return False
+    noise = NOISE * max(map(abs, values))
+    if outcome.endswith("emission"):
+        noise = LEAST_EMISSION * max(values)
+    elif outcome.endswith("cost") and context.has_plans:
+        noise = max(noise, cell["baseline_noise"] or 0, LEAST_COST * (cell["travel_cost"] + cell["transport_cost"]))
+    return bool(max(values) - min(values) > noise)
+
+
 def curve_figure(
     context: Context, column: str, outcomes: Mapping[str, str], title: str, by: str | None = None
 ) -> list[Figure]:
     """Some `outcomes` (column: series name) along an axis, or one outcome for each value of `by`.
 
-    The list has that one figure, or none if no cell has a plan, or the axis has only one value there.
+    The list has that one figure, or none if no outcome moves by more than the noise.
     """
     words, axis = context.words, context.swept[column]
     question = context.ask("curve", axis=column, **({"by": by} if by else {}))
     rows = question.rows
-    is_lone_alternative = len(rows) == 1 and column in context.axes.defaults
-    if is_lone_alternative or all(row["paid_cost"] is None for row in rows):
+    if not any(moves(context, outcome, rows) for outcome in outcomes):
         return []
     points = []
     for outcome, label in outcomes.items():
@@ -89,20 +100,13 @@ def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
         return []
     emission = _emission(column)
     units = {emission: words.emission_unit, "paid_cost": words.money_unit}
-    spans = {o: (min(row[o] for row in rows), max(row[o] for row in rows)) for o in (*more, *units)}
-    moving = [outcome for outcome, (low, high) in spans.items() if high - low > NOISE * abs(high)]
+    moving = [outcome for outcome in (*more, *units) if moves(context, outcome, rows)]
     if not moving:
-        return [Finding(f"Neither emission nor paid cost changes with {words.name(column)}.", question, weights.DETAIL)]
+        idle = f"Neither emission nor paid cost changes with {words.name(column)} by more than the search's noise."
+        return [Finding(idle, question)]
     describe = _from_first_to_last if is_ordered(context, column) else _from_least_to_most
     text = describe(context, column, rows, {outcome: units.get(outcome, "") for outcome in moving})
-    return [Finding(text, question, _weight(column, *spans[emission]))] if text else []
-
-
-def _weight(column: str, least_emission: float, most_emission: float) -> int:
-    if most_emission - least_emission <= LEAST_EFFECT * most_emission:
-        return weights.DETAIL
-    bonus = int(weights.WHOLE_CUT_BONUS * (1 - least_emission / most_emission))
-    return bonus + (weights.POLICY_AXIS if column in POLICY else weights.USUAL)
+    return [Finding(text, question)] if text else []
 
 
 def _from_first_to_last(context: Context, column: str, rows: list[Row], units: Mapping[str, str]) -> str | None:

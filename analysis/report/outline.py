@@ -1,6 +1,6 @@
 """Which sections a report has, and which firm and cell they describe."""
 
-from analysis.report import weights
+from analysis.report.charts import has_two_dots
 from analysis.report.parts import Context, Section
 from analysis.report.sections import OF_ONE_FIRM, OF_THE_WHOLE_FOLDER, SECTIONS
 from analysis.report.words import listed, percent
@@ -20,31 +20,22 @@ def written_sections(whole: Context, designs: list[Context]) -> list[Section]:
         for found, context in versions.values():
             if write in OF_ONE_FIRM and context.firms and context.levers:
                 _as_an_example(found, context)
-            _discount_single_draws(found, context)
+            found.figures = [figure for figure in found.figures if not (figure.spec and has_two_dots(figure.spec))]
             if len(designs) > 1 and context is not whole:
                 found.name += f"-study-{context.axes.design.numbers[0]}"
                 found.title += f" ({study_name(context)})"
                 for figure in found.figures:
                     figure.name += f"-study-{context.axes.design.numbers[0]}"
-            sections.append(found)
+            if found.findings or found.figures:
+                sections.append(found)
     return sections
 
 
-def _discount_single_draws(section: Section, context: Context) -> None:
-    """One draw of a sample does not speak for the sample."""
-    sampled = {column for column, axis in context.swept.items() if axis.sampled}
-    for finding in section.findings:
-        if finding.question and sampled & finding.question.held.keys():
-            finding.weight //= weights.EXAMPLE_DIVISOR
-
-
 def _as_an_example(section: Section, context: Context) -> None:
-    """What holds for one firm of several says so, and hardly counts among the findings."""
+    """What holds for one firm of several says so."""
     column = "instance_depot" if "instance_depot" in context.firms else "instance"
     firm = context.ask("reference").held.get(column) or context.reference["instance"]
     section.title = f"One firm, {firm}: {section.title[0].lower()}{section.title[1:]}"
-    for finding in section.findings:
-        finding.weight //= weights.EXAMPLE_DIVISOR
 
 
 def study_name(context: Context) -> str:

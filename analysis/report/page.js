@@ -1,6 +1,6 @@
 // Tooltips, and the selectors that move the reference cell. Without scripts the page still shows every chart.
 // DESIGNS holds what analysis/report/selectors.py gives for each design. Names only ever enter the page as text.
-const [WIDTH, HEIGHT, LEFT, BOTTOM, MOST_LINES] = [420, 250, 72, 42, 7];
+const [WIDTH, HEIGHT, LEFT, BOTTOM, MOST_LINES, FLATTENING] = [420, 250, 72, 42, 7, 20];
 const number = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 7 });
 
 function add(parent, name, attributes = {}, text = "") {
@@ -70,8 +70,16 @@ function linesOf(design, chart, state) {
   );
 }
 
-function draw(holder, chart, lines, colours) {
-  holder.replaceChildren();
+// A line that would look like zero beside the largest gets a panel below, as in charts.py.
+function draw(holder, chart, all, colours) {
+  const size = (line) => Math.max(0, ...line.points.map(([, y]) => Math.abs(y)));
+  const small = all.filter((line) => size(line) && size(line) < Math.max(...all.map(size)) / FLATTENING);
+  const lines = all.filter((line) => !small.includes(line));
+  panel(holder, chart, lines, colours);
+  if (small.length) draw(holder, chart, small, colours.slice(lines.length));
+}
+
+function panel(holder, chart, lines, colours) {
   const known = lines.flatMap((line) => line.points).filter(([, y]) => y !== null);
   if (!known.length) return add(holder, "p", { class: "aside" }, "This chart has no data at these settings.");
   const legend = add(holder, "div", { class: "legend" });
@@ -109,10 +117,8 @@ for (const design of DESIGNS) {
     for (const { figure, chart, holder, caption } of views) {
       const moved = chart.held.some((at) => state[at] != design.selectors[at].reference);
       figure.classList.toggle("moved", moved);
-      if (!moved) {
-        holder.replaceChildren();
-        continue;
-      }
+      holder.replaceChildren();
+      if (!moved) continue;
       draw(holder, chart, linesOf(design, chart, state), design.colours);
       const held = chart.held.map((at) => `${design.selectors[at].name.toLowerCase()} ${design.selectors[at].options[state[at]]}`);
       caption.textContent = `Moved to: ${held.join(", ")}. The sentences still describe the reference cell.`;

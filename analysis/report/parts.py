@@ -6,19 +6,20 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from analysis.policy.terms import read_share
+from analysis.policy.terms import read_number, read_share
 from analysis.queries.named import Question, Row
-from analysis.report import weights
 from analysis.report.charts import Spec, vehicle_colours
+from analysis.report.permit_market import ClearedMarket, cleared_market
 from analysis.report.route_map import route_map
 from analysis.report.tracing_notes import Note, tracing_notes
 from analysis.report.words import Words
 from analysis.run.axes import Axes
-from analysis.run.columns import DEPOT, FIRM
+from analysis.run.columns import CARBON_POLICY, DEPOT, FIRM
 from analysis.run.units import cases_of
 from analysis.run_format.road_sketch import read_sketch
+from conf import InputError
 
-BRIEF = ("title", "question", "damage", "target", "total_cap", "interest", "firms", "levers")
+REQUEST = ("title", "question", "orders_per_year", "damage", "target", "total_cap", "interest", "firms", "levers")
 
 
 class Live(NamedTuple):
@@ -52,16 +53,10 @@ class Figure:
 
 @dataclass
 class Finding:
-    """A sentence, and the question whose held axes it depends on.
-
-    Those with the greatest `weight` open the report, as `weights` lists them. `sureness` says how far it holds,
-    where the usual sentence on the search would not.
-    """
+    """A sentence, and the question whose held axes it depends on."""
 
     text: str
     question: Question | None = None
-    weight: int = weights.USUAL
-    sureness: str | None = None
 
 
 @dataclass
@@ -91,15 +86,19 @@ class Context:
     """A run's axes, the words for its numbers, and its answers to named queries."""
 
     def __init__(self, axes: Axes, given: Mapping[str, str | None] | None = None) -> None:
-        """`brief` is what the reader asks, as text: from the flags `given`, or else the study's `report.*` keys."""
-        stored = {name: _known_axes(axes, name, axes.run.report_setting(name)) for name in BRIEF}
+        """`request` is what the reader asks, as text: from the flags `given`, or else the study's `report.*` keys."""
+        stored = {name: _known_axes(axes, name, axes.run.report_setting(name)) for name in REQUEST}
         self.flags = {name: text for name, text in (given or {}).items() if text is not None}
-        self.brief = {name: _text(value) for name, value in stored.items() if value is not None} | self.flags
+        self.request = {name: _text(value) for name, value in stored.items() if value is not None} | self.flags
         self.axes, self.swept, self.run = axes, axes.swept, axes.run
-        if "target" in self.brief:
-            read_share(self.brief["target"], "target")
-        if "damage" in self.brief:
-            axes.price(self.brief["damage"], "damage")
+        if "target" in self.request:
+            read_share(self.request["target"], "target")
+        if "damage" in self.request:
+            axes.price(self.request["damage"], "damage")
+        if "orders_per_year" in self.request and not read_number(self.request["orders_per_year"], "orders_per_year"):
+            raise InputError("orders_per_year must be above 0.")
+        if "coverage" in self.swept and self.swept.keys() & set(CARBON_POLICY):
+            self.request.setdefault("levers", ",".join([*axes.levers(""), "coverage"]))
         self._asked: dict[str, Question] = {}
 
     def ask(self, name: str, **parameters: Any) -> Question:
@@ -109,18 +108,18 @@ class Context:
         return self._asked[key]
 
     def asked(self, *names: str) -> dict[str, str]:
-        return {name: self.brief[name] for name in names if name in self.brief}
+        return {name: self.request[name] for name in names if name in self.request}
 
     @cached_property
     def firms(self) -> list[str]:
         """The swept columns that make firms, with those that are zipped with them."""
-        named = self.axes.firms(self.brief.get("firms", ""), (*FIRM, "instance_markets"))
-        is_drawn = "firms" not in self.brief and any(c in self.swept and self.swept[c].sampled for c in named)
+        named = self.axes.firms(self.request.get("firms", ""), (*FIRM, "instance_markets"))
+        is_drawn = "firms" not in self.request and any(c in self.swept and self.swept[c].sampled for c in named)
         return [] if is_drawn else [column for column in self.axes.with_partners(named) if column in self.swept]
 
     @cached_property
     def levers(self) -> list[str]:
-        return self.axes.levers(self.brief.get("levers", ""))
+        return self.axes.levers(self.request.get("levers", ""))
 
     @cached_property
     def reference(self) -> Row:
@@ -144,8 +143,20 @@ class Context:
     def words(self) -> Words:
         """In the fleet's units, unless the run's fleets disagree on them."""
         units = self.run.rows(f"SELECT DISTINCT units {cases_of(self.axes.pinned)}")
-        (is_flat,) = self.run.row(f"SELECT bool_and(credit = penalty) {self.axes.cells}")
-        return Words(units[0][0] if len(units) == 1 else {}, bool(is_flat))
+        is_flat, is_partly_covered = self.run.row(
+            f"SELECT bool_and(credit = penalty), bool_or(NOT within_limit(total_emission, emission)) {self.axes.cells}"
+        )
+        return Words(units[0][0] if len(units) == 1 else {}, bool(is_flat), bool(is_partly_covered))
+
+    @cached_property
+    def market(self) -> ClearedMarket | str | None:
+        """Text says why the study's own cap clears no market."""
+        try:
+            return cleared_market(self.axes, self.firms, self.asked("firms", "damage", "total_cap", "interest"))
+        except InputError as error:
+            if "total_cap" in self.flags:
+                raise
+            return str(error) if "total_cap" in self.request else None
 
     def stands_alone(self, column: str) -> bool:
         """Whether a column is swept, and is not shown already through an axis that it is zipped with."""

@@ -26,6 +26,20 @@ def before_the_tail(steps: list[Row], at_least: float = 0.0) -> list[Row]:
     return [row for row in steps if row["price"] <= top]
 
 
+def highest_price(context: Context) -> float:
+    """Of those that were swept."""
+    return float(context.run.row(f"SELECT max(greatest(penalty, credit)) {context.axes.cells}")[0] or 0)
+
+
+def example_step(context: Context, steps: list[Row]) -> Row:
+    """The main step among those that the swept prices reach. Where they reach none, the first beyond them."""
+    highest = highest_price(context)
+    if not highest or "max_emission" in context.swept:
+        return main_step(steps)
+    reached = [row for row in steps if row["price"] <= highest]
+    return main_step(reached) if len(reached) > 1 else steps[1]
+
+
 def main_step(steps: list[Row]) -> Row:
     level = steps[0]["emission"] - MAIN_SHARE * (steps[0]["emission"] - steps[-1]["emission"])
     return next((row for row in steps if row["emission"] <= level), steps[-1])

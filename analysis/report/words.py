@@ -68,6 +68,10 @@ def shipped(way: str) -> str:
     return "in rounds" if way == "rounds" else way
 
 
+def article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
@@ -79,6 +83,8 @@ class Words:
     units: Mapping[str, str] = field(default_factory=dict)
     flat: bool = False
     """Whether the credit always equals the penalty, which is then simply a carbon price."""
+    is_partly_covered: bool = False
+    """Whether some emission lies outside the policy."""
 
     @property
     def money_unit(self) -> str:
@@ -114,11 +120,13 @@ class Words:
         return number(self.scaled("penalty", value), digits)
 
     def name(self, column: str) -> str:
+        if column == "emission" and self.is_partly_covered:
+            return "covered emission"
         return "carbon price" if column == "penalty" and self.flat else NAMES.get(column, column.replace("_", " "))
 
     def title(self, column: str) -> str:
         """A column's name with its unit, for an axis or a table."""
-        unit = self._unit(column)
+        unit = self.unit(column)
         if column in ("emission", "total_emission"):
             unit = self.units.get("emission")
         elif column.endswith(("cost", "_loss")) or column == "charges":
@@ -139,10 +147,10 @@ class Words:
         return number(self.scaled(column, value), 5) if isinstance(value, float) else str(value)
 
     def setting(self, column: str, value: Any) -> str:
-        text, unit = self.bare(column, value), self._unit(column)
+        text, unit = self.bare(column, value), self.unit(column)
         return f"{text} {unit}" if unit and value is not None else text
 
-    def _unit(self, column: str) -> str | None:
+    def unit(self, column: str) -> str | None:
         if column in RATES:
             return self.rate_unit
         if column in ("toll", "subsidy"):

@@ -20,7 +20,8 @@ none, the case is generated. An OVERRIDE is Hydra's key=value. The keys:
   fleet.goods_vehicles.NAME.depot, .speed, .shift, .cost_per_hour (for shipping=rounds)
   solver, solver.time_limit, .effort, .without     design.zip, .alternatives, .samples, .method, .seed
   trace.tolerance, .searches, baseline.searches    cluster.workers, .address
-  report, report.title, .question, .sources, .damage, .target, .total_cap, .interest, .firms, .levers
+  report, report.title, .question, .sources, .orders_per_year, .damage, .target
+  report.total_cap, .interest, .firms, .levers
 """
 
 
@@ -134,11 +135,13 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     )
     sql.add_argument("--output", type=Path, metavar="FILE", help="write a .csv, .json, .parquet, .xlsx or text file")
 
-    report = command("results.report", "write DIR/report.html, with its charts as SVG and CSV", "report runs/demo")
+    report = command("results.report", "write DIR/report.html: a two-page brief, and its annex", "report runs/demo")
     report.add_argument("settings", nargs="*", metavar="COLUMN=VALUE", help="move the reference cell, such as alpha=1")
+    report.add_argument("--brief", action="store_true", help="write only the brief, as DIR/brief.html")
     for flag, metavar, text in (
         ("--title", "TEXT", "of the report"),
         ("--question", "TEXT", "that it answers"),
+        ("--orders-per-year", "N", "how often the order is placed, to give the brief's figures for a year"),
         ("--damage", "P", "of a unit emitted, such as 200/t, for net benefits"),
         ("--target", "SHARE", "a cut to meet, such as 0.2"),
         ("--total-cap", "X[,X...]", "for the permit market, or one for each year"),

@@ -1,4 +1,4 @@
-"""The report's sections, in order. Each takes the `Context`, and gives None if the run does not support it."""
+"""The annex's sections, in order. Each takes the `Context`, and gives None or an empty one if it has nothing to say."""
 
 from analysis.report.sections import (
     abatement,

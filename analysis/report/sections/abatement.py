@@ -1,17 +1,18 @@
 """The marginal abatement cost curve, and the cost-emission frontier."""
 
+import math
+
 import duckdb
 
 from analysis.queries.named import Row
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some
-from analysis.report.steps import before_the_tail, has_curve, has_pool, main_step
+from analysis.report.steps import before_the_tail, example_step, has_curve, has_pool, highest_price, main_step
 from analysis.report.words import NOISE, counted, number, percent
 from analysis.run.columns import POLICY, RISK
 from conf import InputError
 
-TABLE_ROWS = 14
 LEAST_LEAKAGE = 0.01
 """As a share of the cut."""
 
@@ -31,21 +32,18 @@ def section(context: Context) -> Section | None:
     steps, is_traced = question.rows, context.ask("frontier").rows[0]["searched"]
     if len(steps) < 2:
         ending = "no price buys a cut." if is_traced else "no swept policy buys a cut."
-        found.findings.append(
-            Finding(f"No known plan is cleaner than the cheapest: {ending}", question, weights.NO_CLEANER_PLAN)
-        )
+        found.findings.append(Finding(f"No known plan is cleaner than the cheapest: {ending}", question))
         return found
-    main, last = main_step(steps), steps[-1]
-    is_partly_covered = steps[0]["total_emission"] > steps[0]["emission"] * (1 + NOISE)
+    main, last = example_step(context, steps), steps[-1]
     text = (
         f"{'A' if is_traced else 'Among the plans known so far, a'} carbon price of {words.rate(main['price'])} cuts "
-        f"{'covered emission' if is_partly_covered else 'emission'} by {percent(main['cut'])}, from "
+        f"{words.name('emission')} by {percent(main['cut'])}, from "
         f"{number(steps[0]['emission'])} to {words.emission(main['emission'])}. "
         f"{_extra_cost(context, main['extra_cost'])}"
     )
     if main is not steps[1]:
         text += f" The plan first changes at {words.rate(steps[1]['price'])}."
-    found.findings.append(Finding(text + _beyond_the_sweep(context, steps[1], main), question, weights.MAIN_CUT))
+    found.findings.append(Finding(text + _beyond_the_sweep(context, main), question))
     leaked = main["abated"] - (steps[0]["total_emission"] - main["total_emission"])
     if leaked > LEAST_LEAKAGE * main["abated"]:
         text = (
@@ -53,17 +51,18 @@ def section(context: Context) -> Section | None:
             f"does not cover. Total emission goes from {number(steps[0]['total_emission'])} to "
             f"{words.emission(main['total_emission'])}."
         )
-        found.findings.append(Finding(text, question, weights.LEAKAGE))
+        found.findings.append(Finding(text, question))
     if last is not main:
-        text = f"The cleanest plan found cuts {percent(last['cut'])}, and only pays from {words.rate(last['price'])}."
-        found.findings.append(Finding(text, question, weights.DETAIL))
-    target = {"cut": context.brief["target"]} if "target" in context.brief else {}
+        text = f"The cleanest plan found cuts {percent(last['cut'])}."
+        found.findings.append(Finding(text, question))
+    target = {"cut": context.request["target"]} if "target" in context.request else {}
     cuts = context.ask("price_for_cut", **target)
-    if reached := [row for row in cuts.rows if row["searched"] and row["price"] is not None]:
+    top = math.inf if target else highest_price(context)
+    if reached := [row for row in cuts.rows if row["searched"] and row["price"] and row["price"] <= top]:
         row = reached[len(reached) // 2]
         text = f"A cut of {percent(row['cut'])} needs a price of {words.rate(row['price'])}."
-        found.findings.append(Finding(text, cuts, weights.PRICE_FOR_TARGET if target else weights.PRICE_FOR_A_CUT))
-    found.figures = [_curve(context), _frontier(context), _cuts(context), _steps(context)]
+        found.findings.append(Finding(text, cuts))
+    found.figures = [_curve(context), _frontier(context), _cuts(context)]
     return found
 
 
@@ -101,7 +100,7 @@ def _from_swept_prices(context: Context, found: Section) -> Section | None:
                 f" At the swept price before it, {words.bare_rate(main['price_below'], 4)}, the firm emits "
                 f"{words.emission(main['emission_below'])}."
             )
-    found.findings.append(Finding(text, question, weights.MAIN_CUT))
+    found.findings.append(Finding(text, question))
     points = [
         Point(
             row["abated"],
@@ -119,13 +118,12 @@ def _curve_titles(context: Context) -> tuple[str, str]:
     return f"Covered emission avoided ({context.words.emission_unit})", f"Carbon price ({context.words.rate_unit})"
 
 
-def _beyond_the_sweep(context: Context, first_change: Row, main: Row) -> str:
+def _beyond_the_sweep(context: Context, main: Row) -> str:
     """Says so where the curve is read at a higher price than any that was typed."""
-    query = f"SELECT max(greatest(penalty, credit)), count(max_emission) {context.axes.cells}"
-    highest, limits = context.run.row(query)
+    highest = highest_price(context)
     if not highest or highest >= main["price"]:
         return ""
-    idle = ", and none of them buys a cut" if highest < first_change["price"] and not limits else ""
+    idle = ", and none of them buys a cut" if "max_emission" not in context.swept else ""
     return f" The swept prices end at {context.words.rate(highest)}{idle}."
 
 
@@ -147,19 +145,16 @@ def _under_limits(context: Context, found: Section) -> Section:
             Finding(
                 "No known plan is cleaner than the cheapest, so no tighter limit can be met.",
                 question,
-                weights.NO_CLEANER_PLAN,
             )
         )
         return found
     half = next(row for row in cleaner if row["emission"] <= (first["emission"] + cleaner[-1]["emission"]) / 2)
-    for row, start, weight in (
-        (cleaner[-1], "The tightest limit that a known plan meets is", weights.DEEPEST_CUT_BY_LIMIT),
-        (half, "Half that cut takes a limit of", weights.HALF_CUT_BY_LIMIT),
+    for row, start in (
+        (cleaner[-1], "The tightest limit that a known plan meets is"),
+        (half, "Half that cut takes a limit of"),
     ):
         cut, cost = percent(1 - row["emission"] / first["emission"]), _extra_cost(context, row["cost"] - first["cost"])
-        found.findings.append(
-            Finding(f"{start} {words.emission(row['emission'])}, a cut of {cut}. {cost}", question, weight)
-        )
+        found.findings.append(Finding(f"{start} {words.emission(row['emission'])}, a cut of {cut}. {cost}", question))
         if half is cleaner[-1]:
             break
     found.figures = [_frontier(context)]
@@ -232,21 +227,3 @@ def _cuts(context: Context) -> Figure:
         for row in question.rows[: len(reached) + 1]
     ]
     return Figure("price-for-cut", "The lowest price for a given cut", question, note=_star(reached), table=table)
-
-
-def _steps(context: Context) -> Figure:
-    words, question = context.words, context.ask("abatement")
-    rows = some(before_the_tail(question.rows), TABLE_ROWS)
-    table = [
-        {
-            f"From price ({words.rate_unit})": _price(context, row),
-            words.title("emission"): number(row["emission"], 4),
-            f"Extra cost ({words.money_unit})": number(row["extra_cost"]),
-            "Markets, shipping": f"{row['markets_visited']}, {row['shipped']}",
-        }
-        for row in rows
-    ]
-    note = _star(rows)
-    if len(rows) < len(question.rows):
-        note = f"{len(rows)} of {len(question.rows)} steps; the CSV has all. {note}"
-    return Figure("abatement-steps", "Where the best known plan changes", question, note=note, table=table)

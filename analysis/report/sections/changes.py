@@ -1,10 +1,10 @@
 """What the firm does differently as the carbon price rises."""
 
 from analysis.queries.named import Row
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some
-from analysis.report.steps import has_pool, main_step
+from analysis.report.steps import example_step, has_pool
 from analysis.report.words import counted, listed, number, percent, shipped
 
 KINDS = {"travel": "Travel legs", "goods": "Goods trips"}
@@ -14,12 +14,12 @@ def section(context: Context) -> Section | None:
     steps = context.ask("abatement").rows if has_pool(context) else []
     if len(steps) < 2:
         return None
-    steps = steps[: main_step(steps)["step"] + 1]
+    steps = steps[: example_step(context, steps)["step"] + 1]
     words, mix, before, after = context.words, context.ask("vehicle_mix"), steps[0], steps[-1]
 
     def fleet(step: Row, kind: str) -> str:
         used = [row for row in mix.rows if (row["step"], row["kind"]) == (step["step"], kind)]
-        return listed([f"{row['trips']} with {row['vehicle']}" for row in used])
+        return listed([f"{row['trips']} by {row['vehicle']}" for row in used]) or "none"
 
     def label(step: Row) -> str:
         return words.rate(step["price"]) if context.is_priced else f"a cut of {percent(step['cut'])}"
@@ -30,7 +30,7 @@ def section(context: Context) -> Section | None:
     axis = f"Carbon price ({words.rate_unit})" if context.is_priced else "Cut in emission (%)"
     kinds = KINDS | {"goods": "Rounds"} if before["shipped"] == "rounds" else KINDS
     changes = [
-        f"the {trips.lower()} change from {fleet(before, kind)} to {fleet(after, kind)}"
+        f"the {trips.lower()} are {fleet(after, kind)}, in place of {fleet(before, kind)}"
         for kind, trips in kinds.items()
         if fleet(before, kind) != fleet(after, kind)
     ]
@@ -42,13 +42,13 @@ def section(context: Context) -> Section | None:
     found = Section(
         "changes",
         "What changes",
-        findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix, weights.WHAT_CHANGES)],
+        findings=[Finding(f"For the cut of {percent(after['cut'])}, {how}.", mix)],
     )
     for name, title, step in (
         ("before", "Before: the cheapest plan", before),
         ("after", f"After: {label(after)}", after),
     ):
-        note = f"Emits {words.emission(step['emission'])}, shipping {shipped(step['shipped'])}."
+        note = f"Emits {words.emission(step['total_emission'])} from all sources, shipping {shipped(step['shipped'])}."
         found.figures.append(context.route(f"route-{name}", title, step, note))
     shown = {step["step"]: number(position(step), 4) for step in some(steps, 10)}
     for kind, trips in kinds.items():
@@ -62,19 +62,7 @@ def section(context: Context) -> Section | None:
             for r in mix.rows
             if r["kind"] == kind and r["step"] in shown
         ]
-        if points:
-            spec = charts.bars(points, axis, trips, stacked=True, palette=context.palette(before))
+        if fleet(before, kind) != fleet(after, kind):
+            spec = charts.bars(points, axis, trips, palette=context.palette(before))
             found.figures.append(Figure(f"mix-{kind}", f"{trips} by vehicle", mix, spec))
-    points = [
-        Point(
-            position(row),
-            row["markets_visited"],
-            f"From {label(row)}: {counted(row['markets_visited'], 'market')}, {row['shipped']}",
-            f"Ships {shipped(row['shipped'])}",
-        )
-        for row in some(steps, 300)
-    ]
-    spec = charts.lines(points, axis, "Markets visited", None)
-    if len({(point.y, point.series) for point in points}) > 1:
-        found.figures.append(Figure("markets-price", "Markets visited", context.ask("abatement"), spec))
     return found

@@ -1,7 +1,6 @@
 """What each depot pays and emits, and where firms that plan apart count on the same stock."""
 
-from analysis.queries.named import Row
-from analysis.report import weights
+from analysis.queries.named import Question, Row
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import NOISE, Words, counted, number, percent
 
@@ -64,8 +63,14 @@ def _is_changed(row: Row) -> bool:
     )
 
 
+def overbuying(context: Context) -> Question | None:
+    """None unless the firms together buy more than some market holds."""
+    question = context.ask("overbought") if set(SITES) & set(context.firms) else None
+    return question if question and question.rows else None
+
+
 def overbought(context: Context) -> Section | None:
-    if not set(SITES) & set(context.firms) or not (question := context.ask("overbought")).rows:
+    if not (question := overbuying(context)):
         return None
     rows = question.rows
     text = (
@@ -81,7 +86,7 @@ def overbought(context: Context) -> Section | None:
     ]
     note = f"In the item's units.{_left_out(rows, WORST_SHOWN)}"
     figure = Figure("overbought", "Where the stock falls short", question, note=note, table=table)
-    finding = Finding(text, question, weights.OVERBOUGHT, sureness="")
+    finding = Finding(text, question)
     return Section("overbought", "The firms count on the same stock", "", [finding], [figure])
 
 

@@ -1,52 +1,28 @@
-"""Where the policy fails: the boxes that scenario discovery finds."""
+"""The settings under which a target is missed, or a cap exceeded: the boxes that scenario discovery finds."""
 
-import shlex
 from typing import Any
 
 from analysis.policy.discovery import Discovery, discover
-from analysis.queries.named import Computed
-from analysis.report import charts, weights
-from analysis.report.charts import Point
-from analysis.report.parts import Context, Figure, Finding, Section, some
+from analysis.report.parts import Context, Finding, Section
 from analysis.report.policies import states_of
 from analysis.report.words import Words, counted, listed, percent
 
-FEWEST_CELLS, MOST_NAMED = 30, 10
+FEWEST_CELLS, MOST_NAMED, MOST_BOXES = 30, 10, 3
 
 
 def section(context: Context) -> Section | None:
-    """A policy fails where it misses the target or, without one, where the firm stays above its cap."""
     if not (context.levers and states_of(context) and context.has_plans) or context.run.tally.done < FEWEST_CELLS:
         return None
-    if "target" in context.brief:
-        target = float(context.brief["target"])
+    if "target" in context.request:
+        target, found = float(context.request["target"]), Section("discovery", "When the target is missed")
         condition, subject = f"coalesce(cut < {target}, true)", f"The cut falls short of {percent(target)}"
     elif "cap" in context.swept or context.reference["cap"]:
-        condition, subject = "emission > cap", "The firm emits more than its cap"
+        found = Section("discovery", "When the firm pays the penalty", "A firm above its cap complies by paying.")
+        condition, subject = "NOT within_limit(emission, cap)", "The firm emits more than its cap"
     else:
         return None
-    boxes, found = discover(context.axes, condition), Section("discovery", "When the policy fails")
-    found.introduction = (
-        "A box is a range on each of a few axes, chosen to hold many of the failures and few other cells."
-    )
-    first, *others = box_sentences(context.words, boxes, subject)
-    weight = weights.WHERE_IT_FAILS if boxes.boxes else weights.DETAIL
-    found.findings.append(Finding(" ".join([first, *others[:1]]), None, weight, "Counted over all swept cells."))
-    found.findings += [Finding(text, weight=weights.DETAIL) for text in others[1:]]
-    if boxes.boxes:
-        curve = Computed(
-            context.axes, shlex.join(["greentpp", "discover", "DIR", condition, "--json"]), boxes.boxes[0]["curve"]
-        )
-        points = [
-            Point(
-                100 * row["coverage"],
-                100 * row["density"],
-                f"Coverage {percent(row['coverage'])}, density {percent(row['density'])}",
-            )
-            for row in some(curve.rows, 80)
-        ]
-        spec = charts.lines(points, "Coverage (% of all failures)", "Density (% of the box that fails)")
-        found.figures.append(Figure("boxes", "Smaller boxes trade coverage for density", curve, spec))
+    sentences = box_sentences(context.words, discover(context.axes, condition), subject)
+    found.findings.append(Finding(" ".join(sentences[: 1 + MOST_BOXES])))
     return found
 
 
@@ -74,8 +50,7 @@ def box_sentences(words: Words, found: Discovery, subject: str) -> list[str]:
         limits = [_limit(words, column, values, column in box["ranges"]) for column, values in box["limits"].items()]
         opening = "Also where" if rank else first_opening
         sentences.append(
-            f"{opening} {listed(limits)}: that box holds "
-            f"{percent(box['coverage'])} "
-            f"of those cells (its coverage), and {percent(box['density'])} of its own cells are such (its density)."
+            f"{opening} {listed(limits)}. It is so in {percent(box['density'])} of the cells there, "
+            f"which makes {percent(box['coverage'])} of the {found.cases:,}."
         )
     return sentences

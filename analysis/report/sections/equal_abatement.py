@@ -1,26 +1,35 @@
 """The swept instruments side by side, where each avoids the same emission."""
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some
-from analysis.report.policies import UNUSED, policy_of
-from analysis.report.sections.appraisal import can_appraise
+from analysis.report.policies import UNUSED, can_appraise, policy_of
 from analysis.report.words import NOISE, capital, counted, listed, number, percent
-from analysis.run.columns import INSTRUMENTS, POLICY
+from analysis.run.columns import POLICY
 
 MOST_NAMED, MOST_DOTS = 4, 100
 
 
-def section(context: Context) -> Section | None:
-    levers = [column for column in (*POLICY, "coverage") if column in context.swept]
-    if len({*UNUSED, "coverage"} & set(levers)) < 2 or not can_appraise(context, levers):
+def _levers(context: Context) -> list[str]:
+    return [column for column in (*POLICY, "coverage") if column in context.swept]
+
+
+def comparison(context: Context) -> Question | None:
+    """None unless two instruments or more avoid something."""
+    if len({*UNUSED, "coverage"} & set(_levers(context))) < 2 or not can_appraise(context, _levers(context)):
         return None
     firms = {"firms": ",".join(context.firms)} if context.firms else {}
-    goal = {"cut": context.brief["target"]} if float(context.brief.get("target", 0)) else {}
+    goal = {"cut": context.request["target"]} if float(context.request.get("target", 0)) else {}
     question = context.ask("equal_abatement", **goal, **firms)
-    if len(question.rows) < 2 or not question.rows[0]["goal"]:
+    return question if len(question.rows) > 1 and question.rows[0]["goal"] else None
+
+
+def section(context: Context) -> Section | None:
+    if not (question := comparison(context)):
         return None
+    levers, goal = _levers(context), "cut" in question.parameters
+    firms = {name: text for name, text in question.parameters.items() if name == "firms"}
     found = Section("equal-abatement", "Instruments at equal abatement")
     amount = "the target" if goal else "the most that they all reach, apart from any that avoid nothing"
     found.introduction = (
@@ -29,15 +38,12 @@ def section(context: Context) -> Section | None:
         "the levels on either side, as if each applied to a share of the orders. Levels that were not swept may do "
         "better, so a small gap between two instruments proves nothing."
     )
-    weight = weights.EQUAL_ABATEMENT if set(INSTRUMENTS) & set(levers) else weights.DETAIL
     leading = _leading(question.rows)
     text = _ranking(context, leading)
     if others := len(question.rows) - len(leading):
         mixes = f"{others:,} mixes" if others > 1 else "a mix"
         text += f" The table also has {mixes} of them, at no lower cost than the first."
-    sureness = "Interpolated between the swept levels, so a small gap between two instruments proves nothing."
-    found.findings = [Finding(text, question, weight, sureness)]
-    found.findings += [Finding(text, question, weights.DETAIL) for text in _remarks(context, leading)]
+    found.findings = [Finding(each, question) for each in (text, *_remarks(context, leading))]
     found.figures = [
         _curves(context, context.ask("instrument_levels", **firms), leading, levers),
         *_tables(context, question, levers),
@@ -114,11 +120,8 @@ def _curves(context: Context, question: Question, ranked: list[Row], levers: lis
             outcome = f"{words.emission(row['abated'])} for {words.money(row['resource_cost'])}"
             tip = f"{policy_of(context, row, levers)}: {outcome}"
             points.append(Point(row["abated"], row["resource_cost"], capital(tip), capital(name)))
-    spec = charts.lines(points, f"Emission avoided ({words.emission_unit})", words.title("resource_cost"))
-    for layer in spec["layer"]:
-        layer["encoding"]["color"]["legend"]["labelLimit"] = charts.WIDTH
-    rule = {"type": "rule", "strokeDash": [4, 4], "color": "#666666", "aria": False}
-    spec["layer"].append({"data": {"values": [{}]}, "mark": rule, "encoding": {"x": {"datum": ranked[0]["goal"]}}})
+    titles = f"Emission avoided ({words.emission_unit})", words.title("resource_cost")
+    spec = charts.lines(points, *titles, dashed_x=ranked[0]["goal"])
     note = (
         "Lower is cheaper. Each dot is a swept level, the lines are interpolated, and the dashes mark the amount "
         "compared. A level is left out if it avoids nothing, or if another of its instrument avoids as much for less."

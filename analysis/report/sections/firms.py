@@ -1,7 +1,7 @@
 """Who gains and who pays in a permit market."""
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Figure, Finding, Section
 from analysis.report.words import NOISE, Words
@@ -54,7 +54,7 @@ def _winners(words: Words, firms: Question) -> list[Finding]:
         text += f"only {name} gains, by {gain}. "
     else:
         text += "no firm gains. "
-    return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms, weights.WHO_PAYS)]
+    return [Finding(f"{text}{burdens[-1][1]} pays most: {words.money(burdens[-1][0])}.", firms)]
 
 
 def _names(rows: list[Row]) -> list[str]:
@@ -85,7 +85,7 @@ def _figures(words: Words, firms: Question) -> list[Figure]:
         for name, row in shown
         for verb in ["Buys" if row["bought"] > 0 else "Sells"]
     ]
-    spec = charts.bars(points, None, f"Permits bought ({words.emission_unit})", stacked=True)
+    spec = charts.bars(points, None, f"Permits bought ({words.emission_unit})")
     table = [{"Firm": name} | {heading: _figure(row[key]) for key, heading in HEADINGS.items()} for name, row in shown]
     units = f"Emission and permits in {words.emission_unit}, costs in {words.money_unit}. {note}"
     return [

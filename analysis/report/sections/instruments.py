@@ -3,10 +3,9 @@
 import duckdb
 
 from analysis.queries.named import Row
-from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.policies import states_of
-from analysis.report.words import NOISE, capital, counted, number, percent
+from analysis.report.words import NOISE, capital, number, percent
 from conf import InputError
 
 
@@ -15,7 +14,7 @@ def section(context: Context) -> Section | None:
         return None
     if not any(row["state"] == "traced" for row in context.ask("traces").rows):
         return None
-    words, cut = context.words, context.brief.get("target", "0.1")
+    words, cut = context.words, context.request.get("target", "0.1")
     try:
         question = context.ask(
             "instruments", cut=cut, firms=",".join(context.firms) or "none", **context.asked("damage", "levers")
@@ -47,9 +46,7 @@ def section(context: Context) -> Section | None:
     )
     if cap["missed"]:
         text += f" In {percent(cap['missed'])} of the states no known plans meet that cap."
-    found.findings.append(
-        Finding(text, question, weights.TAX_OR_CAP, f"Over {counted(tax['states'], 'state')} of the world.")
-    )
+    found.findings.append(Finding(text, question))
     table = []
     for row in question.rows:
         line = {
@@ -61,11 +58,11 @@ def section(context: Context) -> Section | None:
         if is_partial:
             line["Avoided, from all sources"] = number(row["abated"])
         line["Expected cost"] = number(row["cost"])
-        if "damage" in context.brief:
+        if "damage" in context.request:
             line["Expected net benefit"] = number(row["net_benefit"])
         table.append(line)
     note = "Plans change in lumps, so the expected emission under a cap may lie well below the tax's."
-    if is_partial and "damage" in context.brief:
+    if is_partial and "damage" in context.request:
         note += " The net benefit counts the emission of all sources, covered or not."
     found.figures.append(Figure("instruments", "Three instruments", question, note=note, table=table))
     return found

@@ -15,4 +15,4 @@ def section(context: Context) -> Section | None:
         if column not in (*ELSEWHERE, *firms) and not column.startswith("solver"):
             found.findings += curve_finding(context, column)
             found.figures += cost_and_emission(context, column)
-    return found if found.figures else None
+    return found

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.curves import cost_and_emission, curve_figure, curve_finding
 from analysis.report.parts import Context, Figure, Finding, Section
@@ -34,7 +34,7 @@ def on_vehicles(context: Context) -> Section | None:
     for column in columns:
         found.findings += curve_finding(context, column)
         found.figures += cost_and_emission(context, column)
-    return found if found.figures else None
+    return found
 
 
 def section(context: Context) -> Section | None:
@@ -65,8 +65,6 @@ def section(context: Context) -> Section | None:
             found.figures += [_state_map(context, grid), _bills(context, grid)]
         if len(pair) == 2:
             found.figures += curve_figure(context, "cap", {"paid_cost": ""}, "Cost with the carbon bill", by="penalty")
-            found.figures += curve_figure(context, "cap", {"cost": ""}, "Cost without the carbon bill", by="penalty")
-            found.figures += [_heat_map(context, grid, outcome) for outcome in ("paid_cost", "emission")]
     return found
 
 
@@ -74,7 +72,7 @@ def _where(context: Context, row: Row) -> str:
     return context.words.settings({"cap": row["cap"], "penalty": row["penalty"]})
 
 
-def _tiles(context: Context, grid: Question, outcome: str) -> list[Point]:
+def _state_map(context: Context, grid: Question) -> Figure:
     words = context.words
 
     def tip(row: Row) -> str:
@@ -83,24 +81,11 @@ def _tiles(context: Context, grid: Question, outcome: str) -> list[Point]:
             text += f", emission {number(row['emission'], 5)}, paid cost {number(row['paid_cost'], 5)}"
         return text
 
-    return [
-        Point(words.bare("cap", r["cap"]), r[outcome], tip(r), words.bare("penalty", r["penalty"])) for r in grid.rows
+    points = [
+        Point(words.bare("cap", r["cap"]), r["state"], tip(r), words.bare("penalty", r["penalty"])) for r in grid.rows
     ]
-
-
-def _heat_map(context: Context, grid: Question, outcome: str) -> Figure:
-    words = context.words
-    spec = charts.heat_map(
-        _tiles(context, grid, outcome), words.title("cap"), words.title("penalty"), words.title(outcome)
-    )
-    note = "Grey cells have no plan." if any(row[outcome] is None for row in grid.rows) else ""
-    return Figure(f"map-{outcome}", f"{capital(words.name(outcome))} under each policy", grid, spec, note)
-
-
-def _state_map(context: Context, grid: Question) -> Figure:
-    words = context.words
-    spec = charts.heat_map(_tiles(context, grid, "state"), words.title("cap"), words.title("penalty"), "", STATES)
-    note = "The cap binds where the firm cuts its emission to the cap, or as near as its plans allow."
+    spec = charts.tiles(points, words.title("cap"), words.title("penalty"), STATES)
+    note = "The cap binds where the firm cuts its emission to keep within it. Over the cap, it complies by paying."
     return Figure("map-state", "Where the cap binds", grid, spec, note)
 
 
@@ -127,7 +112,7 @@ def _states(context: Context, grid: Question) -> list[Finding]:
     words, counts = context.words, Counter(row["state"] for row in grid.rows)
     phrases = {
         "cap binds": "the cap binds in {}",
-        "over the cap": "the firm emits more than the cap in {}",
+        "over the cap": "the firm emits more than the cap and pays the penalty in {}",
         "under the cap": "it is under the cap anyway in {}",
         "no plan": "no plan is known in {}",
     }
@@ -136,15 +121,13 @@ def _states(context: Context, grid: Question) -> list[Finding]:
     if binding := [row for row in grid.rows if row["state"] == "cap binds"]:
         text += f" The tightest cap that binds is at {_where(context, binding[0])}."
     findings, planned = (
-        [Finding(text, grid, weights.WHERE_THE_CAP_BINDS)],
+        [Finding(text, grid)],
         [row for row in grid.rows if row["cost"] is not None],
     )
     for key, label in BILLS.items():
         top = max(planned, key=lambda row: row[key], default=None)
         if top and top[key]:
-            findings.append(
-                Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid, weights.DETAIL)
-            )
+            findings.append(Finding(f"{label} peak at {words.money(top[key])}, at {_where(context, top)}.", grid))
     return findings
 
 
@@ -158,6 +141,5 @@ def _tightest_limit(context: Context) -> list[Finding]:
         Finding(
             f"{proof} under an emission limit of {context.words.emission(failed[-1]['value'])}.",
             question,
-            weights.LIMIT_NOT_MET,
         )
     ]

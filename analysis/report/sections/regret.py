@@ -1,10 +1,10 @@
 """The plan to fix before the policy is known."""
 
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section, some
 from analysis.report.steps import has_pool
-from analysis.report.words import counted, number, shipped
+from analysis.report.words import article, counted, number
 from analysis.run.columns import INSTRUMENTS
 
 
@@ -16,8 +16,9 @@ def section(context: Context) -> Section | None:
         return None
     best, cheapest = question.rows[0], min(question.rows, key=lambda row: row["cost"])
     text = (
-        f"If the plan must be fixed before the policy is known, the safest emits {words.emission(best['emission'])} "
-        f"and visits {counted(best['markets_visited'], 'market')}. Under none of the {best['policies']:,} swept "
+        f"If the plan must be fixed before the policy is known, the safest has {article(words.name('emission'))} of "
+        f"{words.emission(best['emission'])} and visits {counted(best['markets_visited'], 'market')}. "
+        f"Under none of the {best['policies']:,} swept "
         f"{'policies on emission' if set(INSTRUMENTS) & context.swept.keys() else 'policies'} does it pay more "
         f"than {words.money(best['worst_regret'])} above the best plan for that policy"
     )
@@ -33,19 +34,6 @@ def section(context: Context) -> Section | None:
         for row in some(question.rows, 600)[::-1]
     ]
     spec = charts.lines(points, words.title("emission"), f"Worst regret ({words.money_unit})", None)
-    dots = spec["layer"][-1]
-    spec["layer"].append(
-        dots
-        | {
-            "mark": dots["mark"] | {"size": 130, "opacity": 1},
-            "transform": [{"filter": "datum.series == 'Least regret'"}],
-        }
-    )
     note = "Regret is what a plan pays above the best known for a policy. Plans that break a swept limit are left out."
-    figures = [Figure("regret", "Worst-case regret of each plan", question, spec, note)]
-    figures.append(
-        context.route("route-regret", "The plan with the least regret", best, f"It ships {shipped(best['shipped'])}.")
-    )
-    return Section(
-        "regret", "A plan for any policy", findings=[Finding(text, question, weights.LEAST_REGRET)], figures=figures
-    )
+    figure = Figure("regret", "Worst-case regret of each plan", question, spec, note)
+    return Section("regret", "A plan for any policy", findings=[Finding(text, question)], figures=[figure])

@@ -4,7 +4,7 @@ from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.curves import caveats, cost_and_emission, curve_figure, curve_finding
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.words import number
+from analysis.report.words import capital, number
 
 WHO = {
     "possibility": "Optimist (possibility)",
@@ -57,6 +57,5 @@ def section(context: Context) -> Section | None:
     if not scattered:
         note = f"The band is the chosen plan's whole range of cost. {note}"
     found.figures.append(Figure("cost-band", "Cost as it is read, and its fuzzy band", question, spec, note))
-    for outcome, title in (("emission", "Emission"), ("paid_cost", "Paid cost")):
-        found.figures += curve_figure(context, "alpha", {outcome: ""}, title, by)
+    found.figures += curve_figure(context, "alpha", {"emission": ""}, capital(words.name("emission")), by)
     return found

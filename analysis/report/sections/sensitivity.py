@@ -1,13 +1,11 @@
 """Which axes matter."""
 
-from analysis.report import charts, weights
-from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.words import listed, percent
+from analysis.report.words import capital, listed, percent
 
 EXACT = (
     "These are exact shares of the variance over the whole grid (Sobol indices). The first-order share is an axis's "
-    "effect alone; the total adds its interactions with the others."
+    "effect alone. The share in all adds its interactions with the others."
 )
 ESTIMATED = (
     "The cells with a plan do not form a complete grid, so these are correlation ratios, corrected for bias: the "
@@ -24,11 +22,10 @@ def section(context: Context) -> Section | None:
     introduction = EXACT if exact else ESTIMATED.format(question.rows[0]["cells"])
     introduction += " A wider range makes an axis matter more."
     if "coverage" in context.swept:
-        introduction += " Emission is what the policy covers, so coverage moves it by definition."
+        introduction += " Emission is that of all sources."
     if alternatives := [words.name(column) for column in context.axes.defaults if column in context.swept]:
         introduction += f" The alternatives ({listed(alternatives)}) are never combined, so they count as one axis."
-    shares = {"first_order": "First order", "total": "Total"} if exact else {"first_order": "First order"}
-    found, leaders = Section("sensitivity", "Which axes matter", introduction), []
+    shares = {"first_order": "alone", "total": "in all"} if exact else {"first_order": "alone"}
 
     def name(column: str) -> str:
         if column not in context.swept:
@@ -36,24 +33,19 @@ def section(context: Context) -> Section | None:
         axis = context.swept[column]
         return f"{words.name(column)} (paired)" if axis.partners and not axis.sampled else words.name(column)
 
-    for outcome in ("emission", "paid_cost"):
+    leaders: list[str] = []
+    table: dict[str, dict[str, str]] = {}
+    emission = "total_emission" if "coverage" in context.swept else "emission"
+    for outcome, label in (("emission", words.name(emission)), ("paid_cost", words.name("paid_cost"))):
         rows = [row for row in question.rows if row["outcome"] == outcome and row["first_order"] is not None]
         if rows:
             share = percent(rows[0]["first_order"])
-            leaders.append(f"{words.name(outcome)} moves most with {name(rows[0]['axis'])} ({share} of its variance)")
-            points = [
-                Point(
-                    name(row["axis"]),
-                    100 * row[key],
-                    f"{name(row['axis'])}, {label.lower()}: {percent(row[key])}",
-                    label,
-                )
-                for row in rows
-                for key, label in shares.items()
-            ]
-            spec = charts.bars(points, None, "Share of the variance (%)", stacked=False)
-            found.figures.append(Figure(f"shares-{outcome}", f"What moves {words.name(outcome)}", question, spec))
-    sureness = "Exact over the swept grid." if exact else f"Estimated from {question.rows[0]['cells']:,} cells."
-    weight = weights.DETAIL if "coverage" in context.swept or context.firms else weights.LEADING_AXES
-    found.findings.append(Finding(f"Over the ranges swept, {listed(leaders)}.", weight=weight, sureness=sureness))
-    return found if leaders else None
+            leaders.append(f"{label} moves most with {name(rows[0]['axis'])} ({share} of its variance)")
+        for row in rows:
+            line = table.setdefault(row["axis"], {"Axis": capital(name(row["axis"]))})
+            line |= {f"{capital(label)}, {how}": percent(round(row[key], 3)) for key, how in shares.items()}
+    if not leaders:
+        return None
+    finding = Finding(f"Over the ranges swept, {listed(leaders)}.")
+    figure = Figure("shares", "Shares of the variance", question, table=list(table.values()))
+    return Section("sensitivity", "Which axes matter", introduction, [finding], [figure])

@@ -1,7 +1,7 @@
 """A comparison of solvers."""
 
 from analysis.queries.significance import f_test, signed_rank_tests
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import counted, number, percent
@@ -35,12 +35,10 @@ def section(context: Context) -> Section | None:
         f"runs with a mean gap of {percent(best['mean_gap'])}; next is {second['solver']}, "
         f"with {second['wins']:,} and {percent(second['mean_gap'])}."
     )
-    found.findings.append(Finding(text, weight=weights.BEST_SOLVER, sureness=""))
+    found.findings.append(Finding(text))
     rows = [row for row in summary.rows if row["mean_gap"] is not None]
     points = [Point(r["solver"], 100 * r["mean_gap"], f"{r['solver']}: {percent(r['mean_gap'])}") for r in rows]
-    found.figures.append(
-        Figure("solver-gaps", "Mean gap", summary, charts.bars(points, None, "Mean gap (%)", stacked=False))
-    )
+    found.figures.append(Figure("solver-gaps", "Mean gap", summary, charts.bars(points, None, "Mean gap (%)")))
     table = [
         {"Solver": row["solver"], "Wins": f"{row['wins']:,}", "No plan": f"{row['missed']:,}"}
         | {"Mean gap": percent(row["mean_gap"]), "Worst gap": percent(row["worst_gap"])}
@@ -72,7 +70,7 @@ def _add_tests(context: Context, found: Section) -> None:
             f"An analysis of variance of wins by problem gives F({anova['between_df']}, {anova['within_df']}) = "
             f"{anova['f']:,.2f}, with p {p if p.startswith('<') else f'= {p}'}."
         )
-    found.findings.append(Finding(text, weight=weights.DETAIL))
+    found.findings.append(Finding(text))
     wilcoxon = signed_rank_tests(context.axes)
     table = [
         {

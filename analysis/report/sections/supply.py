@@ -2,7 +2,7 @@
 
 import itertools
 
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.curves import caveats, change, cost_and_emission, curve_figure, curve_finding, positions
 from analysis.report.parts import Context, Figure, Finding, Section
@@ -20,16 +20,13 @@ def availability(context: Context) -> Section | None:
     found = Section("availability", "Availability", "Only the stock changes: places, prices and demand stay.")
     for column in filter(context.stands_alone, STOCK):
         found.findings += curve_finding(context, column, "markets_visited")
-        parts = {"travel_cost": "Travel", "transport_cost": "Goods transport"}
-        found.figures += curve_figure(context, column, {"markets_visited": ""}, "Markets visited")
-        found.figures += curve_figure(context, column, parts, "Travel and transport cost")
         found.figures += cost_and_emission(context, column)
         planned = [row for row in context.ask("curve", axis=column).rows if row["paid_cost"] is not None]
         if len(planned) > 1:
             for name, row in (("scarce", planned[0]), ("ample", planned[-1])):
                 title = f"The route at {context.words.settings({column: row['value']})}"
                 found.figures.append(context.route(f"route-{name}-{column}", title, row))
-    return found if found.figures else None
+    return found
 
 
 def substitutes(context: Context) -> Section | None:
@@ -48,8 +45,9 @@ def substitutes(context: Context) -> Section | None:
     _add_pass_through(context, found)
     for column in filter(context.stands_alone, (*SLOPES, *ELASTICITIES)):
         found.findings += curve_finding(context, column, "demand")
-        found.figures += [*_demand_figures(context, column), *cost_and_emission(context, column)]
-    return found if found.figures else None
+        found.figures += _demand_figure(context, column)
+        found.figures += curve_figure(context, column, {"emission": ""}, capital(context.words.name("emission")))
+    return found
 
 
 def _add_pass_through(context: Context, found: Section) -> None:
@@ -74,29 +72,21 @@ def _add_pass_through(context: Context, found: Section) -> None:
         span = (
             f"from {words.bare('penalty', moved[0][0]['value'])} to {words.setting('penalty', moved[0][-1]['value'])}"
         )
-        found.findings.append(
-            Finding(
-                f"As the price on the goods' emission goes {span}, {listed(changes)}.", question, weights.PASS_THROUGH
-            )
-        )
-        found.figures += _demand_figures(there, "penalty")[:1]
+        found.findings.append(Finding(f"As the price on the goods' emission goes {span}, {listed(changes)}.", question))
+        found.figures += _demand_figure(there, "penalty")
 
 
-def _demand_figures(context: Context, column: str) -> list[Figure]:
+def _demand_figure(context: Context, column: str) -> list[Figure]:
+    """Empty where the axis moves no demand."""
     words, question, axis = context.words, context.ask("demand", axis=column), context.swept[column]
-    figures = []
-    for outcome, title, unit in (("units", "Demand", "Units"), ("purchase_cost", "Purchases", words.title("cost"))):
-        points = [
-            Point(
-                x,
-                r[outcome],
-                f"{capital(words.settings({column: r['value']}))}: {r['units']:,} of {r['item']}",
-                r["item"],
-            )
-            for x, r in zip(positions(context, column, question.rows), question.rows, strict=True)
-        ]
-        if points:
-            spec = charts.lines(points, words.title(column), unit, None if axis.is_scattered else "linear")
-            title += f" against {words.name(column)}"
-            figures.append(Figure(f"{outcome}-{column}", title, question, spec, caveats(context, column, question)))
-    return figures
+    points = [
+        Point(
+            x, r["units"], f"{capital(words.settings({column: r['value']}))}: {r['units']:,} of {r['item']}", r["item"]
+        )
+        for x, r in zip(positions(context, column, question.rows), question.rows, strict=True)
+    ]
+    if len({(point.series, point.y) for point in points}) == len({point.series for point in points}):
+        return []
+    spec = charts.lines(points, words.title(column), "Units", None if axis.is_scattered else "linear")
+    title = f"Demand against {words.name(column)}"
+    return [Figure(f"units-{column}", title, question, spec, caveats(context, column, question))]

@@ -1,6 +1,5 @@
 """How far to trust the run, and the cells that have no plan."""
 
-from analysis.report import weights
 from analysis.report.parts import Context, Figure, Finding, Section
 from analysis.report.words import NOISE, capital, counted, listed, number, percent
 
@@ -31,7 +30,7 @@ def without_plans(context: Context) -> Section | None:
         return None
     rows = context.ask("statuses").rows
     text = f"No cell has a plan. The commonest reason: {rows[0]['reason']}." if rows else "No cell is solved yet."
-    finding = Finding(text, weight=weights.NO_PLAN, sureness="")
+    finding = Finding(text)
     return Section("no-plan", "Why there is no plan", findings=[finding], figures=[_statuses(context)] if rows else [])
 
 
@@ -49,30 +48,29 @@ def section(context: Context) -> Section | None:
         f"{counted(counts[status], 'cell')} {phrase}" for status, phrase in phrases.items() if status in counts
     ]:
         text = f"Of {sum(counts.values()):,} cells, {listed(missing)}. No figure includes them."
-        weight = weights.FAILED_CELLS if "error" in counts else weights.CELLS_WITHOUT_PLAN
-        found.findings.append(Finding(text, weight=weight, sureness=""))
-    if doubt := baseline_doubt(context):
-        found.findings.append(Finding(doubt, weight=weights.UNSURE_BASELINE, sureness=""))
-    found.findings += [Finding(note.text, weight=weights.DETAIL) for note in context.tracing if not note.commands]
+        found.findings.append(Finding(text))
+    if doubt := _baseline_doubt(context):
+        found.findings.append(Finding(doubt))
+    found.findings += [Finding(note.text) for note in context.tracing if not note.commands]
     for row in (row for row in context.ask("traces").rows if row["shortfall"] and row["shortfall"] > row["tolerance"]):
         text = (
             f"Single searches ended {percent(row['shortfall'])} above the best plans known, on average. That is more "
             "than the tolerance, so the curves may still miss better plans. A higher solver.effort narrows it."
         )
-        found.findings.append(Finding(text, weight=weights.DETAIL))
+        found.findings.append(Finding(text))
     gain = context.ask("pooling_gain").rows[0]
     if gain["improved"]:
         text = (
             f"Cells that differ only in policy or risk share their plans. That improved {gain['improved']:,} of "
             f"the {gain['cells']:,} that had a search of their own, by at most {percent(gain['largest_gain'])}."
         )
-        found.findings.append(Finding(text, weight=weights.DETAIL))
+        found.findings.append(Finding(text))
     _add_seeds(context, found)
     _add_exact(context, found)
     return found
 
 
-def baseline_doubt(context: Context) -> str | None:
+def _baseline_doubt(context: Context) -> str | None:
     """A sentence, where plans that the search cannot tell from a baseline by their cost differ widely in emission."""
     row, words = next(iter(context.ask("baseline_noise").rows), None), context.words
     if not row or not row["unsure"]:
@@ -93,11 +91,7 @@ def baseline_doubt(context: Context) -> str | None:
 def _add_seeds(context: Context, found: Section) -> None:
     question = context.ask("seed_spread")
     if "seed" not in context.swept or not question.rows:
-        found.findings.append(
-            Finding(
-                "One search seed was used. Add seed=0,1,2 to the sweep to measure the spread.", weight=weights.DETAIL
-            )
-        )
+        found.findings.append(Finding("One search seed was used. Add seed=0,1,2 to the sweep to measure the spread."))
         return
     worst = max(question.rows, key=lambda row: row["worst_spread"] or 0)
     spread = percent(worst["worst_spread"])
@@ -106,7 +100,7 @@ def _add_seeds(context: Context, found: Section) -> None:
         text = "Every search seed gave the same paid cost"
     if len(question.rows) > 1:
         text += f" (with {worst['solver']})"
-    found.findings.append(Finding(f"{text}.", weight=weights.DETAIL))
+    found.findings.append(Finding(f"{text}."))
     table = [
         {
             "Solver": row["solver"],
@@ -123,14 +117,12 @@ def _add_exact(context: Context, found: Section) -> None:
     question = context.ask("exact_gaps")
     if not question.rows:
         text = "No cell was solved exactly. On a tiny case, solver=qiga,exact solver.time_limit=60 measures the gap."
-        found.findings.append(Finding(text, weight=weights.DETAIL))
+        found.findings.append(Finding(text))
         return
     gaps = listed(
         [f"{percent(row['worst_gap'])} with {row['solver']}" for row in question.rows if row["worst_gap"] is not None]
     )
-    found.findings.append(
-        Finding(f"Where an exact solve gives a bound, paid cost is above it by at most {gaps}.", sureness="Proven.")
-    )
+    found.findings.append(Finding(f"Where an exact solve gives a bound, paid cost is above it by at most {gaps}."))
     table = [
         {
             "Solver": row["solver"],
@@ -143,34 +135,3 @@ def _add_exact(context: Context, found: Section) -> None:
         for row in question.rows
     ]
     found.figures.append(Figure("exact-gaps", "Gaps to exact solves", question, table=table))
-
-
-def sureness(context: Context) -> str:
-    """How far the searches bear out a finding, in a sentence or two."""
-    statuses, traces = {row["status"] for row in context.ask("statuses").rows}, context.ask("traces").rows
-    states = {row["state"] for row in traces}
-    text = "The best plans found, not proven optimal."
-    if states - {"traced"}:
-        text = "The curve is not fully traced, so better plans may exist."
-    elif "feasible" not in statuses:
-        return "The plans are proven optimal."
-    elif states:
-        text = (
-            f"As far as the searches show, no other plan is cheaper by more than {percent(traces[0]['tolerance'])} "
-            "of the freight bill."
-        )
-    if noisy := [row["shortfall"] for row in traces if row["shortfall"] and row["shortfall"] > row["tolerance"]]:
-        text = (
-            f"Single searches end about {percent(max(noisy))} of the freight bill above the best plans known, so small "
-            f"steps are unsure."
-        )
-        if states != {"traced"}:
-            text += " The curve is not fully traced."
-    if "seed" in context.swept and (spreads := context.ask("seed_spread").rows):
-        spread = max(row["worst_spread"] or 0 for row in spreads)
-        text += (
-            f" Search seeds differ by up to {percent(spread)} of the freight bill."
-            if spread > NOISE
-            else " All search seeds agree."
-        )
-    return text

@@ -3,10 +3,18 @@
 from collections.abc import Callable
 
 from analysis.queries.named import Question, Row
-from analysis.report import charts, weights
+from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Section
-from analysis.report.policies import across_states, lever_texts, of_all_firms, policy_of, states_of, unranked_policies
+from analysis.report.policies import (
+    across_states,
+    by_kind,
+    lever_texts,
+    of_all_firms,
+    policy_of,
+    states_of,
+    unranked_policies,
+)
 from analysis.report.words import NOISE, capital, counted, listed, number, percent
 
 TABLE_ROWS = 8
@@ -14,32 +22,29 @@ TABLE_ROWS = 8
 
 def section(context: Context) -> Section | None:
     levers, states, words = context.levers, states_of(context), context.words
-    if not (question := across_states(context)):
+    if not (states and (question := across_states(context))):
         return None
     rows = [row for row in question.rows if row["cut_median"] is not None]
     if not any(row["cut_p90"] > NOISE for row in rows):
         return None
-    is_sampled = any(context.swept[column].sampled for column in states)
-    found = Section("uncertainty", "How sure it is")
+    found = Section("uncertainty", "Across the states of the world")
     differences = listed([words.name(column) for column in states])
     found.introduction = (
         f"Here the policy is set by {listed([words.name(column) for column in levers])}. The states of the "
         f"world differ "
         f"in {differences}, and all count the same. So a range reflects the values that were swept, and is no "
-        "confidence interval. To count another axis as policy, write the report with --levers."
+        "confidence interval. It also holds the search's noise. To count another axis as policy, "
+        "write the report with --levers."
     )
     if any(context.swept[column].sampled for column in levers):
         found.introduction += " Sampled policies are grouped into ranges, each shown at its middle."
-    weight = weights.SAMPLED_SPREAD if is_sampled else weights.SWEPT_SPREAD
     biting = [row for row in rows if row["cut_p90"] > NOISE]
     for kind in dict.fromkeys(row.get("coverage") for row in biting):
         row = _nearest(context, [each for each in biting if each.get("coverage") == kind])
-        sureness = f"Over {counted(row['draws'], 'state')} of the world, which differ in {differences}."
-        found.findings.append(Finding(_spread(context, row), question, weight, sureness))
+        found.findings.append(Finding(_spread(context, row), question))
         found.figures += _fan(context, question, row)
-    if "damage" in context.brief:
-        weight = weights.SAMPLED_ROBUSTNESS if is_sampled else weights.SWEPT_ROBUSTNESS
-        _add_robustness(context, found, weight, sureness)
+    if "damage" in context.request:
+        _add_robustness(context, found)
     return found
 
 
@@ -52,7 +57,7 @@ def _spread(context: Context, row: Row) -> str:
     if (row["price_rise_p90"] or 0) > NOISE:
         text += f" The median rise in the bill is {percent(row['price_rise_median'])}."
     if row["meets_target"] is not None:
-        target, met = percent(float(context.brief["target"])), percent(row["meets_target"])
+        target, met = percent(float(context.request["target"])), percent(row["meets_target"])
         text += f" The target of {target} is met in {met} of the states."
     return text
 
@@ -110,24 +115,26 @@ def other_winners(rows: list[Row], name: Callable[[Row], str]) -> str:
     return text
 
 
-def _add_robustness(context: Context, found: Section, weight: int, sureness: str) -> None:
+def _add_robustness(context: Context, found: Section) -> None:
     question = of_all_firms(context, "robustness", "damage")
     words, rows = context.words, [row for row in question.rows if row["expected"] is not None and not row["unknown"]]
     unranked = unranked_policies(context, question.rows, " in at least one state")
     if not rows:
-        found.findings += [Finding(text, question, weights.UNRANKED, sureness) for text in unranked]
+        found.findings += [Finding(text, question) for text in unranked]
         return
     text = f"Net benefit is greatest on average with {policy_of(context, rows[0])}: {words.money(rows[0]['expected'])}."
     text += other_winners(rows, lambda row: policy_of(context, row))
-    found.findings.append(Finding(" ".join([text, *unranked]), question, weight, sureness))
+    found.findings.append(Finding(" ".join([text, *unranked]), question))
     headings = {"expected": "Expected", "worst_decile": "Worst tenth", "max_regret": "Worst regret"}
+    shown = rows[:TABLE_ROWS] + [kind[0] for kind in by_kind(context, rows).values()]
     table = [
         lever_texts(context, row)
         | {heading: number(row[key]) for key, heading in headings.items()}
         | {"Mean rise in the bill": percent(row["price_rise"])}
-        for row in rows[:TABLE_ROWS]
+        for row in rows
+        if row in shown
     ]
     note = f"Net benefit in {words.money_unit}. Regret is the shortfall from the best policy for a state."
     if len(table) < len(question.rows):
-        note += f" The best {len(table)} of {len(question.rows):,} policies; the CSV has all."
+        note += f" Of {len(question.rows):,} policies, the best and the best of each kind; the CSV has all."
     found.figures.append(Figure("robustness", "The most robust policies", question, note=note, table=table))

@@ -1,9 +1,11 @@
 """Each goods vehicle's cost and emission against its load."""
 
+import math
+
 from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Section
-from analysis.report.words import capital, number
+from analysis.report.words import NOISE, capital, number
 
 
 def section(context: Context) -> Section | None:
@@ -13,7 +15,7 @@ def section(context: Context) -> Section | None:
     order = list(context.energies(context.reference, "goods"))
     rows = sorted(question.rows, key=lambda row: order.index(row["vehicle"]))
     for kind in ("cost", "emission"):
-        if len({row[kind] for row in rows}) > len(order):  # Some vehicle's depends on its load.
+        if any(_bends([row[kind] for row in rows if row["vehicle"] == name]) for name in order):
             points = [
                 Point(
                     r["load"],
@@ -23,9 +25,15 @@ def section(context: Context) -> Section | None:
                 )
                 for r in rows
             ]
-            spec = charts.lines(points, f"Load ({words.units.get('load', 'load units')})", words.title(kind))
-            for layer in spec["layer"]:
-                layer["encoding"]["color"] = charts.painted(context.palette(context.reference), order)
+            load, palette = f"Load ({words.units.get('load', 'load units')})", context.palette(context.reference)
+            spec = charts.lines(points, load, words.title(kind), palette=palette)
             note = f"One trip of 50 {words.units.get('distance', 'distance units')}."
             found.figures.append(Figure(f"vehicles-{kind}", f"{capital(kind)} against load", question, spec, note))
-    return found if found.figures else None
+    return found
+
+
+def _bends(values: list[float]) -> bool:
+    """Of values at even steps. A straight line says no more than the fleet's table."""
+    return len(values) > 2 and not math.isclose(
+        values[1] - values[0], values[-1] - values[-2], rel_tol=1e-6, abs_tol=NOISE
+    )

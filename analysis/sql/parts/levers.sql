@@ -14,7 +14,8 @@ CASE WHEN count({{ column }}) = max(count(*)) OVER () THEN sum({{ column }}) END
         {{ total("paid_cost") }} / nullif({{ total("no_policy_cost") }}, 0) - 1 AS price_rise,
         CASE WHEN count(*) < max(count(*)) OVER () THEN 'no result for some firm'
             WHEN count(paid_cost) < count(*) THEN 'no plan' WHEN count(abated) < count(*) THEN 'no baseline'
-            WHEN count(resource_cost) < count(*) THEN 'no known cost' END AS unranked
+            WHEN count(resource_cost) < count(*) THEN 'no known cost' END AS unranked,
+        {{ total("baseline_emission") }} AS baseline_emission
 {%- endmacro %}
 
 {# The `draws`: each setting of the levers in each state of the world. Sampled levers are grouped into ranges. #}

@@ -76,3 +76,14 @@ by_cells AS (
 ),
 checked_steps AS (SELECT *, step IN (FROM by_trace UNION FROM by_cells) AS searched FROM steps)
 {%- endmacro %}
+
+{# The trips of each vehicle, for each `id` of some `calls` (position, round, stop). A round is one trip, unless it
+   drives no distance, as from a market at its depot. #}
+{% macro trips(calls, id) %}
+SELECT {{ id }}, kind, vehicle, count(*) AS trips FROM (
+    SELECT {{ id }}, unnest(['travel', 'goods']) AS kind, unnest([stop.travel_vehicle, stop.goods_vehicle]) AS vehicle FROM (
+        FROM {{ calls }} WINDOW tour AS (PARTITION BY {{ id }}, round)
+        QUALIFY stop.travel_vehicle IS NOT NULL OR (position = max(position) OVER tour AND sum(stop.distance) OVER tour > 0)
+    )
+) WHERE vehicle IS NOT NULL GROUP BY ALL
+{%- endmacro %}

@@ -24,5 +24,5 @@ SELECT {{ names }}, emission, total_emission, cut, abated, resource_cost, revenu
     net_benefit IS NOT NULL AND row_number() OVER (ORDER BY round(net_benefit, 7) DESC, {{ mildest }}) = 1 AS is_best,
     coalesce(meets_target, false) AND resource_cost IS NOT NULL
         AND row_number() OVER (ORDER BY meets_target DESC, round(resource_cost, 7), {{ mildest }}) = 1 AS is_cheapest,
-    consumer_loss, deadweight_loss, bill_rise, price_rise, unranked
+    consumer_loss, deadweight_loss, bill_rise, price_rise, unranked, baseline_emission
 FROM valued ORDER BY {{ names }}

@@ -18,7 +18,7 @@ WITH policies AS (
     FROM appraisal WHERE {{ held(levers, role.firms) }} AND {{ axes.pinned }} GROUP BY ALL
 ),
 levels AS (
-    SELECT * EXCLUDE (emission, cut), row_number() OVER (
+    SELECT * EXCLUDE (emission, cut, baseline_emission), row_number() OVER (
         PARTITION BY instrument ORDER BY penalty, toll, subsidy, max_emission DESC, abs(revenue), {{ names_of(levers) }}
     ) AS mildness
     FROM policies WHERE instrument <> ''

@@ -17,5 +17,6 @@ SELECT {{ names }}, count(*) AS draws, count(*) - count(emission) AS without_pla
     min(abated) AS abated_least, max(abated) AS abated_most,
     {% if target %}avg(coalesce(cut >= {{ share(target, "target") | value }} - 1e-12, false)::INT){% else %}NULL::DOUBLE{% endif %} AS meets_target,
 {{ percentiles("consumer_loss", "deadweight_loss", "price_rise") -}}
-    count(unranked) AS unknown
+    count(unranked) AS unknown, median(revenue) AS revenue_median,
+    median(baseline_emission) AS baseline_emission_median, median(baseline_total_emission) AS baseline_total_emission_median
 FROM draws GROUP BY ALL ORDER BY {{ names }}
