@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import math
+import shutil
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from solver import Case, Formula, Item, Setting, Vehicle
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 SHARED = ROOT.parent / "shared"
 GREENTPP = str(Path(sys.executable).parent / "greentpp")
 needs_libraries = pytest.mark.skipif(

@@ -64,7 +64,7 @@ class ScheduleParams(NamedTuple):
     least_slices: int = 6
     work_per_pair: float = 3e4
     """Times the square of the markets or the truckloads, but at least of `least_size`."""
-    least_size: int = 5
+    least_size: int = 9
     most_work: float = 1.6e8
     """About a second. It grows with the truckloads beyond `many_loads`."""
     many_loads: int = 50

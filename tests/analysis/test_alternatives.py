@@ -1,6 +1,7 @@
 """Axes that are varied one at a time, from the cells of the sweep to the report."""
 
 import json
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -104,10 +105,13 @@ def test_each_grid_has_its_own_baseline(run):
     assert found == [{"abated": 0}] * 2
 
 
-def test_the_report_draws_every_alternative_wherever_its_reference_is_moved(run):
+def test_the_report_describes_every_alternative_wherever_its_reference_is_moved(run):
     ok("report", run, "toll=0.4")
     page = (run / "report.html").read_text()
-    assert all(f'id="figure-emission-{axis}"' in page for axis in ("penalty", "toll", "ban"))
+    assert all(
+        re.search(f"As {axis} goes from|By {axis}, |changes with {axis}", page)
+        for axis in ("carbon price", "toll", "ban")
+    )
     assert "Power emission" in page and "Consumption" in page
 
 

@@ -1,6 +1,7 @@
 """Rounds, coverage and pass-through, from the sweep to the report."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -150,4 +151,4 @@ def test_the_report_says_which_emission_it_means(drivers):
     ]
     page = Path(ok("report", drivers, *words, "instance=a").out.strip()).read_text()
     assert "leaves covered emission open" in page and "Avoided, from all sources" in page
-    assert "It adds 20 kg CO2e, or 20" in page
+    assert "Covered emission (kg CO2e)" in page and not re.search(r"Emits 0 |emits 0 |>Emission \(", page)

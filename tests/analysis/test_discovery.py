@@ -92,4 +92,4 @@ def test_the_command_finds_both_ends_of_an_axis_and_lists_seeds(own_ray):
     assert boxes("penalty < 0.5 OR penalty > 2.5", "seed=0", "instance.seed=1") == ends
     assert boxes("seed <> 1") == [({"seed": [0, 2]}, 1, 1)]
     assert boxes("instance_seed = 2 AND penalty > 1") == [({"instance_seed": [2], "penalty": [1.5, 3]}, 1, 1)]
-    assert "is 1 or 3:" in ok("discover", run, "instance_seed <> 2").out
+    assert "is 1 or 3. It is so in 100% of the cells there" in ok("discover", run, "instance_seed <> 2").out

@@ -77,9 +77,15 @@ def test_the_least_regret_is_that_of_brute_force(grid):
 
 def test_the_cap_binds_only_between_the_free_and_the_priced_emission(grid):
     states = {(row["cap"], row["penalty"]): row["state"] for row in ask(grid, "policy_grid")}
-    assert [states[key] for key in ((900, 4), (1200, 0), (1200, 4), (1500, 4))] == [
-        *("over the cap", "over the cap", "cap binds", "under the cap")
+    assert [states[key] for key in ((900, 4), (1200, 0), (1500, 4))] == [
+        "over the cap",
+        "over the cap",
+        "under the cap",
     ]
+    free = {row["cap"]: row["emission"] for row in ask(grid, "policy_grid") if not row["penalty"]}
+    for row in ask(grid, "policy_grid"):
+        within = "cap binds" if free[row["cap"]] > row["cap"] else "under the cap"
+        assert row["state"] == ("over the cap" if row["emission"] > row["cap"] else within)
 
 
 def test_variance_shares_on_a_grid_are_sobols(grid):

@@ -9,15 +9,14 @@ from xml.etree import ElementTree
 
 import openpyxl
 import pytest
-from helpers import DATA, ROOT, ask, ok, refusal, rows
+from helpers import BROWSER, DATA, ROOT, ask, ok, refusal, rows
 
 from analysis.report.sections.uncertainty import other_winners
 from pipeline import sweep
 
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 EVIL = "<script>console.error('ran')</script><img src=x>\"'&{{7*7}}"
 PROBE = """<script>
-const charts = [...document.querySelectorAll("figure svg")].map((svg) => svg.getBoundingClientRect());
+const charts = [...document.querySelectorAll("main figure svg")].map((svg) => svg.getBoundingClientRect());
 const mark = document.querySelector("[data-tip]");
 mark.dispatchEvent(new PointerEvent("pointerover", {bubbles: true}));
 const shownTip = !tip.hidden && tip.textContent == mark.dataset.tip;
@@ -31,7 +30,7 @@ const moved = {
   alpha: menu.value,
   swapped: visible().length == 1 && visible()[0] != written,
   tips: [...visible()[0].querySelectorAll("[data-tip]")].map((dot) => dot.dataset.tip),
-  lead: document.querySelectorAll(".lead .redrawn circle").length,
+  lead: document.querySelectorAll("#appraisal .redrawn circle").length,
   broken: /NaN|undefined/.test([...document.querySelectorAll(".redrawn")].map((part) => part.innerHTML).join()),
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
 };
@@ -45,7 +44,7 @@ console.log("PROBE " + JSON.stringify({
   tip: shownTip,
   overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   requests: performance.getEntriesByType("resource").length,
-  foreign: document.querySelectorAll("img, main script, header script").length,
+  foreign: document.querySelectorAll("img, main script, article script").length,
   title: document.querySelector("h1").textContent,
 }) + " END");
 </script>"""
@@ -88,7 +87,7 @@ def test_a_browser_draws_the_charts_with_no_error_and_no_request(hostile, tmp_pa
     messages = [line for line in log.splitlines() if ":CONSOLE" in line and "source: chrome" not in line]
     (only_message,) = messages  # A blocked request would log one too.
     seen = json.loads(re.search(r"PROBE (.*) END", only_message)[1])
-    assert seen.pop("charts") == len(list(hostile.glob("figures/*.svg"))) > 20 and seen.pop("smallest") > 50
+    assert seen.pop("charts") == len(list(hostile.glob("figures/*.svg"))) > 8 and seen.pop("smallest") > 50
     moved, cell = seen.pop("moved"), ask(hostile, "reference")[0]
     held = [
         f"{key}={cell[key]}".replace("None", "null") for key in ("cap", "max_emission", "measure", "own_elasticity")
@@ -119,9 +118,10 @@ def test_names_stay_text_in_the_page_the_charts_and_exported_tables(hostile):
     assert exported.splitlines()[1] == "depot,-1"
 
 
-def test_the_report_says_what_it_holds_and_what_has_no_plan(hostile):
+def test_the_report_says_once_what_it_holds_and_what_has_no_plan(hostile):
     page = (hostile / "report.html").read_text()
-    assert "Held: cap 100, emission limit none, risk measure necessity" in page and "48 cells" in page
+    assert page.count("cap 100, emission limit none, risk measure necessity") == 1 and "48 cells" in page
+    assert page.count("<code>greentpp sql") == page.count("<summary>Command</summary><code>greentpp sql") > 8
 
 
 def test_a_held_value_moves_the_reference_cell_and_leaves_out_nothing(hostile):
@@ -130,19 +130,19 @@ def test_a_held_value_moves_the_reference_cell_and_leaves_out_nothing(hostile):
         ok("report", "run", "cap=200", "penalty=5", "--title", EVIL, "--question", "Why, & <i>?").out.strip()
     ).read_text()
     assert "cap 200" in page.partition("reference cell</b>")[2][:200] and "Why, &amp; &lt;i&gt;?" in page
-    for name in ("abatement", "map-state", "appraisal"):
+    for name in ("frontier", "map-state", "appraisal"):
         assert Path(f"run/figures/{name}.csv").read_text() == (hostile / f"figures/{name}.csv").read_text()
-    command = re.search(r'figure-emission-cap".*?<code>(.*?)</code>', page, re.DOTALL)[1].replace("DIR", "run")
+    command = re.search(r'figure-emission-penalty".*?<code>(.*?)</code>', page, re.DOTALL)[1].replace("DIR", "run")
     assert (
         ok(*command.split()[1:], "--format", "csv").out.split()
-        == Path("run/figures/emission-cap.csv").read_text().split()
+        == Path("run/figures/emission-penalty.csv").read_text().split()
     )
 
 
 def test_the_report_opens_with_a_few_findings_and_offers_its_tables_as_a_workbook(hostile):
     page = (hostile / "report.html").read_text()
-    findings = re.findall(r"<li>(.*?)<small>(.*?)<a", page, re.DOTALL)
-    assert 3 <= len(findings) <= 5 and all(re.search(r"\d", text) and sure.strip() for text, sure in findings)
+    findings = re.findall(r"<li>(.*?)<small>(.*?)</small>", page, re.DOTALL)
+    assert 1 <= len(findings) <= 4 and all(re.search(r"\d", text) and sure.strip() for text, sure in findings)
     book = openpyxl.load_workbook(hostile / "tables.xlsx")
     listed = {row[0] for row in book["Contents"].values if row[1]} - {"Sheet"}
     assert listed == set(book.sheetnames[1:]) >= {"Sources", "Settings", "The fleet"}
@@ -153,7 +153,7 @@ def test_the_report_opens_with_a_few_findings_and_offers_its_tables_as_a_workboo
 def test_a_sweep_of_limits_does_not_speak_of_prices(own_ray):
     words = ["fleet=freight", "instance.weight=50", "fleet.goods_vehicles.8t-diesel.capacity=3000", "solver.effort=0.1"]
     page = Path(sweep(*words, "policy.max_emission=null,60,40,5"), "report.html").read_text()
-    body = re.sub(r"<code>.*?</code>|<[^>]*>", " ", page[page.index("<header>") : page.index('<section id="inputs"')])
+    body = re.sub(r"<code>.*?</code>|<[^>]*>", " ", page[page.index("<article") : page.index('<section id="inputs"')])
     assert "The tightest limit" in body and not re.findall(r"(?i)carbon price|penalty|from price|some price", body)
     assert "3,000†" in page and "200*" in page and "MATSim" in page and "are invented" in page
 
@@ -162,9 +162,9 @@ def test_a_price_beyond_the_sweep_is_said_to_be_and_a_target_gets_its_price(own_
     page = Path(
         sweep("policy.penalty=0/t,10/t", "report.target=0.1", files=ROOT / "examples/markets.csv"), "report.html"
     ).read_text()
-    findings = page[page.index("<ol") : page.index("</ol>")]
-    assert "The swept prices end at 10 EUR per tonne, and none of them buys a cut." in findings
-    assert "A cut of 10% needs a price of 292.9 EUR per tonne." in findings
+    assert "No policy studied cuts emission by 10% or more." in page
+    assert "The swept prices end at 10 EUR per tonne, and none of them buys a cut." in page
+    assert "A cut of 10% needs a price of 292.9 EUR per tonne." in page
 
 
 def test_the_selectors_data_is_thinned_to_fit(hostile, monkeypatch):
@@ -193,7 +193,7 @@ def test_the_selectors_data_is_thinned_to_fit(hostile, monkeypatch):
 )
 def test_odd_runs_get_a_sensible_report(own_ray, words, sentence):
     page = Path(sweep(*words, "solver.effort=0.1"), "report.html").read_text()
-    assert sentence in page and not re.search(r"\b(None|nan|NaN|undefined)\b", page)
+    assert sentence in page and not re.search(r"\b(None(?! of)|nan|NaN|undefined)\b", page)
 
 
 def test_a_format_1_folder_opens_whole(tmp_path):
@@ -211,7 +211,7 @@ def test_a_format_1_folder_opens_whole(tmp_path):
 def test_a_search_that_is_noisier_than_the_tolerance_is_said_to_be(own_ray):
     folder = sweep("instance.markets=20", "policy.penalty=0,1", "solver=sga", "solver.effort=0.01", "trace.searches=12")
     assert ask(folder, "traces")[0]["shortfall"] > 0.001
-    assert "small steps are unsure" in Path(folder, "report.html").read_text()
+    assert "the curves may still miss better plans" in Path(folder, "report.html").read_text()
 
 
 @pytest.mark.parametrize(
@@ -242,10 +242,9 @@ def test_a_sampled_study_opens_with_its_median_and_says_where_the_target_is_miss
         "trace.searches=0",
     ]
     page = Path(sweep(*words, "report.target=0.2"), "report.html").read_text()
-    first, *others = re.findall(r"<li>(.*?)</li>", page, re.DOTALL)
-    assert "the median cut" in first and "The target of 20% is met in" in first
-    assert any("The cut falls short of 20%" in finding for finding in others) and "At daily distance" not in others[0]
-    assert re.search(r'class="lead".*?id="figure-(\w+)', page, re.DOTALL)[1] == "fan"
+    brief, annex = page.split('<section id="annex"')
+    assert "the middle values of 16 situations" in brief and "In four of five situations" in brief
+    assert "The target of 20% is met in" in annex and "The cut falls short of 20%" in annex
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,8 @@ def verdict(reading: Reading) -> str:
     if len(reading.known) < count or any(row["unranked"] for row in reading.known):
         studied = "the policies that can be ranked"
     if policy["abated"] <= NOISE * policy["baseline_total_emission"]:
-        return f"None of {studied} cuts emission: no cleaner plan that was found pays at these levels."
+        text = f"None of {studied} cuts total emission."
+        return f"{text} {target_outcome(reading)}" if "target" in reading.request else text
     name, outcome = reading.name(policy), effect(reading, policy)
     if "damage" in reading.request and policy["net_benefit"] is not None:
         damage = words.rate(reading.context.axes.price(reading.request["damage"], "damage"), DIGITS_OF_A_SETTING)

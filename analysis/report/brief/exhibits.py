@@ -91,7 +91,8 @@ def _lever(reading: Reading) -> str | None:
 def _line_of(reading: Reading, lever: str) -> list[Row]:
     """The policies that differ from the chosen one in this lever alone."""
     others = [column for column in reading.context.levers if column != lever]
-    rows = [row for row in reading.kin if all(row[column] == reading.chosen[column] for column in others)]
+    rows = [row for row in reading.rows if all(row[column] == reading.chosen[column] for column in others)]
+    rows = [row for row in rows if row[lever] is not None and row["abated"] is not None]
     return some(sorted(rows, key=lambda row: row[lever]), MOST_DOTS)
 
 
@@ -207,7 +208,9 @@ def _policy_bars(reading: Reading) -> Chart | None:
         Point(capital(reading.name(row)), words.scaled("cap", row["abated"]), words.emission(row["abated"]))
         for row in rows
     ]
-    return Chart("Emission avoided", charts.bars(points, None, capital(words.unit("cap") or "")))
+    spec = charts.bars(points, None, capital(words.unit("cap") or ""))
+    spec["layer"][0]["encoding"]["y"]["axis"]["labelLimit"] = charts.WIDTH
+    return Chart("The most that each kind of policy avoids", spec)
 
 
 def _route(reading: Reading) -> Chart:

@@ -48,7 +48,10 @@ class Buyer(NamedTuple):
 
 
 class Reading:
-    """`policies` are rows of the appraisal, with the firms added up. In a sample they are medians over the draws."""
+    """`rows` are those of the appraisal, with the firms added up. In a sample they are medians over the draws.
+
+    The `policies` are the different ones among them that use an instrument. Of those `known`, the cut is known.
+    """
 
     def __init__(self, context: Context) -> None:
         self.context = copy.copy(context)
@@ -62,6 +65,7 @@ class Reading:
             question = of_all_firms(context, "appraisal", "damage", "target")
             rows, self.held = question.rows, question.held
         self.words = self.context.words = self._plain_words()
+        self.rows = rows
         # A toll is the same policy under every coverage.
         named = {policy_of(context, row): row for row in rows[::-1] if by_kind(context, [row]).keys() != {()}}
         named |= {policy_of(context, row): row for row in rows if row["is_best"] and policy_of(context, row) in named}

@@ -9,7 +9,7 @@ from analysis.report import charts
 from analysis.report.charts import Point
 from analysis.report.parts import Context, Figure, Finding, Live, Section, some
 from analysis.report.steps import before_the_tail, example_step, has_curve, has_pool, highest_price, main_step
-from analysis.report.words import NOISE, counted, number, percent
+from analysis.report.words import NOISE, capital, counted, number, percent
 from analysis.run.columns import POLICY, RISK
 from conf import InputError
 
@@ -190,7 +190,7 @@ def _frontier(context: Context) -> Figure:
         Point(
             row["emission"],
             row["cost"],
-            f"Emits {number(row['emission'], 5)} and costs {number(row['cost'], 6)}; "
+            f"{capital(words.name('emission'))} {number(row['emission'], 5)}, cost {number(row['cost'], 6)}; "
             f"{counted(row['markets_visited'], 'market')}, {row['shipped']}",
             under_a_cap if row["from_price"] is None else at_a_price,
         )

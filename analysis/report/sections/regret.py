@@ -27,7 +27,7 @@ def section(context: Context) -> Section | None:
         Point(
             row["emission"],
             row["worst_regret"],
-            f"Emits {number(row['emission'], 5)}; worst regret {number(row['worst_regret'])}, at "
+            f"Worst regret {number(row['worst_regret'])}, at "
             + words.settings({"cap": row["at_cap"], "penalty": row["at_penalty"]}),
             "Least regret" if row is best else "Other frontier plans",
         )

@@ -1,0 +1,130 @@
+"""The brief, on a case whose figures can be worked out by hand."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from helpers import BROWSER, ok, refusal
+from hypothesis import given
+from hypothesis import strategies as st
+from one_trip import CARS, LEVELS, swept, text_of
+
+from analysis.report import charts
+from analysis.report.brief.plain_words import PlainWords, rounded, share
+from analysis.report.charts import Point
+
+OUR_WORDS = r"\b(cells?|pools?|traced?|box|swept|sweep|alpha|axis|baseline|seed|greentpp|None(?! of)|nan)\b"
+
+
+def brief_of(folder, *words):
+    ok("report", folder, "--brief", *words)
+    return text_of(folder, "brief.html")
+
+
+@pytest.fixture(scope="module")
+def instruments(own_ray, tmp_path_factory):
+    keys = ",".join(word.split("=")[0] for word in LEVELS)
+    return swept(tmp_path_factory.mktemp("brief"), CARS, *LEVELS, f"design.alternatives=[{keys}]", "report=false")
+
+
+@pytest.fixture(scope="module")
+def capped(own_ray, tmp_path_factory):
+    """The hybrid's cost is a state of the world that matters, and the size of the stock one that does not."""
+    words = ["policy.penalty=0.1,0.3,0.6,1.2", "policy.cap=20,45,80", "policy.credit=0", "instance.stock_scale=1,2"]
+    words += ["fleet.travel_vehicles.hybrid.cost.per_distance=1.1,1.3", "report.damage=0.5", "trace.searches=0"]
+    return swept(tmp_path_factory.mktemp("capped"), CARS, *words)
+
+
+def test_the_brief_alone_answers_for_a_year_and_in_its_readers_words(instruments):
+    text = brief_of(instruments, "--damage", "500/t", "--orders-per-year", 100)
+    assert not Path(instruments, "report.html").exists() and not re.findall(OUR_WORDS, text)
+    order = [text.index(heading) for heading in ("The setting", "The answer", "Findings", "side by side", "How sure")]
+    assert order == sorted(order) and "With no policy this emits 10 tonnes of greenhouse gases a year." in text
+    assert (
+        "a carbon price of 300 euro a tonne does the most good. It avoids 4 tonnes a year, or 40% of all emission. "
+        "That costs society 1,000 euro a year, which is 250 euro a tonne. "
+        "With the damage valued at 500 euro a tonne, the net benefit is 1,000 euro a year."
+    ) in text
+    assert "A subsidy of 0.5 euro a unit of distance 7 tonnes 570 \u22120.91% \u22125,000 \u2212500" in text
+    assert all(f"A {kind} o" in text for kind in ("carbon price", "toll", "subsidy", "ban"))
+    assert "The plans are proven to be the cheapest." in text
+
+
+@pytest.mark.parametrize(
+    ("words", "sentence"),
+    [
+        (["--damage", "100/t"], "gains more than it costs, with the damage valued at 100 euro a tonne"),
+        (["--target", "0.3"], "The cheapest policy that cuts emission by 30% or more is a carbon price of 300 euro"),
+        (["--target", "0.9"], "No policy studied cuts emission by 90% or more."),
+        ([], "avoids the most. It avoids 70 kg, or 70% of all emission."),
+    ],
+)
+def test_the_answer_follows_what_is_asked(instruments, words, sentence):
+    assert sentence in brief_of(instruments, *words)
+
+
+@pytest.mark.parametrize("orders", ["0", "-1", "many"])
+def test_a_bad_number_of_orders_is_refused(instruments, orders):
+    assert "orders_per_year" in refusal("report", instruments, f"--orders-per-year={orders}")
+
+
+def test_paying_the_penalty_is_compliance_and_is_counted_one_way(capped):
+    over = ok("sql", capped, "policy_grid", "--format", "csv").out.count("over the cap")
+    text = text_of(capped)
+    assert f"Under {over} of 12 policies the buyer emits more than the cap, and complies by paying" in text
+    assert f"pays the penalty in {over}" in text and "fails" not in text
+
+
+def test_only_a_state_that_moves_the_cut_is_said_to(capped):
+    text = text_of(capped, "brief.html")
+    assert re.search(r"The answer depends on the hybrid cost per distance\. The policy avoids", text)
+    assert "The stock at the markets makes no clear difference to it." in text
+
+
+def test_the_report_opens_with_the_brief(capped):
+    assert text_of(capped).startswith(text_of(capped, "brief.html") + " Annex")
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")
+def test_the_brief_prints_on_two_pages(instruments, tmp_path):
+    shutil.copytree(instruments, "run")
+    ok("report", "run", "--brief", "--damage", "500/t", "--question", "A long question. " * 12)
+    flags = ["--headless", "--disable-gpu", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
+    flags += [
+        f"--user-data-dir={tmp_path}/profile",
+        "--print-to-pdf=brief.pdf",
+        *["--no-sandbox"] * (os.geteuid() == 0),
+    ]
+    subprocess.run([BROWSER, *flags, (tmp_path / "run/brief.html").as_uri()], capture_output=True, timeout=120)
+    assert 1 <= len(re.findall(rb"/Type /Page\b", Path("brief.pdf").read_bytes())) <= 2
+
+
+@given(st.floats(1e-3, 1e11))
+def test_a_figure_has_two_digits_and_stays_near_its_value(value):
+    digits, _, word = rounded(value).replace(",", "").partition(" ")
+    assert len(digits.replace(".", "").strip("0")) <= 2
+    assert float(digits) * {"": 1, "million": 1e6, "billion": 1e9}[word] == pytest.approx(value, rel=0.05)
+
+
+def test_amounts_get_units_that_suit_their_size():
+    words = PlainWords({"money": "EUR", "emission": "kg CO2e"})
+    assert [words.emission(kg) for kg in (62.4, 1000, 1_926_049)] == ["62 kg", "1 tonne", "1,900 tonnes"]
+    assert (words.money(2_345_678), words.rate(0.0754), share(0.997)) == (
+        "2.3 million euro",
+        "75 euro a tonne",
+        "over 99%",
+    )
+
+
+def test_no_series_is_flattened_by_another_and_two_dots_make_no_chart():
+    points = [
+        Point(x, size * x, "", name) for name, size in (("goods", 1000), ("idle", 0), ("fuel", 1)) for x in (1, 2, 3)
+    ]
+    panels = [{point.series for point in group} for group in charts.by_size(points)]
+    assert panels == [{"goods", "idle"}, {"fuel"}] and "<svg" in charts.to_svg(charts.lines(points, "x", "y"), "chart")
+    assert charts.has_two_dots(charts.lines(points[:2], "x", "y")) and not charts.has_two_dots(
+        charts.lines(points, "x", "y")
+    )
