@@ -23,7 +23,14 @@ _STYLE = {
     "font": "Helvetica, Arial, sans-serif",
     "view": {"stroke": None},
     "axis": {"labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400, "gridColor": "#e9ecec", "tickCount": 5},
-    "legend": {"orient": "top", "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400, "labelLimit": WIDTH},
+    "legend": {
+        "orient": "top",
+        "labelFontSize": 12,
+        "titleFontSize": 12,
+        "titleFontWeight": 400,
+        "labelLimit": WIDTH,
+        "titleLimit": WIDTH,
+    },
     "range": {"category": COLOURS},
 }
 

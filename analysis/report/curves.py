@@ -125,7 +125,9 @@ def _from_first_to_last(context: Context, column: str, rows: list[Row], units: M
     partners = listed([words.name(each) for each in context.swept[column].partners])
     paired = f" (with {partners})" if partners else ""
     span = f"from {words.bare(column, first['value'])} to {words.setting(column, last['value'])}"
-    return f"As {words.name(column)}{paired} goes {span}, {listed(changes)}."
+    is_less = last["demand"] < first["demand"] and last["paid_cost"] < first["paid_cost"]
+    caveat = " Less is bought, so the lower cost is no saving." if is_less else ""
+    return f"As {words.name(column)}{paired} goes {span}, {listed(changes)}.{caveat}"
 
 
 def _from_least_to_most(context: Context, column: str, rows: list[Row], units: Mapping[str, str]) -> str | None:

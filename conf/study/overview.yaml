@@ -13,7 +13,7 @@ substitution:
 trace:
   tolerance: 0.005
 axes:
-  policy.cap: range(7000,9001,500)
+  policy.cap: range(4200,5201,200)
   policy.penalty: choice(50,100,200,400)/t
   instance.availability: [[6, 14], [10, 24], [20, 40]]
   risk.alpha: 0,0.5,1
@@ -26,5 +26,5 @@ report:
   sources:
     - "Assumed: the plant, its markets, their prices and stock, and the emission of the goods. They are invented, to
       show what a study can do."
-    - "Assumed: how demand answers to prices, and that the whole penalty is passed on in them, even below the cap."
+    - "Assumed: the response of demand. The whole penalty is passed on in the goods' prices, even below the cap."
     - "Published: most costs and emissions of the trucks, from a German freight model and the UK government's factors."

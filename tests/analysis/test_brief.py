@@ -57,7 +57,10 @@ def test_the_brief_alone_answers_for_a_year_and_in_its_readers_words(instruments
     ("words", "sentence"),
     [
         (["--damage", "100/t"], "gains more than it costs, with the damage valued at 100 euro a tonne"),
-        (["--target", "0.3"], "The cheapest policy that cuts emission by 30% or more is a carbon price of 300 euro"),
+        (
+            ["--target", "0.3"],
+            "The cheapest policy that cuts emission by 30% or more is a ban on diesel. It avoids 40 kg",
+        ),
         (["--target", "0.9"], "No policy studied cuts emission by 90% or more."),
         ([], "avoids the most. It avoids 70 kg, or 70% of all emission."),
     ],

@@ -82,9 +82,10 @@ def _who_pays(reading: Reading) -> Iterator[Claim]:
         text = text.replace("that policy", reading.name(policy))
     if abs(revenue) > NOISE:
         text += f", and the state {'takes in' if revenue > 0 else 'pays out'} {words.money(abs(revenue))}{words.period}"
+    sureness = "How much of that is passed on to customers is not known."
     if (policy["consumer_loss"] or 0) > NOISE:
         text += f". The dearer goods cost consumers {words.money(policy['consumer_loss'])}{words.period}"
-    sureness = "Money that passes to or from the state is no cost to society here. Whether it is fair is not weighed."
+        sureness = "This rests on how much of the price is passed on. The study does not judge whether it is fair."
     yield Claim(abs(rise), f"{text}.", sureness)
 
 

@@ -14,8 +14,6 @@ from conf.prices import size_in_kg
 DIGITS, DIGITS_OF_A_SETTING = 2, 3
 MOST_NAMED, LONGEST_NAME = 4, 40
 KG_IN_A_TONNE = 1000
-LEAST_TONNES = 0.1
-"""Less than this is given in kg."""
 OWN_PRICE = "substitution_own_price"
 LARGE = {"billion": 1e9, "million": 1e6}
 CURRENCIES = {"EUR": "euro", "USD": "US dollars", "GBP": "pounds"}
@@ -269,7 +267,7 @@ class PlainWords(Words):
 
 
 def _mass(tonnes: float, digits: int) -> str:
-    if NOISE < abs(tonnes) < LEAST_TONNES:
+    if NOISE < abs(float(f"{tonnes:.{digits}g}")) < 1:
         return f"{rounded(tonnes * KG_IN_A_TONNE, digits)} kg"
     text = rounded(tonnes, digits)
     return f"{text} tonne" if text == "1" else f"{text} tonnes"

@@ -35,7 +35,7 @@ def _order(reading: Reading) -> str:
         who += f" with {len(depots):,} depots"
     if where:
         who += f", at {where},"
-    markets = between(*(f"{end(buyer.markets for buyer in buyers):,} markets" for end in (min, max)))
+    markets = between(*(counted(end(buyer.markets for buyer in buyers), "market") for end in (min, max)))
     each = " each" if reading.is_plural else ""
     buys = "together buy" if reading.is_plural else "buys"
     text = f"{who} {buys} {_goods(reading)}, with {markets}{each} to choose from."
@@ -114,26 +114,12 @@ def _held(reading: Reading) -> str:
 
 def _sources(reading: Reading) -> str:
     """The study's own sentences, or else what the run can tell."""
-    context = reading.context
-    texts = context.run.report_setting("sources") or _known_sources(reading)
-    by_label: dict[str, list[str]] = {}
-    room = LONGEST_SOURCES
-    # Each label gets its first sentence in, before any gets a second.
-    labelled = [(*_label(text), text) for text in texts]
-    order = sorted(range(len(texts)), key=lambda at: sum(each[0] == labelled[at][0] for each in labelled[:at]))
-    for label, rest, text in (labelled[at] for at in order):
-        if len(text) <= room:
-            room -= len(text)
-            by_label.setdefault(label, []).append(capital(rest) if label in by_label else rest)
-    sentences = [f"{label}{' '.join(rests)}" for label, rests in by_label.items()]
-    if sum(map(len, by_label.values())) < len(texts):
-        sentences.append("The full report lists further sources and assumptions.")
-    return " ".join(sentences)
-
-
-def _label(text: str) -> tuple[str, str]:
-    label, colon, rest = text.partition(": ")
-    return (label + colon, rest) if label in ("Observed", "Published", "Assumed") else ("", text)
+    texts, kept = reading.context.run.report_setting("sources") or _known_sources(reading), []
+    for text in texts:
+        if len(text) + sum(map(len, kept)) > LONGEST_SOURCES:
+            return " ".join([*kept, "The full report lists further sources and assumptions."])
+        kept.append(text if text.endswith(".") else f"{text}.")
+    return " ".join(kept)
 
 
 def _known_sources(reading: Reading) -> list[str]:

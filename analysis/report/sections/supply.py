@@ -20,6 +20,7 @@ def availability(context: Context) -> Section | None:
     found = Section("availability", "Availability", "Only the stock changes: places, prices and demand stay.")
     for column in filter(context.stands_alone, STOCK):
         found.findings += curve_finding(context, column, "markets_visited")
+        found.figures += curve_figure(context, column, {"markets_visited": ""}, "Markets visited")
         found.figures += cost_and_emission(context, column)
         planned = [row for row in context.ask("curve", axis=column).rows if row["paid_cost"] is not None]
         if len(planned) > 1:
@@ -41,7 +42,7 @@ def substitutes(context: Context) -> Section | None:
             "A price on the goods' emission makes them dearer. An elasticity is the percentage by which an item's "
             "demand changes when its own price, or another item's, rises by 1%."
         )
-    found.introduction = f"{rule} So these cells buy different amounts, and a lower cost is no saving."
+    found.introduction = rule
     _add_pass_through(context, found)
     for column in filter(context.stands_alone, (*SLOPES, *ELASTICITIES)):
         found.findings += curve_finding(context, column, "demand")
