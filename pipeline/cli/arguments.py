@@ -55,7 +55,7 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     top = argparse.ArgumentParser(
         prog="greentpp",
         description="Cap-and-trade studies of procurement and freight: the green Traveling Purchaser Problem.",
-        epilog="example:\n  greentpp sweep study=demo\n\n"
+        epilog="example:\n  greentpp sweep study=overview\n\n"
         "Exit status: 0 done, 1 some work failed, 2 bad input, 130 interrupted.",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )

@@ -49,19 +49,22 @@ def _how_sure(reading: Reading, policy: Row) -> str:
     if not evidence.avoided:
         return "How exact this is was not measured."
     if not evidence.is_rough:
-        return "Plans of nearly the same cost give much the same result."
+        return "The search leaves little doubt about this."
     low, high = (words.emission(end) for end in evidence.avoided)
     return f"This is rough: plans of nearly the same cost avoid {between(low, high)}."
+
+
+def _does(reading: Reading, outcome: Row) -> str:
+    if _weight(outcome) <= NOISE:
+        return "avoids nothing"
+    words, verb = reading.words, "avoids" if outcome["abated"] > 0 else "adds"
+    return f"{verb} {words.emission(abs(outcome['abated']))}{words.period}"
 
 
 def dependence(reading: Reading, effect: Effect) -> str:
     """What follows "depends on"."""
     words, (column, *ends) = reading.words, effect
-    least, most = (
-        f"{'adds' if row['abated'] < 0 else 'avoids'} {words.emission(abs(row['abated']))}{words.period} "
-        f"with {words.condition(column, row[column])}"
-        for row in ends
-    )
+    least, most = (f"{_does(reading, row)} with {words.condition(column, row[column])}" for row in ends)
     return f"the {words.name(column)}. The policy {least}, and {most}."
 
 
@@ -99,7 +102,8 @@ def _other_levels(reading: Reading) -> Iterator[Claim]:
     more = strictest["abated"] - chosen["abated"]
     if more > max(reading.evidence().leeway, LEAST_WEIGHT * chosen["baseline_total_emission"]):
         each = words.rate((strictest["resource_cost"] - chosen["resource_cost"]) / more)
-        text = f"{capital(reading.name(strictest))} {avoided(reading, strictest)}. The further cut costs {each}."
+        text = f"{capital(reading.name(strictest))} {avoided(reading, strictest)}."
+        text += f" Beyond the first {words.emission(chosen['abated'])}, that cut costs {each}."
         yield Claim(_weight(chosen, more), text, _how_sure(reading, strictest))
         return
     halves = [
@@ -152,11 +156,8 @@ def _other_kinds(reading: Reading) -> Iterator[Claim]:
             amounts.append(policy["abated"])
             if reading.evidence(policy).is_unclear:
                 unclear.append(noun)
-            elif abs(policy["abated"]) <= NOISE * policy["baseline_total_emission"]:
-                parts.append(f"{noun} avoids nothing")
             else:
-                verb = "avoids" if policy["abated"] > 0 else "adds"
-                parts.append(f"{noun} {verb} {words.emission(abs(policy['abated']))}{words.period}")
+                parts.append(f"{noun} {_does(reading, policy)}")
     if unclear:
         parts.append(f"{listed(unclear)} {'make' if len(unclear) > 1 else 'makes'} no clear difference")
     if parts:
@@ -249,7 +250,7 @@ def market_sureness(reading: Reading) -> str:
         return "Only the prices that were studied are known, and none between them."
     if not market.summary.rows[0]["searched"]:
         return "The search did not settle every price, so the true one may differ."
-    return "The price takes every buyer to trade freely, and to choose its cheapest plan."
+    return "The price assumes that permits are traded freely, and that the cheapest plans are chosen."
 
 
 def _overbought(reading: Reading) -> Iterator[Claim]:

@@ -162,6 +162,8 @@ class Reading:
             kinds = {kind: rows for kind, rows in kinds.items() if kind in simplest}
         first = [self.chosen, *(avoids_most(rows) for rows in kinds.values())]
         ranked = sorted(kinds.values(), key=lambda rows: -(avoids_most(rows)["abated"] or 0))
+        if len(self.policies) > TABLE_ROWS:
+            ranked = [_without_repeats(rows, first) for rows in ranked]
         return shortlist(self.context, [row for rows in ranked for row in rows], TABLE_ROWS, first)
 
     @property
@@ -176,6 +178,14 @@ class Reading:
         if id(policy) not in self._evidence:
             self._evidence[id(policy)] = Evidence(self.context, policy, self.held, self.is_sampled)
         return self._evidence[id(policy)]
+
+
+def _without_repeats(rows: list[Row], kept: list[Row]) -> list[Row]:
+    """Of the policies that avoid the same amount: those that must be kept, or else the first."""
+    alike: dict[float | None, list[Row]] = {}
+    for row in rows:
+        alike.setdefault(row["abated"] and round(row["abated"], 7), []).append(row)
+    return [row for same in alike.values() for row in [each for each in same if each in kept] or same[:1]]
 
 
 def _medians(spreads: list[Row], request: dict[str, str]) -> list[Row]:

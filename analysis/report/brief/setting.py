@@ -30,15 +30,14 @@ def _order(reading: Reading) -> str:
     depots = [name.removesuffix(" (depot)") for buyer in buyers for name in buyer.depots]
     is_named = buyers[0].source and not any(name.isdigit() or name.lower() == "depot" for name in depots)
     where = a_few([short(name) for name in dict.fromkeys(depots)], "other places") if is_named else ""
-    who = f"{len(buyers):,} buyers" if reading.is_plural else "One buyer"
+    who = f"Together, {len(buyers):,} buyers" if reading.is_plural else "One buyer"
     if len(depots) > len(buyers):
         who += f" with {len(depots):,} depots"
     if where:
         who += f", at {where},"
     markets = between(*(counted(end(buyer.markets for buyer in buyers), "market") for end in (min, max)))
     each = " each" if reading.is_plural else ""
-    buys = "together buy" if reading.is_plural else "buys"
-    text = f"{who} {buys} {_goods(reading)}, with {markets}{each} to choose from."
+    text = f"{who} {reading.verb('buy')} {_goods(reading)}, with {markets}{each} to choose from."
     if words.orders:
         return f"{text} That order is placed {rounded(words.orders, DIGITS_OF_A_SETTING)} times a year."
     return f"{text} All figures are for one such order."
