@@ -1,5 +1,6 @@
 """The answer to a brief's question."""
 
+import math
 from collections.abc import Mapping
 
 from analysis.queries.named import Row
@@ -44,11 +45,18 @@ def verdict(reading: Reading) -> str:
         text = f"None of {studied} cuts total emission."
         return f"{text} {target_outcome(reading)}" if "target" in reading.request else text
     name, outcome = reading.name(policy), effect(reading, policy)
+    if reading.evidence().is_unclear and not policy["is_cheapest"]:
+        return (
+            f"The study gives no clear answer. Of {studied}, {name} looks best, but the search cannot tell its effect "
+            f"from none. In the plans that were found it {outcome}"
+        )
     if "damage" in reading.request and policy["net_benefit"] is not None:
         damage = words.rate(reading.context.axes.price(reading.request["damage"], "damage"), DIGITS_OF_A_SETTING)
         if policy["net_benefit"] > NOISE:
             gain = f"the net benefit is {words.money(policy['net_benefit'])}{words.period}"
-            return f"Of {studied}, {name} does the most good. It {outcome} With the damage valued at {damage}, {gain}."
+            ties = sum(math.isclose(row["net_benefit"] or 0, policy["net_benefit"]) for row in reading.known) - 1
+            best = "does the most good" + (f", tied with {counted(ties, 'other')}" if ties else "")
+            return f"Of {studied}, {name} {best}. It {outcome} With the damage valued at {damage}, {gain}."
         return (
             f"None of {studied} gains more than it costs, with the damage valued at {damage}. "
             f"The cheapest cut comes from {name}. It {outcome}"

@@ -70,7 +70,7 @@ def _line(reading: Reading, row: Row) -> list[str]:
         UNKNOWN if cost is None else rounded(words.scaled("penalty", cost)),
         UNKNOWN if row["price_rise"] is None else share(row["price_rise"]),
         money(row["revenue"]),
-        money(row["net_benefit"]),
+        "unclear" if evidence.is_unclear else money(row["net_benefit"]),
     ]
 
 

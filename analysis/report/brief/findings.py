@@ -1,5 +1,6 @@
 """What a brief may say beside its answer. Each finding weighs the share of the emission, or of the bill, at stake."""
 
+import math
 from collections.abc import Iterator
 from operator import itemgetter
 from typing import NamedTuple
@@ -19,6 +20,8 @@ from analysis.run.columns import CARBON_POLICY, INSTRUMENTS
 LEAST_WEIGHT = 0.005
 LEAST_LEAKAGE = 0.1
 """As a share of the cut in covered emission."""
+WINDFALL = 1.1
+"""Consumers pay a windfall if they pay over this multiple of the rise in the bill."""
 
 
 class Claim(NamedTuple):
@@ -85,11 +88,17 @@ def _who_pays(reading: Reading) -> Iterator[Claim]:
         text = text.replace("that policy", reading.name(policy))
     if abs(revenue) > NOISE:
         text += f", and the state {'takes in' if revenue > 0 else 'pays out'} {words.money(abs(revenue))}{words.period}"
-    sureness = "How much of that is passed on to customers is not known."
-    if (policy["consumer_loss"] or 0) > NOISE:
-        text += f". The dearer goods cost consumers {words.money(policy['consumer_loss'])}{words.period}"
-        sureness = "This rests on how much of the price is passed on. The study does not judge whether it is fair."
-    yield Claim(abs(rise), f"{text}.", sureness)
+    loss = policy["consumer_loss"] or 0
+    if loss <= NOISE:
+        yield Claim(abs(rise), f"{text}.", "How much of that is passed on to customers is not known.")
+        return
+    text += f". The dearer goods cost consumers {words.money(loss)}{words.period}."
+    (outcome,) = [policy] if reading.is_sampled else reading.evidence().outcomes([])
+    bill = outcome.get("no_policy_cost") or math.inf
+    if loss - outcome.get("deadweight_loss", loss) > WINDFALL * max(rise * bill, 0):
+        text += f" They pay more than the bill rises, so {reading.who} {reading.verb('keep')} the difference."
+    sureness = "This rests on how much of the price is passed on. The study does not judge whether it is fair."
+    yield Claim(max(abs(rise), loss / bill), text, sureness)
 
 
 def _other_levels(reading: Reading) -> Iterator[Claim]:
@@ -121,7 +130,7 @@ def _idle_prices(reading: Reading) -> Iterator[Claim]:
         return
     rows = sorted(reading.kin, key=lambda row: row["penalty"])
     idle = rows[: next((at for at, row in enumerate(rows) if _weight(row) >= LEAST_WEIGHT), 0)]
-    if idle:
+    if idle and reading.evidence(idle[-1]).leeway < LEAST_WEIGHT * idle[-1]["baseline_total_emission"]:
         price = reading.words.setting("penalty", idle[-1]["penalty"])
         text = f"Low prices do next to nothing: up to {price}, they cut emission by less than {share(LEAST_WEIGHT)}."
         sureness = "Trucks and routes change in lumps, so the price at which they do depends on the assumed costs."

@@ -72,7 +72,7 @@ def _of_the_baseline(reading: Reading) -> str:
 def _close_second(reading: Reading) -> str:
     """Where another policy's net benefit is within the search's noise of the best, and it leads to another plan."""
     chosen, evidence = reading.chosen, reading.evidence()
-    if not (chosen and evidence.noise and (chosen["net_benefit"] or 0) > NOISE):
+    if not (chosen and evidence.noise and not evidence.is_unclear and (chosen["net_benefit"] or 0) > NOISE):
         return ""
     damage = reading.context.axes.price(reading.request["damage"], "damage")
     margin = evidence.noise["cost_noise"] + damage * evidence.leeway

@@ -86,7 +86,7 @@ def _state_map(context: Context, grid: Question) -> Figure:
     ]
     spec = charts.tiles(points, words.title("cap"), words.title("penalty"), STATES)
     note = "The cap binds where the firm cuts its emission to keep within it. Over the cap, it complies by paying."
-    return Figure("map-state", "Where the cap binds", grid, spec, note)
+    return Figure("map-state", "Over or under the cap", grid, spec, note)
 
 
 def _bills(context: Context, grid: Question) -> Figure:
@@ -113,11 +113,11 @@ def _states(context: Context, grid: Question) -> list[Finding]:
     phrases = {
         "cap binds": "the cap binds in {}",
         "over the cap": "the firm emits more than the cap and pays the penalty in {}",
-        "under the cap": "it is under the cap anyway in {}",
+        "under the cap": "the firm is under the cap anyway in {}",
         "no plan": "no plan is known in {}",
     }
     parts = [phrase.format(counts[state]) for state, phrase in phrases.items() if counts[state]]
-    text = f"Of {len(grid.rows)} policies, {listed(parts)}."
+    text = f"Of {len(grid.rows)} policies, {'; '.join(parts)}."
     if binding := [row for row in grid.rows if row["state"] == "cap binds"]:
         text += f" The tightest cap that binds is at {_where(context, binding[0])}."
     findings, planned = (

@@ -50,7 +50,7 @@ def section(context: Context) -> Section | None:
 
 def _spread(context: Context, row: Row) -> str:
     low, middle, high = (percent(row[key]) for key in ("cut_p10", "cut_median", "cut_p90"))
-    text = f"With {policy_of(context, row)}, the median cut in covered emission is {middle}."
+    text = f"Under {policy_of(context, row)}, the median cut in covered emission is {middle}."
     text += f" The 10th to 90th percentiles run from {low} to {high}."
     if row["without_plan"]:
         text += f" That leaves out {counted(row['without_plan'], 'state')} with no plan."
