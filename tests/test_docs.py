@@ -7,7 +7,7 @@ import re
 import shlex
 
 import pytest
-from helpers import ROOT, ok
+from helpers import ROOT, ask, ok
 
 from conf.keys import KEYS
 
@@ -64,3 +64,27 @@ def test_links_lead_somewhere(page):
 def test_every_key_is_documented():
     page = (ROOT / "docs" / "studies.md").read_text()
     assert [key for key in KEYS if f"`{key}`" not in page] == []
+
+
+def numbers_in(text):
+    return re.findall(r"\d+(?:\.\d+)?", text.replace(",", ""))
+
+
+def is_among(quoted, values):
+    """Whether some value gives the quoted number, when it is rounded to the same last digit."""
+    _, point, decimals = quoted.partition(".")
+    last_digit = 10 ** -len(decimals) if point else 1
+    return any(abs(float(value) - float(quoted)) <= last_digit / 2 * (1 + 1e-9) for value in values)
+
+
+def test_the_readmes_figures_are_those_of_the_benchmarks():
+    """Each row names its tables in a comment."""
+    benchmarks = (ROOT / "docs" / "benchmarks.md").read_text()
+    tables = dict(re.findall(r"<!-- table:(\w+) -->\n(.*?)<!-- end -->", benchmarks, re.DOTALL))
+    section = (ROOT / "README.md").read_text().partition("## Figures")[2].partition("\n## ")[0]
+    rows = [line.split("|")[2] for line in section.splitlines() if line.startswith("| ")][1:]
+    assert rows and all(tables.values())
+    for row in rows:
+        result, names = re.fullmatch(r"(.*)<!-- (.*) --> ", row).groups()
+        measured = numbers_in(" ".join(tables[name] for name in names.split()))
+        assert [quoted for quoted in numbers_in(result) if not is_among(quoted, measured)] == [], row

@@ -44,7 +44,8 @@ def test_the_brief_alone_answers_for_a_year_and_in_its_readers_words(instruments
     order = [text.index(heading) for heading in ("The setting", "The answer", "Findings", "side by side", "How sure")]
     assert order == sorted(order) and "With no policy this emits 10 tonnes of greenhouse gases a year." in text
     assert (
-        "a carbon price of 300 euro a tonne does the most good, tied with 1 other. It avoids 4 tonnes a year, or 40% of all emission. "
+        "a carbon price of 300 euro a tonne does the most good, tied with 1 other. "
+        "It avoids 4 tonnes a year, or 40% of all emission. "
         "That costs society 1,000 euro a year, which is 250 euro a tonne. "
         "With the damage valued at 500 euro a tonne, the net benefit is 1,000 euro a year."
     ) in text

@@ -83,9 +83,8 @@ def _verdict(reading: Reading) -> Iterator[Claim]:
 def _who_pays(reading: Reading) -> Iterator[Claim]:
     words, policy = reading.words, reading.chosen
     rise, revenue = policy["price_rise"] or 0, policy["revenue"] or 0
-    text = f"With that policy, {reading.whose} bill {'rises' if rise > 0 else 'falls'} by {share(abs(rise))}"
-    if market_leads(reading):
-        text = text.replace("that policy", reading.name(policy))
+    name = reading.name(policy) if market_leads(reading) else "the policy in the answer"
+    text = f"Under {name}, {reading.whose} bill {'rises' if rise > 0 else 'falls'} by {share(abs(rise))}"
     if abs(revenue) > NOISE:
         text += f", and the state {'takes in' if revenue > 0 else 'pays out'} {words.money(abs(revenue))}{words.period}"
     loss = policy["consumer_loss"] or 0
@@ -201,7 +200,7 @@ def _who_pays_by_cap(reading: Reading) -> Iterator[Claim]:
             for row in (rows[0], rows[-1])
         )
         role = "only decides who pays" if words.flat else "decides who pays"
-        text = f"The cap {role}. With the rest of that policy unchanged, the state {tight}, and {loose}."
+        text = f"The cap {role}. With all else as in the answer, the state {tight}, and {loose}."
         sureness = "The state is taken to pay for all that is saved below the cap."
         yield Claim(abs(rows[0]["price_rise"] - rows[-1]["price_rise"]), text, sureness)
 
