@@ -17,6 +17,8 @@ class PopulationParams(NamedTuple):
     """If set, crossover ends within about this share of the demand's load, and not at the first parent's length."""
     backwards: bool = False
     """Whether children grow from the last stop to the first. Their qubits are then read and turned that way too."""
+    forward_founders: float = 0.0
+    """The share of children without parents that grow forwards all the same. They bring in other ends of a tour."""
     founder_steps: float = 0.0
     """If set, the steps of local search for each place that a child without parents gets, in place of the usual."""
     bred_share: float = 1.0
@@ -61,7 +63,9 @@ class VariationParams(NamedTuple):
 
 BREEDING = PopulationParams()
 _GROWING_LOAD = PopulationParams(sharpness=30, same_parent=20.0, backwards=True, bred_share=0.4)
-LONG_TOURS = _GROWING_LOAD._replace(members=25, restart_after=300, load_slack=0.12, founder_steps=0.5)
+LONG_TOURS = _GROWING_LOAD._replace(
+    members=25, restart_after=300, load_slack=0.12, forward_founders=0.5, founder_steps=0.5
+)
 """Where goods ride along among many markets. Quite different tours compete, and one run of local search rarely gets
 from one to another. So many children get a short run each."""
 LONG_ORDERS = _GROWING_LOAD._replace(members=6, restart_after=60, twin_similarity=0.97, founder_steps=0.35)

@@ -54,9 +54,9 @@ def _buy_missing(search: Search, market: int, limit: float) -> bool:
 
 
 @inline
-def _extend(search: Search, population: Population, market: int) -> None:
+def _extend(search: Search, market: int, backwards: bool) -> None:
     """Add a stop at the end of the child at which it grows."""
-    link(search.route, market, after=0 if population.params.backwards else search.route.totals.size)
+    link(search.route, market, after=0 if backwards else search.route.totals.size)
 
 
 @kernel
@@ -81,10 +81,13 @@ def quantum_initialisation(search: Search, population: Population) -> None:
     """
     problem, child, rng, markets = search.problem, search.route, search.rng, len(search.problem.near) - 1
     clear(problem, child, search.store)
-    market = _observe(search, population, 0) if population.params.backwards else 1 + below(rng, markets)
+    backwards, forward_share = population.params.backwards, population.params.forward_founders
+    if forward_share and chance(rng, forward_share):
+        backwards = False
+    market = _observe(search, population, 0) if backwards else 1 + below(rng, markets)
     limit = _draw_load_limit(search)
     while market:
-        _extend(search, population, market)
+        _extend(search, market, backwards)
         activate(child, market)
         is_limited = chance(rng, INITIALISATION.limited_stops)
         if not _buy_missing(search, market, limit if is_limited else largest_load(problem)):
@@ -175,7 +178,7 @@ def ivf_crossover(search: Search, population: Population, parents: tuple[int, in
         if giver != donor or _follower(search, donor, here, backwards) != market:
             activate(child, here)
             activate(child, market)
-        _extend(search, population, market)
+        _extend(search, market, backwards)
         for item in range(len(child.missing)):
             book_exactly(search.problem, child, market, item, search.store.numbers[giver, item * places + market])
         here, donor = market, giver
