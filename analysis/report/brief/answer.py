@@ -76,7 +76,13 @@ def target_outcome(reading: Reading) -> str:
 
 
 def avoided(reading: Reading, policy: Row) -> str:
-    """Such as `avoids 2 tonnes a year, or 5% of the emission`."""
+    """Such as `avoids 2 tonnes a year, or 5% of all emission`, unless the search cannot tell that from nothing."""
+    if reading.evidence(policy).is_unclear:
+        return "makes no clear difference to all emission"
+    return _avoided_by_its_plan(reading, policy)
+
+
+def _avoided_by_its_plan(reading: Reading, policy: Row) -> str:
     words, amount = reading.words, abs(policy["abated"])
     verb = "adds" if policy["abated"] < 0 else "avoids"
     part = share(amount / policy["baseline_total_emission"])
@@ -87,7 +93,7 @@ def avoided(reading: Reading, policy: Row) -> str:
 
 def effect(reading: Reading, policy: Row) -> str:
     """From the verb on."""
-    words, text = reading.words, avoided(reading, policy)
+    words, text = reading.words, _avoided_by_its_plan(reading, policy)
     if policy["resource_cost"] is None:
         return f"{text}. Its cost is not known."
     each = f", which is {words.rate(policy['cost_per_abated'])}" if policy["cost_per_abated"] is not None else ""
@@ -129,7 +135,10 @@ def market_outcome(reading: Reading, market: ClearedMarket) -> str:
     if market.years:
         first, *_, last = years = [row for row in market.years.rows if row["banking"]]
         caps = between(*(words.emission(row["cap"], DIGITS_OF_A_SETTING) for row in (first, last)))
-        prices = f"{words.rate(first['price'])} in the first year, and {words.rate(last['price'])} in the last"
+        opening, closing = words.rate(first["price"]), words.rate(last["price"])
+        prices = f"{opening} in the first year, and {closing} in the last"
+        if opening == closing:
+            prices = f"{opening} in both the first year and the last"
         return (
             f"Suppose that the {firms} trade permits for their {capped}, under a cap that goes from {caps} over "
             f"{len(years)} years. If they may save permits for later, one costs {prices}."
