@@ -40,6 +40,15 @@ def moves(context: Context, outcome: str, rows: list[Row]) -> bool:
     return bool(max(values) - min(values) > noise)
 
 
+def only_zigzags(context: Context, column: str, rows: list[Row]) -> bool:
+    """Whether emission goes up and down along an axis, among plans that the search cannot tell apart by cost."""
+    axis = context.swept[column]
+    if not axis.numeric or axis.is_scattered or axis.partners or moves(context, "paid_cost", rows):
+        return False
+    emissions = [row["emission"] for row in rows if row["emission"] is not None]
+    return emissions not in (sorted(emissions), sorted(emissions, reverse=True))
+
+
 def curve_figure(
     context: Context, column: str, outcomes: Mapping[str, str], title: str, by: str | None = None
 ) -> list[Figure]:
@@ -101,9 +110,9 @@ def curve_finding(context: Context, column: str, *more: str) -> list[Finding]:
     emission = _emission(column)
     units = {emission: words.emission_unit, "paid_cost": words.money_unit}
     moving = [outcome for outcome in (*more, *units) if moves(context, outcome, rows)]
-    if not moving:
-        idle = f"Neither emission nor paid cost changes with {words.name(column)} by more than the search's noise."
-        return [Finding(idle, question)]
+    if not moving or only_zigzags(context, column, rows):
+        idle = f"Neither {words.name(emission)} nor paid cost changes with {words.name(column)}"
+        return [Finding(f"{idle} by more than the search's noise.", question)]
     describe = _from_first_to_last if is_ordered(context, column) else _from_least_to_most
     text = describe(context, column, rows, {outcome: units.get(outcome, "") for outcome in moving})
     return [Finding(text, question)] if text else []
@@ -143,6 +152,8 @@ def _from_least_to_most(context: Context, column: str, rows: list[Row], units: M
 def cost_and_emission(context: Context, column: str) -> list[Figure]:
     """The two usual charts of an axis. Cost is drawn with and without what the policy charges, if anything."""
     rows, costs = context.ask("curve", axis=column).rows, {"paid_cost": ""}
+    if only_zigzags(context, column, rows):
+        return []
     bills = [name for outcome, name in BILLS.items() if any(row[outcome] for row in rows)]
     # The page's selectors may bring in a toll or a subsidy that the reference cell lacks.
     is_charged = {"toll", "subsidy"} & (context.swept.keys() - context.axes.rivals(column).keys())

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from analysis.queries.named import Question, Row
 from analysis.report.parts import Context, some
-from analysis.report.words import article, listed
+from analysis.report.words import article, capital, listed
 from analysis.run.columns import CARBON_BILL, CARBON_POLICY, INSTRUMENTS, hashed
 
 MOST_APPRAISED, MOST_ACROSS_STATES = 200_000, 20_000
 SAMPLED_BANDS, MOST_NAMED = 8, 4
+MOST_LEVER_COLUMNS = 3
 UNUSED = {"penalty": 0, "max_emission": None, "toll": 0, "subsidy": 0, "ban": "none"}
 """The level at which each instrument does nothing."""
 
@@ -103,8 +104,14 @@ def unranked_policies(context: Context, rows: list[Row], where: str = "") -> lis
 
 
 def lever_texts(context: Context, row: Row) -> dict[str, str]:
-    """A policy as the first columns of a table."""
-    return {context.words.title(column): context.words.bare(column, row[column]) for column in context.levers}
+    """A policy as the first columns of a table. Many levers share one column, so that the table fits a page."""
+    words, levers = context.words, context.levers
+    if len(levers) <= MOST_LEVER_COLUMNS:
+        return {words.title(column): words.bare(column, row[column]) for column in levers}
+    texts = {"Policy": capital(policy_of(context, row, [column for column in levers if column != "coverage"]))}
+    if "coverage" in levers:
+        texts[words.title("coverage")] = words.bare("coverage", row["coverage"])
+    return texts
 
 
 def of_all_firms(context: Context, name: str, *asked: str) -> Question:

@@ -1,5 +1,5 @@
 # Four buyers fetch rice and wheat flour from the markets of Bangladesh, by rounds of trucks, under a carbon price on
-# fuel alone or on the goods too. docs/policy.md works through it. Only the prices and the positions are observed.
+# fuel alone or on the goods too. Only the prices and the positions are observed.
 fleet: freight
 shipping: rounds
 instance:

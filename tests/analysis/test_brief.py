@@ -5,16 +5,19 @@ import re
 import shutil
 import subprocess
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
-from helpers import BROWSER, ok, refusal
+from helpers import BROWSER, ask, ok, refusal
 from hypothesis import given
 from hypothesis import strategies as st
 from one_trip import CARS, LEVELS, swept, text_of
 
 from analysis.report import charts
+from analysis.report.brief.evidence import Evidence, Span
 from analysis.report.brief.plain_words import PlainWords, rounded, share
 from analysis.report.charts import Point
+from analysis.report.curves import only_zigzags
 
 OUR_WORDS = r"\b(cells?|pools?|traced?|box|swept|sweep|alpha|axis|baseline|seed|greentpp|None(?! of)|nan)\b"
 
@@ -44,7 +47,7 @@ def test_the_brief_alone_answers_for_a_year_and_in_its_readers_words(instruments
     order = [text.index(heading) for heading in ("The setting", "The answer", "Findings", "side by side", "How sure")]
     assert order == sorted(order) and "With no policy this emits 10 tonnes of greenhouse gases a year." in text
     assert (
-        "a carbon price of 300 euro a tonne does the most good, tied with 1 other. "
+        "a ban on diesel does the most good, tied with 1 other. "
         "It avoids 4 tonnes a year, or 40% of all emission. "
         "That costs society 1,000 euro a year, which is 250 euro a tonne. "
         "With the damage valued at 500 euro a tonne, the net benefit is 1,000 euro a year."
@@ -70,6 +73,15 @@ def test_the_answer_follows_what_is_asked(instruments, words, sentence):
     assert sentence in brief_of(instruments, *words)
 
 
+def test_no_finding_gives_a_cut_that_the_search_cannot_tell_from_none(instruments, monkeypatch):
+    monkeypatch.setattr(Evidence, "avoided", Span(-1, 1))
+    monkeypatch.setattr(Evidence, "is_rough", True)
+    text = brief_of(instruments, "--damage", "500/t")
+    findings = text[text.index("Findings") : text.index("side by side")]
+    assert "The study gives no clear answer." in text
+    assert "no clear difference" in findings and "avoids" not in findings
+
+
 @pytest.mark.parametrize("orders", ["0", "-1", "many"])
 def test_a_bad_number_of_orders_is_refused(instruments, orders):
     assert "orders_per_year" in refusal("report", instruments, f"--orders-per-year={orders}")
@@ -90,6 +102,43 @@ def test_only_a_state_that_moves_the_cut_is_said_to(capped):
 
 def test_the_report_opens_with_the_brief(capped):
     assert text_of(capped).startswith(text_of(capped, "brief.html") + " Annex")
+
+
+def test_many_levers_share_one_column_of_the_annex(instruments):
+    shutil.copytree(instruments, "run")
+    ok("report", "run")
+    table = text_of(Path("run")).partition("The policies Policy")[2].partition("Money is in")[0]
+    assert "A toll of" in table and "A ban on" in table and "No carbon price, toll" in table
+
+
+@pytest.mark.parametrize(
+    ("emissions", "paid_costs", "is_noise"),
+    [
+        ([30, 36, 30], [1000, 1001, 1000], True),
+        ([30, 33, 36], [1000, 1001, 1000], False),
+        ([30, 36, 30], [1000, 1100, 1200], False),
+    ],
+)
+def test_emission_that_zigzags_at_the_same_cost_is_noise(emissions, paid_costs, is_noise):
+    context = SimpleNamespace(
+        swept={"grid": SimpleNamespace(numeric=True, is_scattered=False, partners=[])},
+        reference={"baseline_noise": 5, "travel_cost": 0, "transport_cost": 100},
+        has_plans=True,
+    )
+    rows = [{"emission": e, "paid_cost": cost} for e, cost in zip(emissions, paid_costs, strict=True)]
+    assert only_zigzags(context, "grid", rows) is is_noise
+
+
+@pytest.mark.slow
+def test_every_axis_of_the_overview_has_a_visible_effect(own_ray):
+    ok("sweep", "study=overview", "--out", "run")
+    axes = {"cap", "penalty", "availability_low", "alpha", "substitution_own_price"}
+    for axis in axes:
+        ranges = f"""SELECT max(paid_cost) / min(paid_cost) - 1 AS cost, max(emission) / min(emission) - 1 AS emission
+            FROM results GROUP BY {", ".join(axes - {axis})}"""
+        (typical,) = ask("run", f"SELECT median(greatest(cost, emission)) AS change FROM ({ranges})")
+        assert typical["change"] > 0.005, axis
+    assert not re.search(OUR_WORDS, text_of(Path("run"), "brief.html"))
 
 
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium on the PATH")

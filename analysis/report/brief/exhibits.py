@@ -44,7 +44,7 @@ def table(reading: Reading) -> Table | None:
     if any(line[1] == "unclear" for line in body):
         notes.append("Unclear: the search cannot tell the effect from none.")
     if len(rows) < len(reading.policies):
-        notes.append(f"These are {len(rows)} of the {len(reading.policies):,} policies. The full report has the rest.")
+        notes.append(f"These are {len(rows)} of the {len(reading.policies):,} policies in the full report's tables.")
     if hidden := sum(bool(row["unranked"]) and row not in rows for row in reading.policies):
         notes.append(f"{hidden:,} of those cannot be ranked, for lack of a plan or a cost.")
     is_named = reading.chosen in rows and not market_leads(reading) and reading.chosen["abated"] > NOISE

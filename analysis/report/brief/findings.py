@@ -108,16 +108,21 @@ def _other_levels(reading: Reading) -> Iterator[Claim]:
         return
     strictest = avoids_most(costed)
     more = strictest["abated"] - chosen["abated"]
-    if more > max(reading.evidence().leeway, LEAST_WEIGHT * chosen["baseline_total_emission"]):
+    is_more = more > max(reading.evidence().leeway, LEAST_WEIGHT * chosen["baseline_total_emission"])
+    if is_more and not reading.evidence(strictest).is_unclear:
         each = words.rate((strictest["resource_cost"] - chosen["resource_cost"]) / more)
         text = f"{capital(reading.name(strictest))} {avoided(reading, strictest)}."
-        text += f" Beyond the first {words.emission(chosen['abated'])}, that cut costs {each}."
+        first = f"the first {words.emission(chosen['abated'])}"
+        if market_leads(reading):
+            first = f"what {reading.name(chosen)} avoids"
+        text += f" Beyond {first}, that cut costs {each}."
         yield Claim(_weight(chosen, more), text, _how_sure(reading, strictest))
         return
     halves = [
         row for row in costed if chosen["abated"] / 2 <= row["abated"] < chosen["abated"] - reading.evidence().leeway
     ]
-    if milder := min(halves, key=lambda row: (round(row["cost_per_abated"], 7), abs(row["revenue"])), default=None):
+    milder = min(halves, key=lambda row: (round(row["cost_per_abated"], 7), abs(row["revenue"])), default=None)
+    if milder and not reading.evidence(milder).is_unclear:
         cost = words.rate(milder["cost_per_abated"])
         text = f"A milder policy gets much of the cut: {reading.name(milder)} {avoided(reading, milder)}, at {cost}."
         yield Claim(_weight(milder), text, _how_sure(reading, milder))

@@ -19,7 +19,7 @@ from analysis.report.policies import (
 from analysis.report.words import NOISE, capital, number, percent
 from analysis.run.columns import INSTRUMENTS
 
-MOST_SERIES, TABLE_ROWS = 7, 16
+MOST_SERIES, TABLE_ROWS = 7, 32
 MARKS = {"is_best": "greatest net benefit", "is_cheapest": "cheapest for the target"}
 
 
