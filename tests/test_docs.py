@@ -71,9 +71,10 @@ def numbers_in(text):
 
 
 def is_among(quoted, values):
-    """Whether some value gives the quoted number, when it is rounded to the same last digit."""
-    _, point, decimals = quoted.partition(".")
-    last_digit = 10 ** -len(decimals) if point else 1
+    """Whether some value gives the quoted number, when it is rounded to the same last digit other than 0."""
+    whole, point, decimals = quoted.partition(".")
+    trailing_zeros = len(whole) - len(whole.rstrip("0") or "0")
+    last_digit = 10 ** (-len(decimals) if point else trailing_zeros)
     return any(abs(float(value) - float(quoted)) <= last_digit / 2 * (1 + 1e-9) for value in values)
 
 
@@ -88,3 +89,47 @@ def test_the_readmes_figures_are_those_of_the_benchmarks():
         result, names = re.fullmatch(r"(.*)<!-- (.*) --> ", row).groups()
         measured = numbers_in(" ".join(tables[name] for name in names.split()))
         assert [quoted for quoted in numbers_in(result) if not is_among(quoted, measured)] == [], row
+
+
+@pytest.mark.slow
+def test_the_worked_studys_figures_are_those_of_its_run(tmp_path, own_ray):
+    page = " ".join((ROOT / "docs" / "policy.md").read_text().split())
+    ok("sweep", "study=grain", "report=false", "--out", tmp_path)
+    policies = ["levers=penalty,toll,subsidy,ban,coverage", "damage=200/t"]
+
+    def check(pattern, *values):
+        """Each `#` of the pattern stands for a number of the page."""
+        quoted = re.search(re.escape(pattern).replace(r"\#", r"([\d,]+)"), page).groups()
+        for number, value in zip(quoted, values, strict=True):
+            assert is_among(number.replace(",", ""), [value]), (pattern, number, value)
+
+    def by_price_on_all(rows):
+        return {round(row["penalty"] * 1000): row for row in rows if row["penalty"] and row["coverage"] != "fuel"}
+
+    appraisal = ask(tmp_path, "appraisal", *policies)
+    on_all = by_price_on_all(appraisal)
+    for price, row in on_all.items():
+        physical = row["abated"] / 1000, row["cut"] * 100
+        money = row["resource_cost"], row["net_benefit"], row["price_rise"] * 100, row["revenue"], row["consumer_loss"]
+        check(f"| {price} | # | #% | # | # | #% | # | # |", *physical, *money)
+    assert len(on_all) == 4 and on_all[200]["is_best"]
+
+    on_freight = [row for row in appraisal if row not in on_all.values()]
+    assert all(row["abated"] < 1000 and row["net_benefit"] <= 0 for row in on_freight)
+    fuel = next(row for row in on_freight if row["coverage"] == "fuel")
+    check("an order emits # t.", fuel["baseline_total_emission"] / 1000)
+    check("only # t from fuel", fuel["baseline_emission"] / 1000)
+
+    spread = by_price_on_all(ask(tmp_path, "uncertainty", *policies))[200]
+    check("the best policy avoids # to # t", spread["abated_least"] / 1000, spread["abated_most"] / 1000)
+    robustness = by_price_on_all(ask(tmp_path, "robustness", *policies))
+    check("gains # euro on average", robustness[200]["expected"])
+    check("half its price has at most # euro", robustness[100]["max_regret"])
+    assert robustness[200]["max_regret"] == 0
+
+    caps, interest, pins = re.search(r"--total-cap (\S+) --interest (\S+) (.*?) ```", page).groups()
+    years = ask(tmp_path, "market_years", f"total_cap={caps}", f"interest={interest}", *pins.split())
+    prices = {(row["banking"], row["year"]): row["price"] * 1000 for row in years}
+    check("a permit costs **# euro a tonne**", prices[True, 1])
+    check("ends at about # euro", prices[False, 8])
+    assert prices[False, 1] < prices[True, 1]
