@@ -94,7 +94,8 @@ def _who_pays(reading: Reading) -> Iterator[Claim]:
     text += f". The dearer goods cost consumers {words.money(loss)}{words.period}."
     (outcome,) = [policy] if reading.is_sampled else reading.evidence().outcomes([])
     bill = outcome.get("no_policy_cost") or math.inf
-    if loss - outcome.get("deadweight_loss", loss) > WINDFALL * max(rise * bill, 0):
+    deadweight_loss = outcome.get("deadweight_loss")
+    if deadweight_loss is not None and loss - deadweight_loss > WINDFALL * max(rise * bill, 0):
         text += f" They pay more than the bill rises, so {reading.who} {reading.verb('keep')} the difference."
     sureness = "This rests on how much of the price is passed on. The study does not judge whether it is fair."
     yield Claim(max(abs(rise), loss / bill), text, sureness)

@@ -113,8 +113,8 @@ def _held(reading: Reading) -> str:
 
 def _sources(reading: Reading) -> str:
     """The study's own sentences, or else what the run can tell."""
-    texts, kept = reading.context.run.report_setting("sources") or _known_sources(reading), []
-    for text in texts:
+    kept: list[str] = []
+    for text in reading.context.run.report_setting("sources") or _known_sources(reading):
         if len(text) + sum(map(len, kept)) > LONGEST_SOURCES:
             return " ".join([*kept, "The full report lists further sources and assumptions."])
         kept.append(text if text.endswith(".") else f"{text}.")
