@@ -138,6 +138,9 @@ def test_every_axis_of_the_overview_has_a_visible_effect(own_ray):
             FROM results GROUP BY {", ".join(axes - {axis})}"""
         (typical,) = ask("run", f"SELECT median(greatest(cost, emission)) AS change FROM ({ranges})")
         assert typical["change"] > 0.005, axis
+    charts = " ".join(path.name for path in Path("run/figures").glob("*.svg"))
+    for column in ("cap", "penalty", "alpha", "substitution_own_price", "availability"):
+        assert f"-{column}" in charts
     assert not re.search(OUR_WORDS, text_of(Path("run"), "brief.html"))
 
 

@@ -171,7 +171,9 @@ def test_a_folder_with_mixed_up_fleets_says_so_and_is_mended_by_the_same_sweeps(
     commands = [line.split("  #")[0].split()[1:] for line in ok("status", "run").out.splitlines() if "# study" in line]
     electric = """SELECT count(DISTINCT cell_id) n FROM results JOIN stops USING (cell_id)
         WHERE fleet_goods_vehicles_40t_electric_range = 10 AND goods_vehicle = '40t-electric'"""
-    before = rows("run", "SELECT cell_id, case_id, pool_id, instance_seed, plan_id FROM results ORDER BY cell_id")
+    cells = "SELECT cell_id, case_id, pool_id, instance_seed, paid_cost FROM results ORDER BY cell_id"
+    sound = "SELECT cell_id, plan_id FROM solves WHERE instance_seed = 1 AND penalty > 0"
+    before, sound_before = rows("run", cells), rows("run", sound)
     doubtful = sorted(row["cell_id"] for row in ask("run", "FROM cells_in_doubt"))
     assert doubtful == [row["cell_id"] for row in before if row["instance_seed"] == 0]
     assert rows("run", electric)[0]["n"] > 0
@@ -183,8 +185,11 @@ def test_a_folder_with_mixed_up_fleets_says_so_and_is_mended_by_the_same_sweeps(
     assert "unfinished: 4 of 8 cells" in ok("status", "run").out
     assert "2 traces: 0 stored, 2 to do" in ok(*commands[1]).err
     assert "1 trace: 1 stored, 0 to do" in ok(*commands[2]).err
-    after = rows("run", "SELECT cell_id, case_id, pool_id, instance_seed, plan_id FROM results ORDER BY cell_id")
+    after = rows("run", cells)
     assert [list(row.values())[:3] for row in after] == [list(row.values())[:3] for row in before]
-    assert [row for row in after if row["instance_seed"]] == [row for row in before if row["instance_seed"]]
+    assert rows("run", sound) == sound_before
+    for old, new in zip(before, after, strict=True):
+        if old["instance_seed"]:  # The repeats of a baseline may improve it.
+            assert new["paid_cost"] <= old["paid_cost"]
     assert rows("run", electric) == [{"n": 0}] and "doubt" not in ok("status", "run").out.splitlines()[1]
     assert list(Path("run/in-doubt").glob("searches-*.parquet"))

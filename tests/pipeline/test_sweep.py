@@ -72,11 +72,10 @@ def test_sql_prints_a_table_csv_or_json(run, tmp_path):
     assert (tmp_path / "caps.csv").read_text() == "cap,n\n1000.0,16\n1300.0,16\n"
 
 
-def test_the_report_charts_every_axis_and_a_route(run):
-    charts = " ".join(path.name for path in (run / "figures").glob("*.svg"))
-    for column in ("cap", "penalty", "alpha", "own_elasticity", "availability"):
-        assert f"paid_cost-{column}" in charts and f"emission-{column}" in charts
+def test_the_report_has_a_route_but_no_chart_of_an_axis_with_two_values(run):
+    charts = [path.name for path in (run / "figures").glob("*.svg")]
     assert "route.svg" in charts
+    assert [name for name in charts if name.startswith(("paid_cost-", "emission-"))] == []
 
 
 def test_a_dry_run_shows_the_axes_and_writes_nothing(tmp_path):
