@@ -1,10 +1,16 @@
 """Which sections a report has, and which firm and cell they describe."""
 
 from analysis.report.charts import has_two_dots
-from analysis.report.parts import Context, Section
+from analysis.report.parts import Context, Figure, Section
 from analysis.report.sections import OF_ONE_FIRM, OF_THE_WHOLE_FOLDER, SECTIONS
 from analysis.report.words import listed, percent
 from analysis.run.columns import POLICY, as_pins, conditions, expressions
+
+
+def _shows_something(figure: Figure) -> bool:
+    if figure.spec:
+        return not has_two_dots(figure.spec)
+    return bool(figure.table)
 
 
 def written_sections(whole: Context, designs: list[Context]) -> list[Section]:
@@ -20,7 +26,7 @@ def written_sections(whole: Context, designs: list[Context]) -> list[Section]:
         for found, context in versions.values():
             if write in OF_ONE_FIRM and context.firms and context.levers:
                 _as_an_example(found, context)
-            found.figures = [figure for figure in found.figures if not (figure.spec and has_two_dots(figure.spec))]
+            found.figures = [figure for figure in found.figures if _shows_something(figure)]
             if len(designs) > 1 and context is not whole:
                 found.name += f"-study-{context.axes.design.numbers[0]}"
                 found.title += f" ({study_name(context)})"

@@ -186,7 +186,7 @@ def test_the_selectors_data_is_thinned_to_fit(hostile, monkeypatch):
         ),
         (["instance.demand=[0,0]", "policy.penalty=0,1", "seed=0,1"], "visits 0 markets"),
         (["fleet=classic", "policy.penalty=0,1", "shipping=direct,along"], "no price buys a cut"),
-        (["policy.cap=900,1000", "policy.penalty=1,2", "design.zip=[policy.cap,policy.penalty]"], "Paired with"),
+        (["policy.cap=900,950,1000", "policy.penalty=1,2,3", "design.zip=[policy.cap,policy.penalty]"], "Paired with"),
         (["fleet=freight", "instance.weight=99", "instance.seed=1,2", "policy.penalty=0,1"], "The 2 firms then emit"),
         (["substitution.own=interval(0,1)", "policy.penalty=interval(0,1)", "design.samples=6"], "sampled with it"),
     ],
