@@ -1,5 +1,6 @@
 """Finding a table's header, and reading its columns by meaning."""
 
+import difflib
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from pipeline.inputs.units import Label, any_unit, read_label
 
 Aliases = Mapping[str, Sequence[str]]
 """Other headings for each column, the likeliest first."""
+LIKENESS = 0.8
+"""Of a heading to a column's name, from which it may be a typo."""
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 _MULTIPLES = re.compile(r"(?i)(?<![\d,.])(000s?|1,?000s?)\b|\b(thousand|million|lakh|crore|cent|ct|pence|paise)s?\b")
 
@@ -141,6 +144,18 @@ class Table:
             raise InputError(
                 f"{self.sheet.where(self.line)}: no column is named {missing[0]}. Add or rename one; it has {found}."
             )
+
+    @property
+    def unused_headings(self) -> list[str]:
+        used = set(self.columns.values())
+        return [as_name(cell) for at, cell in enumerate(self._header[:200]) if at not in used and cell != ""]
+
+    def warn_of_typos(self, *optional: str) -> None:
+        """An optional column that is misspelt would else be ignored, like any extra one."""
+        missing = [column for column in optional if column not in self.columns]
+        for heading in self.unused_headings:
+            for column in difflib.get_close_matches(_readings(heading)[0][0], missing, 1, LIKENESS):
+                warn(f"{self.sheet.where(self.line)}: the column {heading} is not used. Did you mean {column}?")
 
     def records(self) -> Iterator[Record]:
         """A header that comes again, as after a page break, is skipped."""

@@ -37,6 +37,7 @@ ALIASES = {
 }
 AMOUNTS = ("price", "available", "demand", "weight", "emission")
 NUMERIC = (*AMOUNTS, "service_time", *positions.ALIASES)
+_OF_WEIGHT = re.compile(r"(?i)weigh|(?<![a-z])(kgs?|kilos?|lbs?|tonnes?)(?![a-z])")
 
 
 @dataclass
@@ -97,6 +98,7 @@ def _find_table(sheets: Sequence[Sheet], decimal: str | None) -> Table:
             f"{whole[0].sheet.where()} and sheet {whole[1].sheet.title} are both market tables. Hide or remove one."
         )
     whole[0].require(*required)
+    whole[0].warn_of_typos("weight", "emission", "service_time")
     return whole[0]
 
 
@@ -243,6 +245,8 @@ class _Reader:
                     free.append(cost.line)
             unit.warn_of_rounding()
             unit.warn_of_assumptions(key in self.weights)
+            if key not in self.weights and unit.unit is None:
+                self._warn_of_missing_weight(key)
             number, weight = self._weight(key, unit)
             units = [unit.count(depot.demand[key], "demand") if key in depot.demand else 0 for depot in depots]
             items.append(for_depots(Item(self.items[key], 0, number), units, sheet.where()))
@@ -271,6 +275,14 @@ class _Reader:
                     f"{given[0].number:g} and {other.number:g}. Keep one."
                 )
         return given[0] if given else None
+
+    def _warn_of_missing_weight(self, key: str) -> None:
+        """Only where the table shows that a weight was meant."""
+        text = f"{self.table.sheet.where()}: {self.items[key]} has no weight, so one unit is taken to weigh 1."
+        if self.weights:
+            warn(text)
+        elif headings := [each for each in self.table.unused_headings if _OF_WEIGHT.search(each)]:
+            warn(f"{text} If the column {headings[0]} has it, name that weight.")
 
     def _weight(self, key: str, counted: ItemUnit) -> tuple[float, Weight]:
         """A weight is that of one unit of its row."""
