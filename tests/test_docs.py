@@ -124,7 +124,7 @@ def test_the_worked_studys_figures_are_those_of_its_run(tmp_path, own_ray):
     check("the best policy avoids # to # t", spread["abated_least"] / 1000, spread["abated_most"] / 1000)
     robustness = by_price_on_all(ask(tmp_path, "robustness", *policies))
     check("gains # euro on average", robustness[200]["expected"])
-    check("half its price has at most # euro", robustness[100]["max_regret"])
+    check("100 euro falls behind by at most # euro", robustness[100]["max_regret"])
     assert robustness[200]["max_regret"] == 0
 
     caps, interest, pins = re.search(r"--total-cap (\S+) --interest (\S+) (.*?) ```", page).groups()

@@ -45,12 +45,16 @@ def test_the_brief_alone_answers_for_a_year_and_in_its_readers_words(instruments
     text = brief_of(instruments, "--damage", "500/t", "--orders-per-year", 100)
     assert not Path(instruments, "report.html").exists() and not re.findall(OUR_WORDS, text)
     order = [text.index(heading) for heading in ("The setting", "The answer", "Findings", "side by side", "How sure")]
-    assert order == sorted(order) and "With no policy this emits 10 tonnes of greenhouse gases a year." in text
     assert (
-        "a ban on diesel does the most good, tied with 1 other. "
+        order == sorted(order)
+        and "With no policy this emits 10 tonnes of greenhouse gases a year, counting only the transport." in text
+    )
+    assert (
+        "a ban on diesel does the most good. "
         "It avoids 4 tonnes a year, or 40% of all emission. "
-        "That costs society 1,000 euro a year, which is 250 euro a tonne. "
-        "With the damage valued at 500 euro a tonne, the net benefit is 1,000 euro a year."
+        "That costs society 1,000 euro a year, or 250 euro a tonne avoided. "
+        "With the damage valued at 500 euro a tonne, the net benefit is 1,000 euro a year. "
+        "One other policy does just as much good."
     ) in text
     assert "A subsidy of 0.5 euro a unit of distance 7 tonnes 570 \u22120.91% \u22125,000 \u2212500" in text
     assert all(f"A {kind} o" in text for kind in ("carbon price", "toll", "subsidy", "ban"))
@@ -98,6 +102,15 @@ def test_only_a_state_that_moves_the_cut_is_said_to(capped):
     text = text_of(capped, "brief.html")
     assert re.search(r"The answer depends on the hybrid cost per distance\. The policy avoids", text)
     assert "The stock at the markets makes no clear difference to it." in text
+
+
+def test_the_answer_names_a_state_that_leaves_little_of_it(own_ray, tmp_path):
+    words = ["policy.penalty=0,0.3,0.4", "fleet.travel_vehicles.hybrid.cost.per_distance=1.1,3", "trace.searches=0"]
+    text = text_of(swept(tmp_path, CARS, *words))
+    answer = text[text.index("The answer") : text.index("side by side")]
+    assert "It avoids 40 kg" in answer and "One other policy does just as much." in answer
+    assert re.search(r"But with .* 3\b.*, the policy avoids nothing\.", answer)
+    assert "the total emission avoided runs from 0 " in text and "percentiles run" not in text
 
 
 def test_the_report_opens_with_the_brief(capped):

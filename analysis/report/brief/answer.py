@@ -11,6 +11,8 @@ from analysis.report.words import NOISE, capital, counted, listed
 
 LEAST_CHANGE = 0.01
 """Of an item's demand, to be worth a word."""
+LEAST_KEPT = 0.4
+"""The answer names a state of the world in which the policy avoids less than this share of its cut."""
 
 
 def market_leads(reading: Reading) -> bool:
@@ -26,7 +28,7 @@ def answer(reading: Reading) -> str:
     if reading.market and market_leads(reading):
         return market_outcome(reading, reading.market)
     if reading.chosen:
-        return " ".join(filter(None, [verdict(reading), _how(reading)]))
+        return " ".join(filter(None, [verdict(reading), _how(reading), _worst_case(reading)]))
     cell = context.reference
     text = (
         f"The cheapest plan that was found calls at {counted(cell['markets_visited'], 'market')}. "
@@ -54,16 +56,46 @@ def verdict(reading: Reading) -> str:
         damage = words.rate(reading.context.axes.price(reading.request["damage"], "damage"), DIGITS_OF_A_SETTING)
         if policy["net_benefit"] > NOISE:
             gain = f"the net benefit is {words.money(policy['net_benefit'])}{words.period}"
-            ties = sum(math.isclose(row["net_benefit"] or 0, policy["net_benefit"]) for row in reading.known) - 1
-            best = "does the most good" + (f", tied with {counted(ties, 'other')}" if ties else "")
-            return f"Of {studied}, {name} {best}. It {outcome} With the damage valued at {damage}, {gain}."
+            text = f"Of {studied}, {name} does the most good. It {outcome} With the damage valued at {damage}, {gain}."
+            return text + _ties(reading, "net_benefit", "as much good")
         return (
             f"None of {studied} gains more than it costs, with the damage valued at {damage}. "
             f"The cheapest cut comes from {name}. It {outcome}"
         )
     if "target" in reading.request:
         return target_outcome(reading) + ("" if policy["is_cheapest"] else f" The most comes from {name}. It {outcome}")
-    return f"Of {studied}, {name} avoids the most. It {outcome}" if count > 1 else f"{capital(name)} {outcome}"
+    if count == 1:
+        return f"{capital(name)} {outcome}"
+    return f"Of {studied}, {name} avoids the most. It {outcome}{_ties(reading, 'abated', 'as much')}"
+
+
+def _ties(reading: Reading, outcome: str, as_much: str) -> str:
+    """A further sentence, if other policies equal the chosen one."""
+    ties = sum(math.isclose(row[outcome] or 0, reading.chosen[outcome]) for row in reading.known) - 1
+    if not ties:
+        return ""
+    if ties == 1:
+        return f" One other policy does just {as_much}."
+    others = "All the other" if ties + 1 == len(reading.policies) else f"{ties:,} other"
+    return f" {others} policies do just {as_much}."
+
+
+def _worst_case(reading: Reading) -> str:
+    """The answer is for one state of the world. It must not hide that another leaves little of it."""
+    if not (effects := reading.evidence().effects):
+        return ""
+    column, worst, _ = effects[0]
+    if worst["abated"] >= LEAST_KEPT * reading.chosen["abated"]:
+        return ""
+    return f"But with {reading.words.condition(column, worst[column])}, the policy {does(reading, worst)}."
+
+
+def does(reading: Reading, outcome: Row) -> str:
+    """Such as `adds 2 tonnes a year`."""
+    if abs(outcome["abated"]) <= NOISE * outcome["baseline_total_emission"]:
+        return "avoids nothing"
+    words, verb = reading.words, "avoids" if outcome["abated"] > 0 else "adds"
+    return f"{verb} {words.emission(abs(outcome['abated']))}{words.period}"
 
 
 def target_outcome(reading: Reading) -> str:
@@ -96,7 +128,7 @@ def effect(reading: Reading, policy: Row) -> str:
     words, text = reading.words, _avoided_by_its_plan(reading, policy)
     if policy["resource_cost"] is None:
         return f"{text}. Its cost is not known."
-    each = f", which is {words.rate(policy['cost_per_abated'])}" if policy["cost_per_abated"] is not None else ""
+    each = f", or {words.rate(policy['cost_per_abated'])} avoided" if policy["cost_per_abated"] is not None else ""
     return f"{text}. That costs society {words.money(policy['resource_cost'])}{words.period}{each}."
 
 

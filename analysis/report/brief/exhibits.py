@@ -38,7 +38,10 @@ def table(reading: Reading) -> Table | None:
     header = ["Policy", f"Emission avoided{words.period}", f"Cost ({words.rate_unit})", "Rise in the bill"]
     header += [f"The state's balance ({money})", *([f"Net benefit ({money})"] if "damage" in reading.request else [])]
     body = [_line(reading, row)[: len(header)] for row in rows]
-    notes = ["The cost is that to society: dearer transport and purchases, and what consumers lose by going without."]
+    cost = "The cost is that to society: dearer transport and purchases"
+    if any(row["deadweight_loss"] for row in rows):
+        cost += ", and what consumers lose by going without"
+    notes = [f"{cost}.", "The state's balance is what it takes in, less what it pays out."]
     if any(line[1].endswith("*") for line in body):
         notes.append("* Rough: plans of nearly the same cost avoid quite different amounts.")
     if any(line[1] == "unclear" for line in body):

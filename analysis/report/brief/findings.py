@@ -6,7 +6,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from analysis.queries.named import Row
-from analysis.report.brief.answer import avoided, market_leads, market_outcome, target_outcome, verdict
+from analysis.report.brief.answer import avoided, does, market_leads, market_outcome, target_outcome, verdict
 from analysis.report.brief.evidence import Effect
 from analysis.report.brief.plain_words import a_few, between, share
 from analysis.report.brief.reading import Reading
@@ -57,17 +57,10 @@ def _how_sure(reading: Reading, policy: Row) -> str:
     return f"This is rough: plans of nearly the same cost avoid {between(low, high)}."
 
 
-def _does(reading: Reading, outcome: Row) -> str:
-    if _weight(outcome) <= NOISE:
-        return "avoids nothing"
-    words, verb = reading.words, "avoids" if outcome["abated"] > 0 else "adds"
-    return f"{verb} {words.emission(abs(outcome['abated']))}{words.period}"
-
-
 def dependence(reading: Reading, effect: Effect) -> str:
     """What follows "depends on"."""
     words, (column, *ends) = reading.words, effect
-    least, most = (f"{_does(reading, row)} with {words.condition(column, row[column])}" for row in ends)
+    least, most = (f"{does(reading, row)} with {words.condition(column, row[column])}" for row in ends)
     return f"the {words.name(column)}. The policy {least}, and {most}."
 
 
@@ -116,7 +109,7 @@ def _other_levels(reading: Reading) -> Iterator[Claim]:
         first = f"the first {words.emission(chosen['abated'])}"
         if market_leads(reading):
             first = f"what {reading.name(chosen)} avoids"
-        text += f" Beyond {first}, that cut costs {each}."
+        text += f" Beyond {first}, the further cut costs {each}."
         yield Claim(_weight(chosen, more), text, _how_sure(reading, strictest))
         return
     halves = [
@@ -171,7 +164,7 @@ def _other_kinds(reading: Reading) -> Iterator[Claim]:
             if reading.evidence(policy).is_unclear:
                 unclear.append(noun)
             else:
-                parts.append(f"{noun} {_does(reading, policy)}")
+                parts.append(f"{noun} {does(reading, policy)}")
     if unclear:
         parts.append(f"{listed(unclear)} {'make' if len(unclear) > 1 else 'makes'} no clear difference")
     if parts:

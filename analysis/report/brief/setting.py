@@ -1,6 +1,7 @@
 """The setting: who buys what, where and with which trucks, and what is observed or assumed."""
 
 import json
+import math
 
 from analysis.report.brief.plain_words import DIGITS_OF_A_SETTING, a_few, between, good, kind_of_vehicle, rounded, short
 from analysis.report.brief.reading import Reading
@@ -77,7 +78,11 @@ def _without_policy(reading: Reading) -> str:
     words, emission = reading.words, reading.chosen["baseline_total_emission"]
     query = "SELECT DISTINCT settings['coverage'], settings['instance.goods_emission'] FROM stored_setups"
     counts_goods = any("goods" in (c or "") or json.loads(own or "null") for c, own in reading.context.run.rows(query))
-    goods = ", counting what it takes to produce the goods" if counts_goods else ""
+    goods, cell = "", reading.context.reference
+    if counts_goods:
+        goods = ", counting what it takes to produce the goods"
+    elif math.isclose(cell["emission"], cell["total_emission"]):
+        goods = ", counting only the transport"
     gas = f" of {words.gas}" if words.gas else ""
     return f"With no policy this emits {words.emission(emission)}{gas}{words.period}{goods}."
 
@@ -137,5 +142,5 @@ def _known_sources(reading: Reading) -> list[str]:
     if context.run.rows("FROM stored_cases WHERE measured = 'straight' AND input IS NOT NULL LIMIT 1"):
         texts.append("Distances are taken from straight lines, and not from roads.")
     if context.fleet_settings.get("assumed"):
-        texts.append("Some of the vehicles' figures are assumed.")
+        texts.append("Some of the vehicles' costs and emissions are assumed, and the full report marks them.")
     return texts

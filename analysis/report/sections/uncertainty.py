@@ -18,6 +18,8 @@ from analysis.report.policies import (
 from analysis.report.words import NOISE, capital, counted, listed, number, percent
 
 TABLE_ROWS = 8
+LEAST_FOR_PERCENTILES = 10
+"""With fewer states, a percentile is only an interpolation that hides the worst of them."""
 
 
 def section(context: Context) -> Section | None:
@@ -49,9 +51,14 @@ def section(context: Context) -> Section | None:
 
 
 def _spread(context: Context, row: Row) -> str:
-    low, middle, high = (percent(row[key]) for key in ("cut_p10", "cut_median", "cut_p90"))
-    text = f"Under {policy_of(context, row)}, the median cut in covered emission is {middle}."
-    text += f" The 10th to 90th percentiles run from {low} to {high}."
+    text = f"Under {policy_of(context, row)}, "
+    if row["draws"] < LEAST_FOR_PERCENTILES:
+        least, most = (context.words.emission(row[key]) for key in ("abated_least", "abated_most"))
+        text += f"the total emission avoided runs from {least} to {most}."
+    else:
+        low, middle, high = (percent(row[key]) for key in ("cut_p10", "cut_median", "cut_p90"))
+        text += f"the median cut in covered emission is {middle}. "
+        text += f"The 10th to 90th percentiles run from {low} to {high}."
     if row["without_plan"]:
         text += f" That leaves out {counted(row['without_plan'], 'state')} with no plan."
     if (row["price_rise_p90"] or 0) > NOISE:
@@ -94,6 +101,8 @@ def _fan(context: Context, question: Question, usual: Row) -> list[Figure]:
         for row in rows
     ]
     note = "The line is the median, and the band the 10th to 90th percentile."
+    if usual["draws"] < LEAST_FOR_PERCENTILES:
+        note += f" Both are interpolated between only {usual['draws']} states."
     if others:
         note += f" At {words.settings(others)}."
     spec = charts.lines(points, words.title(column), "Cut in covered emission (%)")
