@@ -13,6 +13,8 @@ from pipeline.cells.grid import Grid
 from pipeline.config.study import read_study
 from pipeline.inputs.reading import Reading
 
+pytestmark = pytest.mark.slow
+
 SMALL = ["fleet=freight", "instance.markets=3", "instance.weight=100", "shipping=direct", "solver=exact"]
 SMALL += ["trace.searches=0", "cluster.workers=1", "report=false"]
 POLICIES = ["policy.penalty=0,0.2,0.5", "policy.toll=0,0.2,0.4", "policy.ban=[],['*-diesel']"]

@@ -60,7 +60,7 @@ def test_policies_are_summed_up_and_ranked_across_the_states(run):
         (-17.5, 7.5, 1)
     )
     page = Path(run, "report.html").read_text()
-    assert "median cut in covered emission" in page and "A tax or a cap" in page and "The permit market" not in page
+    assert "emission avoided runs from 0 " in page and "A tax or a cap" in page and "The permit market" not in page
 
 
 def test_a_tax_fixes_the_price_and_a_cap_the_emission_and_in_one_state_they_agree(run):

@@ -8,6 +8,8 @@ from helpers import DATA, ask, ok, rows
 
 from pipeline import sweep
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.usefixtures("own_ray")
 SMALL = DATA / "cases/trucks-7-2.json"
 PRICES = ["policy.penalty=0,1", "shipping=direct", "report=false"]

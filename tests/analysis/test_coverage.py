@@ -10,6 +10,8 @@ from scipy.integrate import quad
 
 from pipeline import sweep
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.usefixtures("own_ray")
 FIRM = ["fleet=freight", "instance.markets=6", "instance.weight=100", "instance.demand=[150,130]", "solver.effort=0.3"]
 GOODS = ["instance.goods_emission=[360,80]", "substitution.own=0.2", "substitution.cross=0.2"]
@@ -31,7 +33,6 @@ def test_rounds_work_in_a_traced_sweep_and_all_its_views():
     assert "in rounds" in Path(ok("report", folder, "shipping=rounds").out.strip()).read_text()
 
 
-@pytest.mark.slow
 def test_a_trucks_range_is_part_of_the_ids_of_rounds_alone(tmp_path):
     (tmp_path / "fleet").mkdir()
     for reach in (100, 500):

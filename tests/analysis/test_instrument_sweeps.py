@@ -7,6 +7,8 @@ import shutil
 import pytest
 from helpers import DATA, cli, converted, ok, refusal, rows, shared
 
+pytestmark = pytest.mark.slow
+
 FIRM = ["fleet=freight", "instance.markets=6", "instance.weight=100", "instance.width=200"]
 GOODS = ["instance.goods_emission=[300,50]", "coverage=[fuel,power,goods]"]
 KENYA = [
@@ -152,7 +154,6 @@ def test_the_same_sweep_fills_in_the_welfare_of_an_earlier_release(own_ray):
     assert after[1]["consumer_loss"] > after[1]["resource_cost"] > 0 and after[1]["price_rise"] > 0
 
 
-@pytest.mark.slow
 def test_four_goods_of_the_kenyan_list_with_a_published_elasticity(own_ray):
     words = [shared("tables/wfp-kenya.csv"), *KENYA, "instance.depot=Nairobi", "instance.availability=[2000,6000]"]
     words += ["instance.price_scale=0.007", "coverage=[fuel,goods]", "shipping=rounds", "solver.effort=0.1"]

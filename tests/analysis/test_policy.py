@@ -114,6 +114,7 @@ def numbers_in(table):
     return sorted(value for row in table for value in row.values() if isinstance(value, float) and np.isfinite(value))
 
 
+@pytest.mark.slow
 def test_every_named_query_is_listed_and_runs(firms):
     listing = ok("sql", firms, "--list").out
     for name, query in catalogue().items():

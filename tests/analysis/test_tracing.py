@@ -13,6 +13,8 @@ from pipeline import sweep
 from pipeline.cells.repeats import MOST_REPEATS
 from solver import Options, Setting, solve
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.usefixtures("own_ray")
 SMALL = DATA / "cases/trucks-7-2.json"
 DIRECT = ["shipping=direct", "report=false"]
@@ -29,20 +31,17 @@ def test_a_cut_is_measured_from_the_baseline_though_no_low_price_was_typed():
     assert {round(row["baseline_emission"], 2) for row in rows(folder, "FROM results")} == {139.94}
 
 
-@pytest.mark.slow
 def test_steps_below_the_prices_typed_are_found():
     words = ["study=freight", "policy.penalty=0.45,0.5,0.75,1", "fleet.daily_distance=200", "seed=0", "report=false"]
     (cut,) = ask(sweep(*words), "price_for_cut", "cut=0.5")
     assert (cut["price"], cut["achieved"]) == pytest.approx((0.4385, 0.6), abs=0.001)
 
 
-@pytest.mark.slow
 def test_steps_between_the_prices_typed_are_found():
     (cut,) = ask(sweep("policy.penalty=0,1,2,3", *DIRECT), "price_for_cut", "cut=0.1")
     assert round(cut["price"], 4) == 0.8673
 
 
-@pytest.mark.slow
 def test_a_market_counts_from_the_baselines_and_knows_the_plans_under_limits():
     folder = sweep("study=permit_market", "policy.penalty=range(0.3,1.55,0.1)", "report=false")
     deep, middling, mild = (ask(folder, "market", f"total_cap={cap}")[0] for cap in (7000, 9000, 10000))
@@ -61,7 +60,6 @@ def test_any_two_grids_give_the_same_curves_and_a_second_grid_needs_no_search():
     assert (searches(one), rows(one, "FROM solves WHERE penalty >= 5 ORDER BY 1")) == before
 
 
-@pytest.mark.slow
 def test_cells_read_off_a_trace_take_the_best_of_all_its_plans():
     words = ["policy.cap=0,120,170,999", "policy.penalty=0,0.7,4", "policy.credit=null,0,2", "risk.measure=credibility"]
     words += ["policy.max_emission=null,1,90,140", "risk.alpha=range(0,1.01,0.025)", "shipping=direct,along,best"]
@@ -88,7 +86,6 @@ def test_cells_read_off_a_trace_take_the_best_of_all_its_plans():
     assert statuses == [{"status": "infeasible", "own_search": False, "seconds": 0}]
 
 
-@pytest.mark.slow
 def test_a_trace_that_runs_out_says_so_and_its_doubtful_cells_are_searched():
     words = ["policy.penalty=0,0.3", "shipping=direct", "trace.searches=5"]
     assert "up to 5 searches" in ok("sweep", *words, "--dry-run").out
@@ -102,7 +99,6 @@ def test_a_trace_that_runs_out_says_so_and_its_doubtful_cells_are_searched():
     assert all(row["searched"] for row in ask(folder, "abatement")) and "ran out" not in ok("status", folder).out
 
 
-@pytest.mark.slow
 def test_without_tracing_each_cell_is_searched_and_still_has_its_baseline():
     folder = sweep("policy.penalty=2,3,4,5", "trace.searches=0", "report=false", files=ROOT / "examples/markets.csv")
     found = rows(folder, "SELECT DISTINCT own_search, round(baseline_emission, 2) AS baseline FROM solves")
@@ -110,7 +106,6 @@ def test_without_tracing_each_cell_is_searched_and_still_has_its_baseline():
     assert ask(folder, "price_for_cut", "cut=0.1")[0]["searched"] is False
 
 
-@pytest.mark.slow
 def test_seeds_and_solvers_alone_trace_nothing_and_solvers_are_compared_on_their_own_searches():
     assert "4 cells need 4 searches:" in ok("sweep", "seed=0,1", "solver=qiga,sga", *DIRECT, "--dry-run").out
     words = ["policy.penalty=0,1", "solver=qiga,sga", "trace.searches=20", *DIRECT]
@@ -119,14 +114,12 @@ def test_seeds_and_solvers_alone_trace_nothing_and_solvers_are_compared_on_their
     assert "trace" not in ok("sweep", "study=paper_figure7", "--dry-run").out
 
 
-@pytest.mark.slow
 def test_a_second_policy_in_a_later_sweep_gets_the_pool_traced():
     assert "1 search:" in ok("sweep", SMALL, "policy.penalty=1", *DIRECT, "--out", "run").err
     assert "1 trace:" in ok("sweep", SMALL, "policy.penalty=2", *DIRECT, "--out", "run").err
     assert rows("run", "SELECT count(baseline_cost) n FROM results") == [{"n": 2}]
 
 
-@pytest.mark.slow
 def test_an_exact_trace_proves_every_flat_price_and_other_cells_get_their_own_proof():
     words = ["solver=exact", "policy.penalty=range(0,3,0.01)", *DIRECT]
     folder = sweep(*words, files=SMALL)
@@ -151,7 +144,6 @@ def test_a_format_1_folder_says_how_to_trace_it_and_that_works(tmp_path):
     assert json.loads(Path("moved/greentpp.json").read_text()) == {"format": 3}
 
 
-@pytest.mark.slow
 def test_two_grids_in_one_folder_are_each_reported_as_a_grid():
     for caps, penalties in (("1200,1400", "1,2"), ("1600,1800", "3,4")):
         sweep(f"policy.cap={caps}", f"policy.penalty={penalties}", "policy.credit=0", *DIRECT, out="run")
@@ -168,7 +160,6 @@ def test_two_grids_in_one_folder_are_each_reported_as_a_grid():
     assert {(row.get("study"), row["cells"]) for row in ask("run", "sensitivity")} == {(None, 16)}
 
 
-@pytest.mark.slow
 def test_the_reference_cell_is_where_the_policy_bites():
     folder = sweep("policy.cap=1100,1500,1700,1900,2100", "policy.penalty=0,1,3", "policy.credit=0", "shipping=direct")
     (cell,) = ask(folder, "reference")
@@ -176,7 +167,6 @@ def test_the_reference_cell_is_where_the_policy_bites():
     assert re.search(r"where the policy bites.*emits [\d.]+% less", Path(folder, "report.html").read_text())
 
 
-@pytest.mark.slow
 def test_firms_whose_fleets_count_in_different_units_share_no_market():
     for name, unit in (("a", "kg"), ("b", "t")):
         Path(f"{name}.json").write_text(

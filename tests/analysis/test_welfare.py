@@ -10,6 +10,8 @@ import pytest
 from helpers import DATA, ask, ok, refusal
 from one_trip import CARS, LEVELS, swept, text_of
 
+pytestmark = pytest.mark.slow
+
 EQUAL = ("equal_cost", "equal_cost_per_abated", "equal_revenue", "equal_bill_rise")
 
 

@@ -70,6 +70,7 @@ def test_a_written_case_reads_back_the_same(seed, places):
     assert case_json(read("a.json", json.dumps(written).encode()), {}) == written
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=60)
 @given(

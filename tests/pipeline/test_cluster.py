@@ -264,6 +264,7 @@ def at_moment(monkeypatch, moment, event):
 READERS = [["sql", "FROM purchases ORDER BY ALL"], ["status"], pytest.param(["report"], marks=pytest.mark.slow)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("moment", ["opening", "open"])
 @pytest.mark.parametrize("words", READERS, ids=lambda words: words[0])
 def test_a_file_that_is_merged_away_under_a_reader_changes_nothing(unsaved, monkeypatch, words, moment):

@@ -12,6 +12,8 @@ import pytest
 from helpers import ok, rows
 from processes import CELLS, TRACED, busy_actors, everything, finish, needs_mounts, start, stored, wait_for
 
+pytestmark = pytest.mark.slow
+
 POISON = """
 import os, sys
 
@@ -37,7 +39,6 @@ def folder(tmp_path):
     return tmp_path / "run"
 
 
-@pytest.mark.slow
 def test_a_killed_actor_costs_nothing(folder, undisturbed):
     sweep = start(folder)
     wait_for(lambda: len(stored(folder)) > 2, sweep)
@@ -70,7 +71,6 @@ def test_a_killed_driver_leaves_a_readable_run_that_resumes_and_heals(folder, un
     assert len(list(folder.glob("damaged/*"))) == 1 and everything(folder) == undisturbed
 
 
-@pytest.mark.slow
 def test_ctrl_c_prints_a_command_that_resumes(folder, undisturbed):
     sweep = start(folder)
     wait_for(lambda: len(stored(folder)) > 2, sweep)
@@ -81,7 +81,6 @@ def test_ctrl_c_prints_a_command_that_resumes(folder, undisturbed):
     assert program == "greentpp" and ok(*words) and everything(folder) == undisturbed
 
 
-@pytest.mark.slow
 def test_two_sweeps_on_one_folder_take_turns(folder, undisturbed):
     ends = [finish(sweep) for sweep in [start(folder), start(folder)]]
     assert [end.code for end in ends] == [0, 0]
@@ -89,7 +88,6 @@ def test_two_sweeps_on_one_folder_take_turns(folder, undisturbed):
     assert everything(folder) == undisturbed
 
 
-@pytest.mark.slow
 def test_cells_that_raise_or_crash_are_errors_and_are_retried(folder, tmp_path, undisturbed):
     (tmp_path / "sitecustomize.py").write_text(POISON)
     failed = finish(start(folder, PYTHONPATH=str(tmp_path)))
@@ -103,7 +101,6 @@ def test_cells_that_raise_or_crash_are_errors_and_are_retried(folder, tmp_path, 
 
 
 @needs_mounts
-@pytest.mark.slow
 def test_a_full_disk_stops_the_sweep_and_loses_nothing(tmp_path, undisturbed):
     disk, saved = tmp_path / "disk", tmp_path / "saved"
     disk.mkdir()
@@ -114,7 +111,6 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(tmp_path, undisturbed):
     assert finish(start(saved)).code == 0 and everything(saved) == undisturbed
 
 
-@pytest.mark.slow
 def test_a_crash_in_the_middle_of_a_merge_doubles_no_row(folder):
     few = ["policy.penalty=1,2", "policy.cap=0"]
     assert finish(start(folder, *few)).code == 0
@@ -133,7 +129,6 @@ def traced_undisturbed(tmp_path_factory):
     return everything(folder)
 
 
-@pytest.mark.slow
 def test_traces_survive_a_killed_worker_ctrl_c_and_a_damaged_file(folder, traced_undisturbed):
     sweep = start(folder, *TRACED)
     wait_for(lambda: busy_actors(sweep.pid), sweep)[0].kill()
@@ -147,7 +142,6 @@ def test_traces_survive_a_killed_worker_ctrl_c_and_a_damaged_file(folder, traced
     assert everything(folder) == traced_undisturbed
 
 
-@pytest.mark.slow
 def test_a_trace_whose_search_raises_or_crashes_fails_alone_and_is_retried(folder, tmp_path, traced_undisturbed):
     (tmp_path / "sitecustomize.py").write_text(POISON)
     failed = finish(start(folder, *TRACED, PYTHONPATH=str(tmp_path)))

@@ -25,6 +25,8 @@ from pipeline.inputs.reading import Reading
 from pipeline.single import single_cell
 from solver import Formula, Options, Vehicle, solve
 
+pytestmark = pytest.mark.slow
+
 TRUCK = "fleet.goods_vehicles.40t-diesel"
 COMMON = {
     "fleet": "freight",
@@ -131,7 +133,7 @@ def compare_with_cells_alone(files, base, keys):
     return set(changes)
 
 
-@pytest.mark.parametrize("shipping", ["rounds", pytest.param("direct", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("shipping", ["rounds", "direct"])
 def test_a_swept_cell_equals_the_same_settings_solved_alone(shipping, own_ray, tmp_path):
     """A `solver.name` would override the `solver` in the same sweep. Rounds have only one quick solver."""
     first = [key for key in SWEEPABLE if key.startswith(("fleet.", "solver.name"))]

@@ -184,6 +184,7 @@ def sexagesimal(degrees, sides, draw):
     return form.format(*divmod(minutes, 60), seconds, sides[degrees < 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_a_table_rewritten_in_other_units_and_spellings_gives_the_same_case(seed):
     draw = random.Random(seed)

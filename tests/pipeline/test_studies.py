@@ -13,6 +13,8 @@ from conf import InputError
 from pipeline import sweep
 from solver import Plan, Setting, Stop, evaluate
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.usefixtures("own_ray")
 
 
@@ -28,7 +30,6 @@ def test_a_rerun_solves_only_what_is_new_and_the_folder_keeps_both():
     assert after == before and len(rows("run", "FROM results")) == 6
 
 
-@pytest.mark.slow
 def test_an_edited_file_is_a_new_case_and_a_moved_one_is_not(tmp_path):
     case = json.loads((DATA / "cases/trucks-7-2.json").read_text())
     for name, demand, todo in (("a.json", 40, 2), ("b.json", 40, 0), ("a.json", 41, 2)):
@@ -132,7 +133,6 @@ def test_every_pooled_plan_passes_the_evaluator_under_its_new_setting(pooled):
             assert row[name] == pytest.approx(getattr(figures, name), abs=1e-6)
 
 
-@pytest.mark.slow
 def test_exact_cells_are_optimal_with_their_own_bound_whatever_the_cap():
     words = ["solver=exact", "shipping=direct", "policy.penalty=1", "policy.cap=0,500", "policy.max_emission=null,429"]
     sweep(*words, "report=false", files=DATA / "cases/bent-6-2.json", out="run")
@@ -141,7 +141,6 @@ def test_exact_cells_are_optimal_with_their_own_bound_whatever_the_cap():
     assert found[2]["lower_bound"] == found[2]["paid_cost"] == pytest.approx(found[3]["lower_bound"] + 500)
 
 
-@pytest.mark.slow
 def test_the_python_calls_leave_the_users_ray_running():
     import ray
 

@@ -30,6 +30,7 @@ MEDIANS = (
     "resource_cost",
     "revenue",
     "price_rise",
+    "deadweight_loss",
     "consumer_loss",
     "net_benefit",
     "baseline_emission",
