@@ -21,6 +21,8 @@ JUST_BELOW = 1 - 1e-6
 """A limit this share of a plan's emission rules that plan out."""
 FIRST_PRICES = (0.25, 1.0, 4.0, 1e4)
 """After the baseline, as multiples of its logistics over its emission. The last finds the cleanest plan."""
+CRAWL = 0.02
+"""A limit has hardly moved a plan if that lies within this share of the way down to the next cleaner one."""
 
 # The next three are multiples of the tolerance.
 PRICE_DOUBT = 0.1
@@ -191,7 +193,22 @@ class Survey:
             stretch, steps = np.split(steps, [max(1, within.sum()) if cleaner >= 0 else 1])
             step = stretch[np.argmax(gaps[stretch])]
             low, high = float(emission[cleaner]) if cleaner >= 0 else 0.0, float(emission[stretch[-1]])
-            yield Doubt(float(width[step]), Aim(way, self.stance, 0.0, float(self._corners[step]), low, high))
+            yield Doubt(float(width[step]), Aim(way, self.stance, 0.0, self._limit_below(way, step), low, high))
+
+    def _limit_below(self, way: str, step: int) -> float:
+        """Just below a plan, or halfway down what is unsearched there if an earlier limit has hardly moved it.
+
+        Where shifting one unit gives the next plan, limits just below each would crawl along the frontier.
+        """
+        corner = float(self._corners[step])
+        if step == 0:
+            return corner
+        limits = np.array([finding.aim.limit for finding in self._findings[way]])
+        floor = float(limits[limits < corner].max(initial=self.frontier.emission[step - 1]))
+        moved = limits[limits > corner].min(initial=math.inf) - corner
+        if moved < CRAWL * (corner - floor):
+            return (floor + corner) / 2
+        return corner
 
     def open_segments(self) -> list[Segment]:
         """Lower bounds on the stretches that are not settled."""

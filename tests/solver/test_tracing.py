@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 from helpers import DATA, case_of, tiny_problem
 
-from solver import Options, Setting, evaluate, solve
+from solver import Options, Plan, Setting, evaluate, solve
 from solver.model.frontier import Frontier
 from solver.model.setting import Goal, setting_of
 from solver.tracing.doubts import Knowledge
+from solver.tracing.probes import Candidate, Finding
 from solver.tracing.searching import run_probe
 from solver.tracing.trace import Request, Trace
 
@@ -127,3 +128,19 @@ def test_many_stances_cost_little_more_than_a_few(case):
     covered = sorted((each.low, each.high) for each in trace.outcome().spans if each.low < each.high)
     assert many < 1.5 * few and (covered[0][0], covered[-1][1]) == (-1, 1)
     assert all(after[0] - before[1] < 0.01 for before, after in itertools.pairwise(covered))
+
+
+def test_a_trace_does_not_crawl_along_plans_that_differ_by_a_unit():
+    """A perfect search, on a stretch of 10,000 such plans that no flat price calls for."""
+    emission = np.r_[0, np.linspace(500, 600, 10_000), 1000]
+    cost = np.r_[1200, np.linspace(1190, 1150, 10_000), 1000]
+    trace, searches = Trace(request(tolerance=0.002)), 0
+    while trace.waiting:
+        probe = next(iter(trace.waiting.values()))
+        best = np.argmin(np.where(emission <= probe.aim.limit, cost + probe.aim.price * emission, math.inf))
+        plan = Candidate(Plan("direct", ()), cost[best], cost[best], cost[best], emission[best], logistics=1000)
+        trace.add(Finding(probe.search_id, probe.wave, probe.aim, [plan], -math.inf, math.inf, 0.0, None))
+        searches += 1
+    assert trace.outcome().widest == 0 and searches < 200
+    limits = np.linspace(0, 1000, 501)
+    assert max(frontier_of(trace).cost_within(limits) - Frontier(emission, cost).cost_within(limits)) <= 2
