@@ -8,9 +8,7 @@ from helpers import DATA, ask, ok, rows
 
 from pipeline import sweep
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.usefixtures("own_ray")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("own_ray")]
 SMALL = DATA / "cases/trucks-7-2.json"
 PRICES = ["policy.penalty=0,1", "shipping=direct", "report=false"]
 NOISY = ["instance.markets=12", "solver=sga", "solver.effort=0.01", *PRICES]

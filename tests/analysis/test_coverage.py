@@ -10,9 +10,7 @@ from scipy.integrate import quad
 
 from pipeline import sweep
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.usefixtures("own_ray")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("own_ray")]
 FIRM = ["fleet=freight", "instance.markets=6", "instance.weight=100", "instance.demand=[150,130]", "solver.effort=0.3"]
 GOODS = ["instance.goods_emission=[360,80]", "substitution.own=0.2", "substitution.cross=0.2"]
 

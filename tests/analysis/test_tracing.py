@@ -13,9 +13,7 @@ from pipeline import sweep
 from pipeline.cells.repeats import MOST_REPEATS
 from solver import Options, Setting, solve
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.usefixtures("own_ray")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("own_ray")]
 SMALL = DATA / "cases/trucks-7-2.json"
 DIRECT = ["shipping=direct", "report=false"]
 

@@ -13,9 +13,7 @@ from conf import InputError
 from pipeline import sweep
 from solver import Plan, Setting, Stop, evaluate
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.usefixtures("own_ray")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("own_ray")]
 
 
 def test_a_rerun_solves_only_what_is_new_and_the_folder_keeps_both():
