@@ -71,10 +71,9 @@ def numbers_in(text):
 
 
 def is_among(quoted, values):
-    """Whether some value gives the quoted number, when it is rounded to the same last digit other than 0."""
-    whole, point, decimals = quoted.partition(".")
-    trailing_zeros = len(whole) - len(whole.rstrip("0") or "0")
-    last_digit = 10 ** (-len(decimals) if point else trailing_zeros)
+    """Whether some value gives the quoted number, when it is rounded to the same last digit."""
+    _, point, decimals = quoted.partition(".")
+    last_digit = 10 ** -len(decimals) if point else 1
     return any(abs(float(value) - float(quoted)) <= last_digit / 2 * (1 + 1e-9) for value in values)
 
 
@@ -97,11 +96,13 @@ def test_the_worked_studys_figures_are_those_of_its_run(tmp_path, own_ray):
     ok("sweep", "study=grain", "report=false", "--out", tmp_path)
     policies = ["levers=penalty,toll,subsidy,ban,coverage", "damage=200/t"]
 
-    def check(pattern, *values):
-        """Each `#` of the pattern stands for a number of the page."""
+    def check(pattern, *values, digits=2):
+        """Each `#` of the pattern stands for a number of the page, exact to so many significant digits."""
         quoted = re.search(re.escape(pattern).replace(r"\#", r"([\d,]+)"), page).groups()
         for number, value in zip(quoted, values, strict=True):
-            assert is_among(number.replace(",", ""), [value]), (pattern, number, value)
+            whole = number.replace(",", "")
+            last_digit = 10 ** max(0, len(whole) - max(digits, len(whole.rstrip("0"))))
+            assert int(whole) == pytest.approx(value, abs=last_digit / 2), (pattern, number, value)
 
     def by_price_on_all(rows):
         return {round(row["penalty"] * 1000): row for row in rows if row["penalty"] and row["coverage"] != "fuel"}
@@ -131,5 +132,5 @@ def test_the_worked_studys_figures_are_those_of_its_run(tmp_path, own_ray):
     years = ask(tmp_path, "market_years", f"total_cap={caps}", f"interest={interest}", *pins.split())
     prices = {(row["banking"], row["year"]): row["price"] * 1000 for row in years}
     check("a permit costs **# euro a tonne**", prices[True, 1])
-    check("ends at about # euro", prices[False, 8])
+    check("ends at about # euro", prices[False, 8], digits=1)
     assert prices[False, 1] < prices[True, 1]
